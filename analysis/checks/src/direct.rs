@@ -1,0 +1,165 @@
+//! The `direct` and `exact` engines: build the state space, and solve on it.
+//!
+//! `direct` tries ever harder until the property is settled: floating point at the precision asked,
+//! then at finer ones, then fractions. Every attempt's bounds are sound, so the best so far is the
+//! result if the budget ends.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+use probity_engine::logic::{Answer, Arithmetic, Checker};
+use probity_engine::solve::Effort;
+use probity_engine::space::Scope;
+use probity_engine::{Budget, Failure, Meter, Stop};
+use probity_model::{Engine, Type};
+
+use crate::spaces::{Built, Spaces};
+use crate::{Outcome, Reason, Request, Size};
+
+pub(crate) struct Direct<'a> {
+    pub request: &'a Request,
+    pub spaces: &'a Spaces,
+    pub budget: &'a Budget,
+    pub solved_count: &'a AtomicUsize,
+    /// Is told of each better answer that does not yet settle the property.
+    pub report: &'a dyn Fn(&Outcome),
+}
+
+/// The work of the first attempt whose sweeps are capped: about a second.
+const FIRST_ATTEMPT_WORK: usize = 1 << 30;
+
+/// A small model's value is also given as a fraction, if that takes no more than a few milliseconds.
+const FRACTION_TRANSITIONS: usize = 5_000;
+const FRACTION_WORK: u64 = 20_000_000;
+
+impl Direct<'_> {
+    pub fn run(&self) -> Outcome {
+        let engine = match self.request.job.engine {
+            Engine::Auto | Engine::Direct => Engine::Direct,
+            Engine::Exact => Engine::Exact,
+            other => {
+                let reason = Reason::Unsupported(format!("the engine `{}` is not available yet", other.name()));
+                return Outcome { reason: Some(reason), ..Outcome::default() };
+            }
+        };
+        let blank = Outcome { engine: Some(engine), reason: Some(Reason::Unfinished), ..Outcome::default() };
+        let own = Scope::of(&self.request.job.property);
+        if let Some(shared) = self.request.shared.as_ref().filter(|shared| **shared != own) {
+            // What goes wrong in the shared space may lie in states that this property never needs.
+            let time = self.request.limits.time.map(|time| time / 2);
+            let budget = Budget { deadline: time.map(|time| Instant::now() + time), ..self.budget.clone() };
+            let built = self.spaces.get(&self.request.job.program, shared, &budget, time);
+            if let Some(outcome) = built
+                .ok()
+                .map(|built| self.solve(&built, blank.clone()))
+                .filter(|it| !matches!(it.reason, Some(Reason::Fault(_))))
+            {
+                return outcome;
+            }
+        }
+        match self.spaces.get(&self.request.job.program, &own, self.budget, self.request.limits.time) {
+            Ok(built) => self.solve(&built, blank),
+            Err(failure) => Outcome { reason: Some(self.reason(failure)), ..blank },
+        }
+    }
+
+    fn solve(&self, built: &Built, mut outcome: Outcome) -> Outcome {
+        let matrix = built.space.matrix();
+        outcome.size = Some(Size {
+            states: matrix.state_count(),
+            choices: matrix.choice_count(),
+            transitions: matrix.entry_count(),
+        });
+        outcome.normalised = built.space.normalised().to_vec();
+        if let Err(failure) = self.climb(built, &mut outcome) {
+            outcome.answer = outcome.answer.take().filter(|_| !matches!(failure, Failure::Fault(_)));
+            outcome.reason = Some(self.reason(failure));
+        }
+        outcome
+    }
+
+    fn climb(&self, built: &Built, outcome: &mut Outcome) -> Result<(), Failure> {
+        let job = &self.request.job;
+        let transitions = built.space.matrix().entry_count();
+        if job.engine != Engine::Exact {
+            match self.in_floating_point(built, outcome) {
+                Ok(()) | Err(Failure::Unrepresentable) => {}
+                Err(failure) => return Err(failure),
+            }
+        }
+        if outcome.reason.is_some() {
+            self.attempt(built, Arithmetic::Exact, self.budget.meter(), outcome)?;
+            outcome.reason = outcome.reason.take().map(|_| Reason::Irrational);
+        } else if transitions <= FRACTION_TRANSITIONS && outcome.range().is_some_and(|range| !range.is_certain()) {
+            // Fractions can show a fault that bounds could not, such as a division by zero.
+            if let fault @ Err(Failure::Fault(_)) =
+                self.attempt(built, Arithmetic::Exact, self.budget.meter().limited_to(FRACTION_WORK), outcome)
+            {
+                fault?;
+            }
+        }
+        Ok(())
+    }
+
+    fn in_floating_point(&self, built: &Built, outcome: &mut Outcome) -> Result<(), Failure> {
+        let job = &self.request.job;
+        // Capped attempts give bounds on the way, which a threshold may find enough.
+        let wants_bounds = self.request.is_watched || self.budget.deadline.is_some() || job.property.ty() == Type::Bool;
+        let affordable = (FIRST_ATTEMPT_WORK / built.space.matrix().entry_count()).clamp(64, 1 << 20);
+        let mut sweeps = wants_bounds.then_some(1u32 << (affordable.ilog2() & !1));
+        let mut precisions = [job.precision, job.precision * 1e-3, 1e-14]
+            .into_iter()
+            .enumerate()
+            .filter(|&(index, it)| index != 1 || it > 1e-13)
+            .peekable();
+        while let Some(&(_, precision)) = precisions.peek().filter(|_| outcome.reason.is_some()) {
+            if self.attempt(built, Arithmetic::Floating(Effort { precision, sweeps }), self.budget.meter(), outcome)? {
+                sweeps = sweeps.and_then(|sweeps| sweeps.checked_mul(4));
+            } else {
+                precisions.next();
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the answer if it is better than the one before, and says whether it was cut short.
+    fn attempt(
+        &self,
+        built: &Built,
+        arithmetic: Arithmetic,
+        meter: Meter,
+        outcome: &mut Outcome,
+    ) -> Result<bool, Failure> {
+        let job = &self.request.job;
+        let mut checker = Checker::new(&built.space, &built.solutions, arithmetic, meter);
+        let answer = checker.answer(&job.property);
+        self.solved_count.fetch_add(checker.solved_count(), Relaxed);
+        let answer = answer?;
+        let width =
+            |answer: &Answer| answer.range.as_ref().map_or(0.0, |range| range.bounds().upper - range.bounds().lower);
+        let is_settled = answer.is_settled(job.precision);
+        if is_settled
+            || outcome.reason.is_some() && !outcome.answer.as_ref().is_some_and(|best| width(best) < width(&answer))
+        {
+            (outcome.answer, outcome.is_exact) = (Some(answer), arithmetic == Arithmetic::Exact);
+            if is_settled { outcome.reason = None } else { (self.report)(outcome) }
+        }
+        Ok(checker.is_cut_short())
+    }
+
+    fn reason(&self, failure: Failure) -> Reason {
+        match failure {
+            Failure::Fault(fault) => Reason::Fault(fault),
+            Failure::Stopped(stop) => stopped(stop, self.budget),
+            Failure::Unrepresentable if self.request.job.engine == Engine::Exact => Reason::Unsupported(
+                "the engine `exact` needs fractions, and this model has irrational numbers; `direct` encloses them"
+                    .to_owned(),
+            ),
+            Failure::Unrepresentable => Reason::Irrational,
+        }
+    }
+}
+
+pub(crate) fn stopped(stop: Stop, budget: &Budget) -> Reason {
+    Reason::Stopped(stop, budget.progress.phase(), budget.progress.states())
+}

@@ -1,0 +1,13 @@
+//! Runs checks: the choice of engine, the caches, budgets and cancellation.
+//!
+//! Invariant: a result is found by the content of its job, so nothing is computed twice, whatever
+//! happened to the text. A check that is stopped or panics ends as a result, with the bounds that it
+//! had proved.
+
+mod direct;
+mod outcome;
+mod runner;
+mod spaces;
+
+pub use outcome::{Outcome, Reason, Size, Verdict};
+pub use runner::{Limits, Request, Runner, Statistics, Status};

@@ -1,0 +1,248 @@
+//! The queue of checks, the threads that run them, and their results.
+//!
+//! Threads exist only while there is work, so an idle runner costs nothing.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use probity_engine::space::Scope;
+use probity_engine::{Budget, Progress, Stop};
+use probity_model::{Fingerprint, Job};
+use rustc_hash::FxHashMap;
+
+use crate::direct::{Direct, stopped};
+use crate::spaces::Spaces;
+use crate::{Outcome, Reason};
+
+/// Dropping it cancels what is running.
+pub struct Runner(Arc<Shared>);
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub job: Job,
+    pub limits: Limits,
+    /// A larger part of the state space than the job needs, which other jobs will use too.
+    pub shared: Option<Scope>,
+    /// Whether someone wants to see bounds before the end.
+    pub is_watched: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub time: Option<Duration>,
+    pub bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Status {
+    Queued,
+    /// With the best that has been proved so far.
+    Running(Arc<Progress>, Option<Arc<Outcome>>),
+    /// With the limits that it ran under.
+    Done(Arc<Outcome>, Limits),
+}
+
+/// What has been computed rather than found in a cache.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub checks: usize,
+    pub state_spaces: usize,
+    pub solutions: usize,
+}
+
+struct Shared {
+    board: Mutex<Board>,
+    spaces: Spaces,
+    notify: Box<dyn Fn() + Send + Sync>,
+    check_count: AtomicUsize,
+    solved_count: AtomicUsize,
+}
+
+#[derive(Default)]
+struct Board {
+    queue: VecDeque<(Fingerprint, Request)>,
+    running: FxHashMap<Fingerprint, Running>,
+    /// With the time of their last use.
+    done: FxHashMap<Fingerprint, (Arc<Outcome>, Limits, u64)>,
+    clock: u64,
+}
+
+struct Running {
+    limits: Limits,
+    budget: Budget,
+    started: Instant,
+    so_far: Option<Arc<Outcome>>,
+}
+
+/// How many checks with a time limit run at once, and how many without, so that neither kind starves the other.
+const MOST_RUNNING: usize = 2;
+const MOST_RESULTS: usize = 20_000;
+
+/// Expressions are walked recursively, and may nest a thousand deep.
+const STACK_BYTES: usize = 64 << 20;
+
+impl Limits {
+    fn covers(self, other: Limits) -> bool {
+        self.bytes >= other.bytes && self.time.is_none_or(|time| other.time.is_some_and(|other| time >= other))
+    }
+}
+
+impl Runner {
+    /// `notify` is called, on any thread, whenever a check ends or has better bounds.
+    pub fn new(notify: impl Fn() + Send + Sync + 'static) -> Runner {
+        let (board, spaces, check_count, solved_count) = Default::default();
+        Runner(Arc::new(Shared { board, spaces, notify: Box::new(notify), check_count, solved_count }))
+    }
+
+    /// Starts the check, unless its result is known or under way with limits as generous.
+    pub fn submit(&self, request: Request) -> Fingerprint {
+        let key = request.job.fingerprint();
+        let mut board = self.0.board.lock();
+        let is_final = |(outcome, limits, _): &(Arc<Outcome>, Limits, u64)| match outcome.reason {
+            Some(Reason::Stopped(stop, ..)) => stop != Stop::Cancelled && limits.covers(request.limits),
+            _ => true,
+        };
+        let pending = board
+            .queue
+            .iter()
+            .find(|entry| entry.0 == key)
+            .map(|entry| entry.1.limits)
+            .or(board.running.get(&key).map(|it| it.limits));
+        if !board.done.get(&key).is_some_and(is_final) && !pending.is_some_and(|limits| limits.covers(request.limits)) {
+            board.withdraw(|other| other == key);
+            board.done.remove(&key);
+            board.queue.push_back((key, request));
+            self.0.start_next(&mut board);
+        }
+        key
+    }
+
+    pub fn status(&self, key: Fingerprint) -> Option<Status> {
+        let board = &mut *self.0.board.lock();
+        if let Some((outcome, limits, used)) = board.done.get_mut(&key) {
+            board.clock += 1;
+            *used = board.clock;
+            return Some(Status::Done(outcome.clone(), *limits));
+        }
+        let running = board.running.get(&key).map(|it| Status::Running(it.budget.progress.clone(), it.so_far.clone()));
+        running.or_else(|| board.queue.iter().any(|entry| entry.0 == key).then_some(Status::Queued))
+    }
+
+    /// Ends a check at once, with the bounds that it has.
+    pub fn cancel(&self, key: Fingerprint) {
+        let mut board = self.0.board.lock();
+        if let Some(running) = board.running.get(&key) {
+            let so_far = running.so_far.as_deref().cloned().unwrap_or_default();
+            let outcome = Outcome {
+                reason: Some(stopped(Stop::Cancelled, &running.budget)),
+                time: running.started.elapsed(),
+                ..so_far
+            };
+            let limits = running.limits;
+            board.finish(key, outcome, limits);
+        }
+        board.withdraw(|other| other == key);
+        self.0.start_next(&mut board);
+    }
+
+    /// Drops every pending check that nobody wants any more.
+    pub fn retain(&self, is_wanted: impl Fn(Fingerprint) -> bool) {
+        let mut board = self.0.board.lock();
+        board.withdraw(|key| !is_wanted(key));
+        self.0.start_next(&mut board);
+    }
+
+    pub fn is_busy(&self) -> bool {
+        !self.0.board.lock().running.is_empty()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let (checks, solutions) = (self.0.check_count.load(Relaxed), self.0.solved_count.load(Relaxed));
+        Statistics { checks, state_spaces: self.0.spaces.built_count.load(Relaxed), solutions }
+    }
+}
+
+impl Drop for Runner {
+    fn drop(&mut self) {
+        self.retain(|_| false);
+    }
+}
+
+impl Board {
+    fn withdraw(&mut self, is_withdrawn: impl Fn(Fingerprint) -> bool) {
+        self.queue.retain(|(key, _)| !is_withdrawn(*key));
+        self.running.extract_if(|key, _| is_withdrawn(*key)).for_each(|(_, running)| running.budget.progress.cancel());
+    }
+
+    fn finish(&mut self, key: Fingerprint, outcome: Outcome, limits: Limits) {
+        self.clock += 1;
+        self.done.insert(key, (Arc::new(outcome), limits, self.clock));
+        if self.done.len() > MOST_RESULTS {
+            let mut uses: Vec<u64> = self.done.values().map(|entry| entry.2).collect();
+            let oldest_kept = *uses.select_nth_unstable(MOST_RESULTS / 4).1;
+            self.done.retain(|_, entry| entry.2 >= oldest_kept);
+        }
+    }
+
+    /// The entry of the run that has this budget, unless that run was withdrawn.
+    fn entry_of(&mut self, key: Fingerprint, budget: &Budget) -> Option<&mut Running> {
+        self.running.get_mut(&key).filter(|running| Arc::ptr_eq(&running.budget.progress, &budget.progress))
+    }
+}
+
+impl Shared {
+    fn start_next(self: &Arc<Self>, board: &mut Board) {
+        loop {
+            let running =
+                |is_timed: bool| board.running.values().filter(|it| it.limits.time.is_some() == is_timed).count();
+            let has_room = [false, true].map(|is_timed| running(is_timed) < MOST_RUNNING);
+            let next = board.queue.iter().position(|(_, request)| has_room[usize::from(request.limits.time.is_some())]);
+            let Some((key, request)) = next.and_then(|place| board.queue.remove(place)) else { return };
+            let (limits, started) = (request.limits, Instant::now());
+            let budget = Budget {
+                deadline: limits.time.map(|time| started + time),
+                bytes: limits.bytes,
+                progress: Arc::default(),
+            };
+            let (shared, own_budget) = (self.clone(), budget.clone());
+            let thread = std::thread::Builder::new().name("check".to_owned()).stack_size(STACK_BYTES);
+            match thread.spawn(move || shared.run(key, &request, &own_budget)) {
+                Ok(_) => _ = board.running.insert(key, Running { limits, budget, started, so_far: None }),
+                Err(_) => board.finish(
+                    key,
+                    Outcome { reason: Some(stopped(Stop::Memory, &budget)), ..Outcome::default() },
+                    limits,
+                ),
+            }
+        }
+    }
+
+    fn run(self: Arc<Self>, key: Fingerprint, request: &Request, budget: &Budget) {
+        self.check_count.fetch_add(1, Relaxed);
+        let report = |so_far: &Outcome| {
+            if let Some(running) = self.board.lock().entry_of(key, budget) {
+                running.so_far = Some(Arc::new(so_far.clone()));
+            }
+            (self.notify)();
+        };
+        let direct =
+            Direct { request, spaces: &self.spaces, budget, solved_count: &self.solved_count, report: &report };
+        let outcome = catch_unwind(AssertUnwindSafe(|| direct.run())).unwrap_or_else(|panic| {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Outcome { reason: Some(Reason::Panic(message.unwrap_or("no message").to_owned())), ..Outcome::default() }
+        });
+        let mut board = self.board.lock();
+        if let Some(time) = board.entry_of(key, budget).map(|running| running.started.elapsed()) {
+            board.running.remove(&key);
+            board.finish(key, Outcome { time, ..outcome }, request.limits);
+            self.start_next(&mut board);
+        }
+        drop(board);
+        (self.notify)();
+        self.spaces.trim();
+    }
+}

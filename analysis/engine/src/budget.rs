@@ -1,0 +1,152 @@
+//! Limits on time and memory, cancellation, and progress.
+//!
+//! Every loop that can run long spends its work on a [`Meter`], and stops when that says so.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+#[derive(Clone, Debug)]
+pub struct Budget {
+    pub deadline: Option<Instant>,
+    pub bytes: usize,
+    pub progress: Arc<Progress>,
+}
+
+/// What a running check shares with those who watch it.
+#[derive(Debug, Default)]
+pub struct Progress {
+    cancelled: AtomicBool,
+    phase: AtomicU8,
+    states: AtomicUsize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Exploring,
+    Solving,
+    SolvingExactly,
+}
+
+/// Why a computation ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Cancelled,
+    Time,
+    Memory,
+    /// The cap of [`Meter::capped`] was reached.
+    Work,
+}
+
+/// Counts work, in units of about one multiplication, and memory.
+#[derive(Clone)]
+pub struct Meter<'a> {
+    budget: &'a Budget,
+    held: usize,
+    work_left: u64,
+    until_check: u64,
+    /// Whether a solver has settled for wide bounds because its sweeps were capped.
+    pub(crate) is_cut_short: bool,
+}
+
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget { deadline: None, bytes: usize::MAX, progress: Arc::default() }
+    }
+}
+
+impl Budget {
+    pub fn check(&self) -> Result<(), Stop> {
+        match self.deadline {
+            _ if self.progress.is_cancelled() => Err(Stop::Cancelled),
+            Some(deadline) if Instant::now() >= deadline => Err(Stop::Time),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn meter(&self) -> Meter<'_> {
+        Meter { budget: self, held: 0, work_left: u64::MAX, until_check: 0, is_cut_short: false }
+    }
+}
+
+impl<'a> Meter<'a> {
+    /// Well under a millisecond of work.
+    const CHECK_EVERY: u64 = 100_000;
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        self.work_left = self.work_left.checked_sub(work as u64).ok_or(Stop::Work)?;
+        match self.until_check.checked_sub(work as u64) {
+            Some(left) => self.until_check = left,
+            None => {
+                self.until_check = Meter::CHECK_EVERY;
+                self.budget.check()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that `bytes` more would fit.
+    pub fn fits(&self, bytes: usize) -> Result<(), Stop> {
+        if self.held.saturating_add(bytes) <= self.budget.bytes { Ok(()) } else { Err(Stop::Memory) }
+    }
+
+    /// Runs `task` with `bytes` more counted as in use.
+    pub fn holding<T, E: From<Stop>>(
+        &mut self,
+        bytes: usize,
+        task: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.fits(bytes)?;
+        self.held += bytes;
+        let result = task(self);
+        self.held -= bytes;
+        result
+    }
+
+    /// Runs `task`, and gives `None` if it needs more than `work`, or more memory than is left.
+    pub fn capped<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<Option<T>, Stop> {
+        let kept = self.work_left.saturating_sub(work);
+        self.work_left -= kept;
+        let result = task(self);
+        self.work_left += kept;
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop::Memory) => Ok(None),
+            Err(Stop::Work) if kept > 0 => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    pub fn limited_to(self, work: u64) -> Meter<'a> {
+        Meter { work_left: work, ..self }
+    }
+
+    pub fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+}
+
+impl Progress {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
+    pub fn phase(&self) -> Phase {
+        [Phase::Exploring, Phase::Solving, Phase::SolvingExactly][self.phase.load(Relaxed) as usize]
+    }
+
+    /// How many states have been found.
+    pub fn states(&self) -> usize {
+        self.states.load(Relaxed)
+    }
+
+    pub fn report(&self, phase: Phase, states: usize) {
+        self.phase.store(phase as u8, Relaxed);
+        self.states.store(states, Relaxed);
+    }
+}

@@ -1,0 +1,60 @@
+//! Faults of a model or property that show only in a reachable state.
+
+use probity_model::{EvalError, Real, Site, VariableId};
+
+use crate::Stop;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fault {
+    pub site: Site,
+    pub cause: Cause,
+    /// A shortest path from an initial state to the one at fault. Empty where no state is.
+    pub path: Vec<Vec<i64>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cause {
+    Evaluation(EvalError),
+    OutOfRange(VariableId, i64),
+    NegativeProbability(Real),
+    /// The probabilities of a command have this sum.
+    Sum(Real),
+    NegativeReward(Real),
+    NoInitialState,
+    /// A filter that needs one state, or at least one, has this many.
+    FilterStates(usize),
+}
+
+/// Why there is no result.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
+    Fault(Box<Fault>),
+    Stopped(Stop),
+    /// The model has numbers that the arithmetic asked for cannot hold: irrational ones for exact
+    /// arithmetic, and for floating point probabilities below the range of doubles.
+    Unrepresentable,
+}
+
+impl Fault {
+    pub fn new(site: Site, cause: impl Into<Cause>) -> Fault {
+        Fault { site, cause: cause.into(), path: Vec::new() }
+    }
+}
+
+impl From<EvalError> for Cause {
+    fn from(error: EvalError) -> Cause {
+        Cause::Evaluation(error)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Failure {
+        Failure::Stopped(stop)
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Failure {
+        Failure::Fault(Box::new(fault))
+    }
+}

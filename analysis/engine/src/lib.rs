@@ -1,0 +1,17 @@
+//! State spaces, graph algorithms, solvers and logics.
+//!
+//! Invariant: every number that leaves this crate is exact, or a pair of bounds that is proved to
+//! contain the exact value, rounding included. It knows programs and formulas only: no text, spans
+//! or files.
+
+mod budget;
+mod fault;
+pub mod graph;
+pub mod logic;
+pub mod matrix;
+pub mod moves;
+pub mod solve;
+pub mod space;
+
+pub use budget::{Budget, Meter, Phase, Progress, Stop};
+pub use fault::{Cause, Failure, Fault};

@@ -1,0 +1,231 @@
+//! Evaluates formulas in the states of a space, each subformula once.
+
+use std::sync::Arc;
+
+use probity_model::{
+    Bounds, Expr, ExprKind, Measure, Operator, Payoff, Query, Site, Truth, Type, Valuation, Value, VariableId,
+};
+use rustc_hash::FxHashMap;
+
+use super::{Measured, Solution, Solutions, measures};
+use crate::matrix::StateId;
+use crate::solve::{Effort, Exact};
+use crate::space::StateSpace;
+use crate::{Failure, Meter, Phase};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arithmetic {
+    Floating(Effort),
+    Exact,
+}
+
+pub struct Checker<'a> {
+    pub(super) space: &'a StateSpace,
+    pub(super) meter: Meter<'a>,
+    solutions: &'a Solutions,
+    arithmetic: Arithmetic,
+    queries: FxHashMap<Expr, Values>,
+    truths: FxHashMap<Expr, Arc<[Truth]>>,
+    /// What `print` filters have listed.
+    pub(super) printed: Vec<(String, Option<Value>)>,
+    /// What the values above take.
+    bytes: usize,
+    solved: usize,
+}
+
+/// A query's value in every state.
+#[derive(Clone)]
+pub(super) enum Values {
+    Everywhere(Value),
+    Truths(Arc<[Truth]>),
+    Measured(Measured),
+    /// Those of this expression, and unknown where it is at fault.
+    Of(Expr),
+}
+
+struct InState<'a, 'b> {
+    checker: &'b Checker<'a>,
+    state: StateId,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(
+        space: &'a StateSpace,
+        solutions: &'a Solutions,
+        arithmetic: Arithmetic,
+        meter: Meter<'a>,
+    ) -> Checker<'a> {
+        let phase = if arithmetic == Arithmetic::Exact { Phase::SolvingExactly } else { Phase::Solving };
+        meter.budget().progress.report(phase, space.state_count());
+        let (queries, truths) = Default::default();
+        Checker {
+            space,
+            meter,
+            solutions,
+            arithmetic,
+            queries,
+            truths,
+            printed: Vec::new(),
+            bytes: space.bytes(),
+            solved: 0,
+        }
+    }
+
+    /// How many measures had to be solved, not being among the recent solutions.
+    pub fn solved_count(&self) -> usize {
+        self.solved
+    }
+
+    /// Whether more sweeps would have given narrower bounds.
+    pub fn is_cut_short(&self) -> bool {
+        self.meter.is_cut_short
+    }
+
+    pub fn value(&mut self, expr: &Expr, state: StateId) -> Result<Value, Failure> {
+        self.prepare(expr)?;
+        self.prepared_value(expr, state)
+    }
+
+    /// Computes the queries in `expr`.
+    pub(super) fn prepare(&mut self, expr: &Expr) -> Result<(), Failure> {
+        for leaf in expr.leaves() {
+            let Some(query) = leaf.as_query().filter(|_| !self.queries.contains_key(leaf)) else { continue };
+            let of_states = |holds: fn(&StateSpace, StateId) -> bool| {
+                Values::Truths(self.space.matrix().states().map(|state| holds(self.space, state).into()).collect())
+            };
+            let values = match query {
+                Query::Initial => of_states(StateSpace::is_initial),
+                Query::Deadlock => of_states(StateSpace::is_deadlock),
+                Query::Measure(measure) => Values::Measured(self.solve(leaf, measure)?),
+                Query::Filter { operator, value, states } => self.filter(*operator, value, states)?,
+            };
+            self.queries.insert(leaf.clone(), values);
+        }
+        Ok(())
+    }
+
+    pub(super) fn prepared_value(&mut self, expr: &Expr, state: StateId) -> Result<Value, Failure> {
+        self.meter.spend(100 * expr.size().min(100_000) as usize)?;
+        Ok(expr
+            .evaluate(&InState { checker: self, state })
+            .map_err(|error| self.space.fault_at(state, Site::Property, error.into()))?)
+    }
+
+    /// The solutions of `query`, if it is a measure.
+    pub fn measured(&mut self, query: &Expr) -> Result<Option<Measured>, Failure> {
+        self.prepare(query)?;
+        Ok(self.prepared_measure(query).cloned())
+    }
+
+    fn prepared_measure(&self, query: &Expr) -> Option<&Measured> {
+        if let Values::Measured(measured) = self.queries.get(query)? { Some(measured) } else { None }
+    }
+
+    /// A formula's truth in every state.
+    pub fn truths(&mut self, formula: &Expr) -> Result<Arc<[Truth]>, Failure> {
+        if let Some(known) = self.truths.get(formula) {
+            return Ok(known.clone());
+        }
+        self.prepare(formula)?;
+        let truths = match self.truths_at_once(formula) {
+            Ok(Some(truths)) => truths,
+            // An operand's fault is none of the formula's if the operands before it decide.
+            Ok(None) | Err(Failure::Fault(_)) if formula.has_query() => self
+                .space
+                .matrix()
+                .states()
+                .map(|state| Ok(self.prepared_value(formula, state)?.truth()))
+                .collect::<Result<_, Failure>>()?,
+            other => other?.unwrap_or_default(),
+        };
+        self.bytes += truths.len();
+        self.truths.insert(formula.clone(), truths.clone());
+        Ok(truths)
+    }
+
+    /// The truths, where the formula's form allows something faster than evaluating it state by state.
+    fn truths_at_once(&mut self, formula: &Expr) -> Result<Option<Arc<[Truth]>>, Failure> {
+        if !formula.has_query() {
+            return Ok(Some(self.space.truths(formula, &mut self.meter)?.into()));
+        }
+        if let Some(threshold) = formula.as_threshold() {
+            let test =
+                self.prepared_measure(threshold.query).map(|it| it.threshold(threshold.comparison, &threshold.bound));
+            return Ok(test.map(|test| self.space.matrix().states().map(test).collect()));
+        }
+        let (operands, join): (_, fn(Truth, Truth) -> Truth) = match (formula.kind(), self.queries.get(formula)) {
+            (_, Some(Values::Truths(truths))) => return Ok(Some(truths.clone())),
+            (ExprKind::Apply(Operator::Not, operands), _) => {
+                return Ok(Some(self.truths(&operands[0])?.iter().map(|&it| !it).collect()));
+            }
+            (ExprKind::Apply(Operator::And, operands), _) => (operands, Truth::min),
+            (ExprKind::Apply(Operator::Or, operands), _) => (operands, Truth::max),
+            (ExprKind::Apply(Operator::Implies, operands), _) => (operands, |left, right| right.max(!left)),
+            _ => return Ok(None),
+        };
+        let mut result = self.truths(&operands[0])?;
+        for operand in &operands[1..] {
+            result = result.iter().zip(self.truths(operand)?.iter()).map(|(&left, &right)| join(left, right)).collect();
+        }
+        Ok(Some(result))
+    }
+
+    fn solve(&mut self, query: &Expr, measure: &Measure) -> Result<Measured, Failure> {
+        // A cap on the sweeps that was never reached has changed nothing.
+        let uncapped = match self.arithmetic {
+            Arithmetic::Floating(effort) => Arithmetic::Floating(Effort { sweeps: None, ..effort }),
+            Arithmetic::Exact => Arithmetic::Exact,
+        };
+        if let Some(known) = self.solutions.get(query.fingerprint(), uncapped) {
+            return Ok(known);
+        }
+        let operands =
+            measure.operands().into_iter().map(|operand| self.truths(operand)).collect::<Result<Vec<_>, _>>()?;
+        let (space, arithmetic, held) = (self.space, self.arithmetic, self.bytes);
+        let mut solve_with = |least_true: Truth| {
+            let holds = |operand: usize, state: StateId| operands[operand][state.index()] >= least_true;
+            let solution = self.meter.holding(held, |meter| match arithmetic {
+                Arithmetic::Floating(effort) => {
+                    measures::values::<Bounds>(space, measure, holds, effort, meter).map(Solution::Floating)
+                }
+                Arithmetic::Exact => {
+                    measures::values::<Exact>(space, measure, holds, Effort { precision: 0.0, sweeps: None }, meter)
+                        .map(Solution::Exact)
+                }
+            });
+            solution.map(Arc::new)
+        };
+        let must = solve_with(Truth::True)?;
+        let may = if operands.iter().any(|it| it.contains(&Truth::Unknown)) {
+            solve_with(Truth::Unknown)?
+        } else {
+            must.clone()
+        };
+        let (least, most) = if measures::is_increasing(measure) { (must, may) } else { (may, must) };
+        let measured = Measured { least, most, is_probability: matches!(measure.payoff, Payoff::Probability(_)) };
+        (self.bytes, self.solved) = (self.bytes + measured.bytes(), self.solved + 1);
+        if !self.is_cut_short() {
+            self.solutions.keep(query.fingerprint(), uncapped, measured.clone());
+        }
+        Ok(measured)
+    }
+}
+
+impl Valuation for InState<'_, '_> {
+    fn variable(&self, variable: VariableId, ty: Type) -> Value {
+        self.checker.space.valuation(self.state).variable(variable, ty)
+    }
+
+    fn query(&self, part: &Expr) -> Option<Value> {
+        if let Some(threshold) = part.as_threshold() {
+            let measured = self.checker.prepared_measure(threshold.query)?;
+            return Some(Value::Truth(measured.threshold(threshold.comparison, &threshold.bound)(self.state)));
+        }
+        match self.checker.queries.get(part)? {
+            Values::Everywhere(value) => Some(value.clone()),
+            Values::Truths(truths) => Some(Value::Truth(truths[self.state.index()])),
+            Values::Measured(measured) => Some(Value::Real(measured.value(self.state))),
+            Values::Of(expr) => expr.evaluate(self).ok(),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! What a program can do in one state, in exact arithmetic and with no regard for speed.
+//!
+//! This is the reference semantics. Exploration must agree with it, move for move and in the same
+//! order, and turns to it for the cause when a state is at fault.
+
+use probity_model::{
+    ActionId, CommandId, Comparison, EvalError, Expr, Program, Rational, Real, Site, Synchronisation, Truth, Valuation,
+};
+
+use crate::{Cause, Fault};
+
+/// One command, or several that synchronise.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Move {
+    pub action: Option<ActionId>,
+    pub commands: Vec<CommandId>,
+    pub outcomes: Vec<Outcome>,
+}
+
+/// One branch of each of a move's commands. Its probability is positive.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    pub probability: Real,
+    pub branches: Vec<u32>,
+    pub state: Vec<i64>,
+}
+
+/// A command's branches of positive probability, with probabilities that sum to one.
+pub struct Distribution {
+    pub branches: Vec<u32>,
+    pub probabilities: Vec<Real>,
+    /// The sum as written, where it was only near one.
+    pub inexact_sum: Option<Real>,
+}
+
+/// The enabled moves. None means a deadlock.
+pub fn moves(program: &Program, state: &[i64]) -> Result<Vec<Move>, Fault> {
+    let mut moves = Vec::new();
+    for synchronisation in &program.synchronisations {
+        let Some(parties) = enabled_parties(program, synchronisation, state)? else { continue };
+        let idle = Outcome { probability: Real::ONE, branches: Vec::new(), state: state.to_vec() };
+        let mut partial = vec![Move { action: synchronisation.action, commands: Vec::new(), outcomes: vec![idle] }];
+        for party in parties {
+            let alone =
+                party.iter().map(|&id| Ok((id, outcomes(program, id, state)?))).collect::<Result<Vec<_>, Fault>>()?;
+            partial = partial
+                .iter()
+                .flat_map(|so_far| alone.iter().map(|(id, own)| so_far.joined(*id, own, state)))
+                .collect();
+        }
+        moves.append(&mut partial);
+    }
+    Ok(moves)
+}
+
+/// The state's first fault. Unlike [`moves`], this takes no time for each combination of commands.
+pub fn fault(program: &Program, state: &[i64]) -> Result<(), Fault> {
+    for synchronisation in &program.synchronisations {
+        for command in enabled_parties(program, synchronisation, state)?.into_iter().flatten().flatten() {
+            outcomes(program, command, state)?;
+        }
+    }
+    Ok(())
+}
+
+/// Each party's enabled commands, if every party has one.
+fn enabled_parties(
+    program: &Program,
+    synchronisation: &Synchronisation,
+    state: &[i64],
+) -> Result<Option<Vec<Vec<CommandId>>>, Fault> {
+    let mut parties = vec![Vec::new(); synchronisation.parties.len()];
+    for (enabled, party) in parties.iter_mut().zip(&synchronisation.parties) {
+        for &id in party {
+            if stored(&program.commands[id.index()].guard, state).map_err(|error| Fault::new(Site::Guard(id), error))?
+                != 0
+            {
+                enabled.push(id);
+            }
+        }
+    }
+    Ok(parties.iter().all(|party| !party.is_empty()).then_some(parties))
+}
+
+/// The value of a truth or integer expression, as a state would store it.
+pub fn stored(expr: &Expr, state: &(impl Valuation + ?Sized)) -> Result<i64, EvalError> {
+    expr.evaluate(state)?.to_stored().ok_or(EvalError::Undecided)
+}
+
+fn outcomes(program: &Program, id: CommandId, state: &[i64]) -> Result<Vec<Outcome>, Fault> {
+    let distribution = distribution(program, id, state)?;
+    let outcome = |(branch, probability): (u32, Real)| {
+        let mut next = state.to_vec();
+        for (index, (variable, value)) in
+            program.commands[id.index()].branches[branch as usize].assignments.iter().enumerate()
+        {
+            let site = Site::Assignment(id, branch, index as u32);
+            let value = stored(value, state).map_err(|error| Fault::new(site, error))?;
+            let (low, high) = program.variables[variable.index()].domain.ends();
+            if !(low..=high).contains(&value) {
+                return Err(Fault::new(site, Cause::OutOfRange(*variable, value)));
+            }
+            next[variable.index()] = value;
+        }
+        Ok(Outcome { probability, branches: vec![branch], state: next })
+    };
+    distribution.branches.into_iter().zip(distribution.probabilities).map(outcome).collect()
+}
+
+pub fn distribution(
+    program: &Program,
+    id: CommandId,
+    state: &(impl Valuation + ?Sized),
+) -> Result<Distribution, Fault> {
+    let (mut branches, mut probabilities, mut sum) = (Vec::new(), Vec::new(), Real::ZERO);
+    for (index, branch) in program.commands[id.index()].branches.iter().enumerate() {
+        let at_branch = |cause: Cause| Fault::new(Site::Probability(id, index as u32), cause);
+        let probability = branch.probability.evaluate(state).map_err(|error| at_branch(error.into()))?.into_real();
+        if is_positive(&probability, Cause::NegativeProbability).map_err(at_branch)? {
+            sum = sum.plus(&probability).map_err(|error| at_branch(error.into()))?;
+            branches.push(index as u32);
+            probabilities.push(probability);
+        }
+    }
+    let at_sum = |cause: Cause| Fault::new(Site::Distribution(id), cause);
+    let inexact_sum = normalise(&mut probabilities, sum).map_err(at_sum)?;
+    Ok(Distribution { branches, probabilities, inexact_sum })
+}
+
+/// Tells a positive number from zero, and refuses a negative one.
+pub(crate) fn is_positive(value: &Real, negative: fn(Real) -> Cause) -> Result<bool, Cause> {
+    let is = |comparison| value.compare(comparison, &Real::ZERO) == Truth::True;
+    match () {
+        () if is(Comparison::Greater) => Ok(true),
+        () if is(Comparison::Equal) => Ok(false),
+        () if is(Comparison::Less) => Err(negative(value.clone())),
+        () => Err(EvalError::Undecided.into()),
+    }
+}
+
+fn normalise(probabilities: &mut [Real], sum: Real) -> Result<Option<Real>, Cause> {
+    if sum == Real::ONE {
+        return Ok(None);
+    }
+    match sum.is_near_one() {
+        Truth::False => return Err(Cause::Sum(sum)),
+        Truth::Unknown => return Err(EvalError::Undecided.into()),
+        Truth::True => {}
+    }
+    let scale = sum.reciprocal()?;
+    let is_alone = probabilities.len() == 1;
+    for probability in probabilities {
+        *probability = if is_alone { Real::ONE } else { probability.times(&scale)? };
+    }
+    Ok((sum.compare(Comparison::NotEqual, &Real::ONE) == Truth::True).then_some(sum))
+}
+
+/// The probability that two independent events both happen.
+pub(crate) fn both(first: &Real, second: &Real) -> Real {
+    first.times(second).expect("probabilities are finite")
+}
+
+/// `part / whole`, for counts.
+pub(crate) fn share(part: usize, whole: usize) -> Real {
+    Real::Exact(Rational::from_parts(part.into(), whole.into()))
+}
+
+impl Move {
+    fn joined(&self, command: CommandId, own: &[Outcome], from: &[i64]) -> Move {
+        let join = |so_far: &Outcome, own: &Outcome| Outcome {
+            probability: both(&so_far.probability, &own.probability),
+            branches: [&so_far.branches[..], &own.branches].concat(),
+            state: (0..from.len())
+                .map(|at| if own.state[at] == from[at] { so_far.state[at] } else { own.state[at] })
+                .collect(),
+        };
+        let outcomes = self.outcomes.iter().flat_map(|so_far| own.iter().map(|own| join(so_far, own))).collect();
+        Move { action: self.action, commands: [&self.commands[..], &[command]].concat(), outcomes }
+    }
+}

@@ -1,0 +1,72 @@
+//! Optimal expected values on a [`Matrix`](crate::matrix::Matrix), as proved bounds or exactly.
+//!
+//! [`step`] handles bounded horizons. For unbounded ones, [`solve`] goes through the strongly
+//! connected components from the bottom up. A single state has a closed form. A larger component
+//! becomes a `system` of its own, in which `qualitative` collapses end components and finds the
+//! values 0, 1 and ∞ on the graph. What is left has one solution, which `floating` encloses and
+//! `exact` computes.
+
+mod elimination;
+mod exact;
+mod field;
+mod floating;
+mod iteration;
+mod number;
+mod policy;
+mod qualitative;
+mod steps;
+mod system;
+mod topological;
+
+use probity_model::Direction;
+
+pub use self::exact::Exact;
+pub use self::number::Number;
+pub use self::steps::{best_choice, step};
+pub use self::topological::solve;
+use crate::matrix::{NumberId, Numbers};
+
+/// A reward for each choice, or for each state. None is negative or infinite.
+pub struct Earnings {
+    pub ids: Vec<NumberId>,
+    pub numbers: Numbers,
+}
+
+/// [`Earnings`] in a solver's own numbers.
+pub struct Rewarded<'a, N> {
+    ids: &'a [NumberId],
+    values: Vec<N>,
+}
+
+/// What a path is worth: its rewards, plus the value of the first fixed state that it reaches.
+pub struct Objective<'a, N> {
+    pub direction: Direction,
+    pub rewards: Option<&'a Rewarded<'a, N>>,
+    /// What takes the place of that value on a path that reaches none: 0, 1 or ∞.
+    pub forever: N,
+}
+
+/// How hard a floating-point solver tries.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Effort {
+    /// The relative width to aim for.
+    pub precision: f64,
+    /// After this many sweeps of one component, settle for wider bounds.
+    pub sweeps: Option<u32>,
+}
+
+impl Earnings {
+    pub fn in_numbers<N: Number>(&self) -> Option<Rewarded<'_, N>> {
+        Some(Rewarded {
+            ids: &self.ids,
+            values: self.numbers.values().iter().map(N::from_real).collect::<Option<_>>()?,
+        })
+    }
+}
+
+impl<N> Rewarded<'_, N> {
+    #[inline]
+    pub fn get(&self, index: usize) -> &N {
+        &self.values[self.ids[index].index()]
+    }
+}

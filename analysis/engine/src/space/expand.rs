@@ -1,0 +1,288 @@
+//! Computes the successors of packed states, with no allocation for each.
+//!
+//! The choices and their entries come in the order of [`crate::moves::moves`].
+
+use std::ops::Range;
+
+use probity_model::{Program, ProgramKind};
+use rustc_hash::FxHashMap;
+
+use super::code::Machine;
+use super::compiled::{Compiled, Effect, Odds, Slot, Tables};
+use crate::matrix::ShapeId;
+use crate::{Meter, Stop};
+
+/// The successors of a run of states, not yet numbered.
+#[derive(Default)]
+pub(crate) struct Batch {
+    /// For each state, the number of choices so far.
+    pub choice_ends: Vec<u32>,
+    /// For each choice, the number of words in `successors` so far.
+    pub word_ends: Vec<u32>,
+    pub shapes: Vec<ShapeId>,
+    pub successors: Vec<u64>,
+    /// Whether the state after the last one here is at fault.
+    pub is_faulted: bool,
+}
+
+pub(crate) struct Expander<'a> {
+    program: &'a Program,
+    compiled: &'a Compiled,
+    machine: Machine<'a>,
+    enabled: Vec<u32>,
+    /// The enabled commands of the synchronisation at hand: their shapes, and their words in `alone`.
+    options: Vec<(ShapeId, Range<usize>)>,
+    /// For each party, its options and the one that is picked.
+    parties: Vec<(Range<usize>, usize)>,
+    /// The successors that each option would have by itself.
+    alone: Vec<u64>,
+    /// Copies of what the shared tables know.
+    live: Vec<u32>,
+    products: FxHashMap<(ShapeId, ShapeId), ShapeId>,
+    averages: FxHashMap<Box<[ShapeId]>, ShapeId>,
+}
+
+impl Batch {
+    /// A batch ends early past this many words, so that it stays in the cache.
+    const WORDS: usize = 1 << 13;
+
+    fn clear(&mut self) {
+        self.choice_ends.clear();
+        self.word_ends.clear();
+        self.shapes.clear();
+        self.successors.clear();
+        self.is_faulted = false;
+    }
+
+    #[inline]
+    fn end_choice(&mut self, shape: ShapeId) {
+        self.shapes.push(shape);
+        self.word_ends.push(self.successors.len() as u32);
+    }
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(program: &'a Program, compiled: &'a Compiled) -> Expander<'a> {
+        Expander {
+            program,
+            compiled,
+            machine: Machine::new(&compiled.layout),
+            enabled: Vec::new(),
+            options: Vec::new(),
+            parties: Vec::new(),
+            alone: Vec::new(),
+            live: Vec::new(),
+            products: FxHashMap::default(),
+            averages: FxHashMap::default(),
+        }
+    }
+
+    /// Fills `batch` from the first of `states`: at least one, unless that one is at fault.
+    pub fn expand(
+        &mut self,
+        states: &[u64],
+        is_last_level: bool,
+        batch: &mut Batch,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        batch.clear();
+        for state in states.chunks_exact(self.compiled.layout.width()) {
+            let (first_choice, first_word) = (batch.shapes.len(), batch.successors.len());
+            let stops =
+                is_last_level || self.compiled.stop.as_ref().is_some_and(|it| it.holds(state, &mut self.machine));
+            // A fault in the property is the checker's to report.
+            if !std::mem::take(&mut self.machine.faulted) && stops || is_last_level {
+                batch.successors.extend_from_slice(state);
+                batch.end_choice(ShapeId::UNEXPLORED);
+            } else {
+                self.moves(state, batch, meter)?;
+            }
+            if std::mem::take(&mut self.machine.faulted) {
+                batch.shapes.truncate(first_choice);
+                batch.word_ends.truncate(first_choice);
+                batch.successors.truncate(first_word);
+                batch.is_faulted = true;
+                break;
+            }
+            batch.choice_ends.push(batch.shapes.len() as u32);
+            meter.spend(100 + 2000 * std::mem::take(&mut self.machine.slow_steps) + self.compiled.slots.len() / 8)?;
+            if batch.successors.len() >= Batch::WORDS {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn moves(&mut self, state: &[u64], batch: &mut Batch, meter: &mut Meter) -> Result<(), Stop> {
+        let slots = &self.compiled.slots;
+        let first_choice = batch.shapes.len();
+        self.compiled.guards.find(state, &mut self.machine, &mut self.enabled);
+        let mut at = 0;
+        while at < self.enabled.len() {
+            let (start, slot) = (at, &slots[self.enabled[at] as usize]);
+            at += 1;
+            if slot.parties == 1 {
+                let shape = self.successors(slot, state, &mut batch.successors);
+                batch.end_choice(shape);
+                continue;
+            }
+            let (mut party, mut present) = (slot.party, 1);
+            while let Some(next) = self
+                .enabled
+                .get(at)
+                .map(|&it| &slots[it as usize])
+                .filter(|it| it.synchronisation == slot.synchronisation)
+            {
+                present += u32::from(next.party != party);
+                (party, at) = (next.party, at + 1);
+            }
+            if present == slot.parties {
+                self.synchronise(start..at, state, batch, meter)?;
+            }
+        }
+        match batch.shapes.len() - first_choice {
+            0 => {
+                batch.successors.extend_from_slice(state);
+                batch.end_choice(ShapeId::DEADLOCK);
+            }
+            2.. if self.program.kind == ProgramKind::Chain && !self.machine.faulted => {
+                let average = self.average(&batch.shapes[first_choice..]);
+                batch.shapes.truncate(first_choice);
+                batch.word_ends.truncate(first_choice);
+                batch.end_choice(average);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Appends what one command's branches make of the state.
+    #[inline]
+    fn successors(&mut self, slot: &Slot, state: &[u64], out: &mut Vec<u64>) -> ShapeId {
+        let support = match &slot.odds {
+            Odds::Fixed(shape) => {
+                slot.branches.iter().for_each(|effect| effect.apply(state, &mut self.machine, out));
+                return *shape;
+            }
+            Odds::Varying(support) => support,
+        };
+        let (tables, program) = (&self.compiled.tables, self.program);
+        let packed = self.machine.remembered(support, state, |state| {
+            Tables::distribution(tables, program, slot, state)
+                .map(|(shape, live)| i64::from(shape.0) << 32 | i64::from(live))
+        });
+        if self.machine.faulted {
+            return ShapeId::DEADLOCK;
+        }
+        let live = packed as u32 as usize;
+        if live >= self.live.len() {
+            self.live.extend_from_slice(&tables.lock().live[self.live.len()..]);
+        }
+        for &branch in &self.live[live + 1..][..self.live[live] as usize] {
+            slot.branches[branch as usize].apply(state, &mut self.machine, out);
+        }
+        ShapeId((packed >> 32) as u32)
+    }
+
+    /// Adds a choice for each way to pick one enabled command from every party.
+    fn synchronise(
+        &mut self,
+        enabled: Range<usize>,
+        state: &[u64],
+        batch: &mut Batch,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let mut alone = std::mem::take(&mut self.alone);
+        alone.clear();
+        self.options.clear();
+        self.parties.clear();
+        for at in enabled {
+            let (slot, start) = (&self.compiled.slots[self.enabled[at] as usize], alone.len());
+            let shape = self.successors(slot, state, &mut alone);
+            if self.parties.len() == slot.party as usize {
+                self.parties.push((self.options.len()..0, self.options.len()));
+            }
+            self.options.push((shape, start..alone.len()));
+            self.parties[slot.party as usize].0.end = self.options.len();
+        }
+        self.alone = alone;
+        while !self.machine.faulted {
+            self.combine(state, batch, meter)?;
+            let Some(party) = self.parties.iter().rposition(|(options, picked)| picked + 1 < options.end) else {
+                break;
+            };
+            self.parties[party].1 += 1;
+            self.parties[party + 1..].iter_mut().for_each(|(options, picked)| *picked = options.start);
+        }
+        Ok(())
+    }
+
+    /// Adds the choice of the picked options. They write different variables, so their changes add up bit by bit.
+    #[inline]
+    fn combine(&mut self, state: &[u64], batch: &mut Batch, meter: &mut Meter) -> Result<(), Stop> {
+        let (width, out) = (state.len(), &mut batch.successors);
+        let start = out.len();
+        out.extend_from_slice(state);
+        let mut shape = self.options[self.parties[0].1].0;
+        for (_, picked) in self.parties.iter().rev() {
+            let (own_shape, own) = (self.options[*picked].0, &self.alone[self.options[*picked].1.clone()]);
+            let so_far = out.len() - start;
+            if own.len() > width {
+                let words = start + so_far * (own.len() / width);
+                meter.fits(if words < u32::MAX as usize { 32 * words } else { usize::MAX })?;
+                (1..own.len() / width).for_each(|_| out.extend_from_within(start..start + so_far));
+                shape = if so_far == width {
+                    own_shape
+                } else {
+                    product(&mut self.products, self.compiled, own_shape, shape)
+                };
+            }
+            for (block, own) in out[start..].chunks_exact_mut(so_far).zip(own.chunks_exact(width)) {
+                for successor in block.chunks_exact_mut(width) {
+                    successor.iter_mut().zip(own).zip(state).for_each(|((word, own), old)| *word ^= own ^ old);
+                }
+            }
+        }
+        meter.spend(10 * (out.len() - start))?;
+        meter.fits(if out.len() < u32::MAX as usize { 32 * out.len() } else { usize::MAX })?;
+        batch.end_choice(shape);
+        Ok(())
+    }
+
+    fn average(&mut self, moves: &[ShapeId]) -> ShapeId {
+        if let Some(&known) = self.averages.get(moves) {
+            return known;
+        }
+        let average = self.compiled.tables.lock().shapes.average(moves);
+        self.averages.insert(moves.into(), average);
+        average
+    }
+}
+
+#[inline]
+fn product(
+    known: &mut FxHashMap<(ShapeId, ShapeId), ShapeId>,
+    compiled: &Compiled,
+    first: ShapeId,
+    second: ShapeId,
+) -> ShapeId {
+    *known.entry((first, second)).or_insert_with(|| compiled.tables.lock().shapes.product(first, second))
+}
+
+impl Effect {
+    #[inline(always)]
+    fn apply(&self, state: &[u64], machine: &mut Machine, out: &mut Vec<u64>) {
+        let start = out.len();
+        out.extend_from_slice(state);
+        let next = &mut out[start..];
+        for &(word, keep, set) in &self.constant {
+            next[word as usize] = next[word as usize] & keep | set;
+        }
+        for (field, code) in &self.computed {
+            let distance = field.distance(code.value(state, machine));
+            machine.faulted |= distance > field.span;
+            let word = &mut next[field.word as usize];
+            *word = *word & !(field.mask << field.shift) | distance << field.shift;
+        }
+    }
+}

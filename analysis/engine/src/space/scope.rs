@@ -1,0 +1,54 @@
+//! How much of a state space a property needs.
+
+use probity_model::{Accumulation, Expr, Path, Payoff, Query, Steps};
+
+/// Which states keep their moves. The others only loop.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Scope {
+    /// A state in which this holds has decided the property.
+    pub stop: Expr,
+    /// A state this many steps from the start, or more, is too far to matter.
+    pub horizon: Option<u64>,
+}
+
+impl Scope {
+    pub fn everything() -> Scope {
+        Scope { stop: Expr::literal(false), horizon: None }
+    }
+
+    /// Enough to give the property's value in the initial states.
+    pub fn of(property: &Expr) -> Scope {
+        Scope::covering(property.leaves().into_iter().filter_map(Expr::as_query).map(Scope::of_query))
+    }
+
+    /// Enough for each of `parts`.
+    pub fn covering(parts: impl IntoIterator<Item = Scope>) -> Scope {
+        let mut parts: Vec<Scope> = parts.into_iter().collect();
+        parts.dedup();
+        let horizon = parts.iter().try_fold(0, |most: u64, part| Some(most.max(part.horizon?)));
+        Scope { stop: Expr::all(parts.into_iter().map(|part| part.stop)), horizon }
+    }
+
+    fn of_query(query: &Query) -> Scope {
+        let within = |steps: u64| Scope { horizon: Some(steps), ..Scope::everything() };
+        let measure = match query {
+            Query::Initial => return Scope { stop: Expr::literal(true), horizon: Some(0) },
+            Query::Deadlock => return within(1),
+            Query::Filter { value, states, .. } if matches!(states.as_query(), Some(Query::Initial)) => {
+                return Scope::of(value);
+            }
+            Query::Measure(measure) if !measure.operands().into_iter().any(Expr::has_query) => measure,
+            _ => return Scope::everything(),
+        };
+        match &measure.payoff {
+            Payoff::Probability(Path::Next(_)) => within(1),
+            Payoff::Probability(Path::Until { left, right, steps: Steps { from: 0, to }, .. }) => {
+                Scope { stop: Expr::any([right.clone(), left.negation()]), horizon: *to }
+            }
+            Payoff::Probability(Path::Until { left, steps, .. }) => Scope { horizon: steps.to, stop: left.negation() },
+            Payoff::Reward(_, Accumulation::Until(goal)) => Scope { stop: goal.clone(), horizon: None },
+            Payoff::Reward(_, Accumulation::Steps(steps) | Accumulation::Instant(steps)) => within(*steps),
+            Payoff::Reward(_, Accumulation::Total) => Scope::everything(),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Hovers, in Markdown.
+
+use probity_checks::Verdict;
+use probity_semantics::SourceFile;
+use probity_syntax::Span;
+
+use crate::report::{Report, numbers};
+use crate::{Standing, State, Workspace};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hover {
+    pub span: Span,
+    pub markdown: String,
+}
+
+impl Workspace {
+    pub fn hover(&self, file: SourceFile, offset: u32) -> Option<Hover> {
+        let check = self.checks(file).iter().find(|check| check.span.touches(offset))?;
+        Some(Hover { span: check.span, markdown: self.describe_standing(&self.standing(check)?) })
+    }
+
+    pub fn describe_standing(&self, standing: &Standing) -> String {
+        let mut paragraphs = match &standing.state {
+            State::Waiting if standing.is_stale() => {
+                vec!["**Stale**: the model or the property has changed since the last check.".to_owned()]
+            }
+            State::Waiting => vec!["**Not checked yet**".to_owned()],
+            State::Running(doing) => vec![format!("**Running**: {doing}")],
+            State::Done(report) => describe_report(report),
+        };
+        if let Some(model) = standing.check.pairing.model() {
+            let name = model.path(&self.db).file_name().unwrap_or_default().to_string_lossy();
+            let constants = standing.check.settings.constants.fixed();
+            let with = if constants.0.is_empty() { String::new() } else { format!(" with `{constants}`") };
+            paragraphs.push(format!("Model: `{name}`{with}"));
+        }
+        paragraphs.join("\n\n")
+    }
+}
+
+fn describe_report(report: &Report) -> Vec<String> {
+    let name = report.verdict.name();
+    let title = format!("**{}{}**", name[..1].to_uppercase(), &name[1..]);
+    let mut paragraphs = vec![match (report.violation(), &report.message) {
+        (Some(violation), _) if violation.starts_with(name) => format!("{title}{}", &violation[name.len()..]),
+        (_, Some(message)) => format!("{title}: {message}"),
+        _ if report.verdict == Verdict::Violated => title,
+        _ => format!("{title} {}", report.summary.trim_start_matches(['✓', '=', ' '])).trim_end().to_owned(),
+    }];
+    paragraphs.extend(
+        report
+            .diagnostics
+            .first()
+            .filter(|_| report.message.is_some())
+            .and_then(|cause| cause.help.as_ref())
+            .map(|help| format!("Help: {help}")),
+    );
+    let Some(outcome) = report.outcome() else { return paragraphs };
+    let mut facts = Vec::new();
+    match outcome.range().map(|range| (range.single().and_then(|value| value.exact()), range.bounds())) {
+        Some((Some(exact), _)) if probity_model::bits(exact) < 400 => facts.push(format!("Exactly `{exact}`")),
+        Some((_, bounds)) if !bounds.is_point() => {
+            facts.push(format!("Proved to lie in `{}`", numbers::interval(bounds, 12)))
+        }
+        _ => {}
+    }
+    if let Some((engine, size)) = outcome.engine.zip(outcome.size) {
+        let choices = (size.choices > size.states).then(|| numbers::counted(size.choices, "choice"));
+        let sizes = [
+            Some(numbers::counted(size.states, "state")),
+            choices,
+            Some(numbers::counted(size.transitions, "transition")),
+        ];
+        facts.push(format!("Engine `{}`, in {}", engine.name(), numbers::duration(outcome.time)));
+        facts.push(sizes.into_iter().flatten().collect::<Vec<_>>().join(", "));
+    }
+    paragraphs.extend(
+        (!facts.is_empty()).then(|| facts.iter().map(|fact| format!("- {fact}")).collect::<Vec<_>>().join("\n")),
+    );
+    paragraphs
+}

@@ -1,0 +1,209 @@
+//! A check's result in words, with ids turned back into places.
+
+pub mod faults;
+pub mod numbers;
+
+use std::sync::Arc;
+
+use probity_checks::{Limits, Outcome, Reason, Verdict};
+use probity_engine::{Phase, Stop};
+use probity_model::{Comparison, Expr, Job, Query, Real, Threshold, Truth};
+use probity_semantics::{Check, Code, Constants, Db, Diagnostic, Expectation, Expected, Location, Refusal};
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub verdict: Verdict,
+    pub constants: Constants,
+    /// What stands beside the property: `✓ 0.75`, `= 1/6 ≈ 0.166667`, `? [0.2, 0.6]`.
+    pub summary: String,
+    /// Why the verdict is `unknown`, `unsupported` or `error`.
+    pub message: Option<String>,
+    /// What is behind the verdict: errors and warnings in any file.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` where the check was refused.
+    pub run: Option<(Job, Arc<Outcome>)>,
+}
+
+impl Report {
+    pub fn refused(constants: Constants, refusal: &Refusal) -> Report {
+        let first = &refusal.diagnostics[0];
+        let verdict = if first.code == Code::Unsupported { Verdict::Unsupported } else { Verdict::Error };
+        let names: Vec<&str> = refusal.undefined.iter().map(|(name, _)| name.as_str()).collect();
+        let summary = if names.is_empty() { verdict.name().to_owned() } else { format!("needs {}", names.join(", ")) };
+        Report {
+            verdict,
+            constants,
+            summary,
+            message: Some(first.message.clone()),
+            diagnostics: refusal.diagnostics.clone(),
+            run: None,
+        }
+    }
+
+    pub fn new(
+        db: &dyn Db,
+        check: &Check,
+        constants: Constants,
+        job: &Job,
+        outcome: Arc<Outcome>,
+        limits: Limits,
+    ) -> Report {
+        let (verdict, place) = (outcome.verdict(), Location { file: check.file, span: check.span });
+        let model = check.pairing.model().unwrap_or(check.file);
+        let cause = outcome.reason.as_ref().map(|reason| match reason {
+            Reason::Fault(fault) => faults::fault(db, model, &job.program, fault, place),
+            _ => unsettled(reason, job, limits, place),
+        });
+        let message = cause
+            .as_ref()
+            .map(|cause| cause.label.iter().fold(cause.message.clone(), |text, label| format!("{text}, {label}")));
+        let diagnostics = cause
+            .into_iter()
+            .chain(outcome.normalised.iter().map(|it| faults::normalised(db, model, it, place)))
+            .collect();
+        Report {
+            verdict,
+            constants,
+            summary: summary(job, &outcome),
+            message,
+            diagnostics,
+            run: Some((job.clone(), outcome)),
+        }
+    }
+
+    pub fn outcome(&self) -> Option<&Outcome> {
+        self.run.as_ref().map(|(_, outcome)| &**outcome)
+    }
+
+    /// A sentence on why a violated property is so.
+    pub fn violation(&self) -> Option<String> {
+        let (job, outcome) = self.run.as_ref().filter(|_| self.verdict == Verdict::Violated)?;
+        let Some((threshold, value)) = threshold_of(&job.property).zip(shown_value(job, outcome)) else {
+            return Some("this property is violated".to_owned());
+        };
+        let (noun, symbol) = (measure_name(job, &threshold), threshold.comparison.symbol());
+        Some(format!("violated: the {noun} is {value}, which is not {symbol} {}", threshold.bound))
+    }
+
+    /// The first expectation that applies to this point of the constants.
+    pub fn expectation<'a>(&self, check: &'a Check) -> Option<&'a Expectation> {
+        check
+            .expectations
+            .iter()
+            .find(|it| it.constants.0.iter().all(|(name, value)| self.constants.get(name) == Some(value)))
+    }
+
+    /// Whether the result is what is expected. `None` where there is no result to tell by.
+    pub fn meets(&self, expected: &Expected) -> Option<bool> {
+        let range = self.outcome().and_then(Outcome::range);
+        let is_inside = |ends: &[probity_semantics::Allowed; 2]| {
+            range.is_none_or(|it| ends[0].admits(&it.least) && ends[1].admits(&it.most))
+        };
+        match (self.verdict, expected) {
+            (Verdict::Unknown, Expected::Numbers(ends)) if !is_inside(ends) => Some(false),
+            (Verdict::Unknown | Verdict::Unsupported, _) => None,
+            (Verdict::Value, Expected::Numbers(ends)) => Some(is_inside(ends)),
+            (Verdict::Holds | Verdict::Violated, Expected::Truth(truth)) => {
+                Some(*truth == (self.verdict == Verdict::Holds))
+            }
+            (Verdict::Error, Expected::Error) => {
+                Some(self.diagnostics[0].code != Code::UndefinedConstant && self.diagnostics[0].code != Code::Internal)
+            }
+            _ => Some(false),
+        }
+    }
+}
+
+/// The threshold whose measure an outcome's range is of.
+pub(crate) fn threshold_of(property: &Expr) -> Option<Threshold<'_>> {
+    if let Some(Query::Filter { value, .. }) = property.as_query() {
+        value.as_threshold()
+    } else {
+        property.as_threshold()
+    }
+}
+
+fn measure_name(job: &Job, threshold: &Threshold) -> String {
+    use probity_model::{Direction, Payoff, ProgramKind};
+    let noun =
+        if matches!(threshold.measure.payoff, Payoff::Probability(_)) { "probability" } else { "expected reward" };
+    match (job.program.kind, threshold.measure.direction) {
+        (ProgramKind::Chain, _) => noun.to_owned(),
+        (_, Direction::Min) => format!("least {noun}"),
+        (_, Direction::Max) => format!("greatest {noun}"),
+    }
+}
+
+fn summary(job: &Job, outcome: &Outcome) -> String {
+    let mark = match outcome.verdict() {
+        Verdict::Holds => "✓",
+        Verdict::Violated => "✗",
+        Verdict::Value => "=",
+        Verdict::Unknown => "?",
+        verdict => return verdict.name().to_owned(),
+    };
+    shown_value(job, outcome).map_or(mark.to_owned(), |value| format!("{mark} {value}"))
+}
+
+/// The number of an outcome. One that would round to its threshold says on which side it lies.
+pub(crate) fn shown_value(job: &Job, outcome: &Outcome) -> Option<String> {
+    let range = outcome.range().filter(|range| range.bounds() != probity_model::Bounds::ANYTHING)?;
+    if outcome.verdict() == Verdict::Unknown {
+        return Some(numbers::interval(range.bounds(), numbers::digits(job.precision)));
+    }
+    let text = numbers::range(range, job.precision);
+    let side = threshold_of(&job.property).and_then(|Threshold { comparison, bound, .. }| {
+        let near = |value: &Real| numbers::rounded(&Real::Within(value.bounds().hull(bound.bounds())), job.precision);
+        let is_blurred =
+            range.single() != Some(&bound) && [&range.least, &range.most].iter().all(|end| !near(end).starts_with('['));
+        let known = if outcome.verdict() == Verdict::Holds { comparison } else { comparison.negated() };
+        let is = |side| {
+            known == side || range.least.compare(side, &bound).min(range.most.compare(side, &bound)) == Truth::True
+        };
+        let side =
+            [(Comparison::Less, "below"), (Comparison::Greater, "above")].into_iter().find(|(side, _)| is(*side))?;
+        (is_blurred && job.property.as_query().is_none()).then(|| format!("just {} {bound}", side.1))
+    });
+    Some(side.unwrap_or(text))
+}
+
+fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Location) -> Diagnostic {
+    let (code, message, help) = match reason {
+        Reason::Stopped(stop, phase, states) => {
+            let doing = match phase {
+                Phase::Exploring => format!("after finding {}", numbers::counted(*states, "state")),
+                Phase::Solving => "while solving".to_owned(),
+                Phase::SolvingExactly => {
+                    "while solving in fractions, which floating point left no way around".to_owned()
+                }
+            };
+            let (what, key) = match (stop, limits.time) {
+                (Stop::Cancelled, _) => ("cancelled".to_owned(), None),
+                (Stop::Time, Some(time)) => {
+                    (format!("the time limit of {} ran out", numbers::duration(time)), Some("time-limit"))
+                }
+                _ => (format!("the memory limit of {} ran out", numbers::memory(limits.bytes)), Some("memory-limit")),
+            };
+            let other = match phase {
+                Phase::Exploring if job.program.has_unbounded_variable() => {
+                    "bound the model's `int` variables, which may give it infinitely many states"
+                }
+                Phase::Exploring => "try smaller constants",
+                _ => "ask for less `precision`",
+            };
+            (Code::Unknown, format!("{what} {doing}"), key.map(|key| format!("raise `{key}`, or {other}")))
+        }
+        Reason::Irrational => {
+            let message = "the bounds are too wide, and irrational numbers rule out exact arithmetic".to_owned();
+            (Code::Unknown, message, Some("write the results of `pow` and `log` as decimals".to_owned()))
+        }
+        Reason::Unsupported(message) => (Code::Unsupported, message.clone(), None),
+        Reason::Panic(message) => (
+            Code::Internal,
+            format!("the check failed inside Probity: {message}"),
+            Some("please report this bug".to_owned()),
+        ),
+        Reason::Unfinished | Reason::Fault(_) => (Code::Unknown, "the check is still running".to_owned(), None),
+    };
+    Diagnostic { help, ..Diagnostic::new(code, place, message) }
+}

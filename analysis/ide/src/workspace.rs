@@ -1,0 +1,200 @@
+//! The editor's open files, the database behind them, and the checks that they start.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use probity_checks::{Limits, Request, Runner, Statistics};
+use probity_engine::space::Scope;
+use probity_model::{Fingerprint, Job};
+use probity_semantics::{Check, Database, Diagnostic, SourceFile, settings::Settings};
+use probity_syntax::{Document, Language, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::verdicts::Remembered;
+
+pub struct Workspace {
+    pub(crate) db: Database,
+    pub(crate) runner: Runner,
+    pub(crate) open: FxHashMap<SourceFile, OpenFile>,
+    pub options: Options,
+}
+
+pub(crate) struct OpenFile {
+    document: Document,
+    /// The last verdicts, to tell which have gone stale.
+    pub remembered: Vec<Remembered>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Options {
+    pub trigger: Trigger,
+    /// For the checks that start by themselves.
+    pub automatic: Limits,
+    /// For those that the user starts.
+    pub manual: Limits,
+}
+
+/// When checks start by themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trigger {
+    /// And when a file is opened.
+    Save,
+    Type,
+    Manual,
+}
+
+impl Options {
+    pub fn new(manual_bytes: usize) -> Options {
+        let automatic = Limits { time: Some(Duration::from_secs(10)), bytes: manual_bytes.min(2 << 30) };
+        Options { trigger: Trigger::Save, automatic, manual: Limits { time: None, bytes: manual_bytes } }
+    }
+}
+
+impl Workspace {
+    /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
+    pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
+        Workspace { db: Database::default(), runner: Runner::new(notify), open: FxHashMap::default(), options }
+    }
+
+    pub fn db(&self) -> &Database {
+        &self.db
+    }
+
+    pub fn open_files(&self) -> Vec<SourceFile> {
+        let mut files: Vec<SourceFile> = self.open.keys().copied().collect();
+        files.sort_by_key(|file| file.path(&self.db));
+        files
+    }
+
+    /// A path that is not absolute names a buffer that was never saved.
+    pub fn open(&mut self, path: &Path, language: Language, text: &str) -> SourceFile {
+        let mut document = Document::new(language, text);
+        let file = self.db.set_syntax(path, document.syntax());
+        self.open.insert(file, OpenFile { document, remembered: Vec::new() });
+        self.saved(file);
+        file
+    }
+
+    pub fn document(&self, file: SourceFile) -> Option<&Document> {
+        self.open.get(&file).map(|open| &open.document)
+    }
+
+    /// Applies edits in order. Each is worked out from the text that the ones before it leave.
+    pub fn edit<'a, F: FnOnce(&Document) -> Option<Span>>(
+        &mut self,
+        file: SourceFile,
+        edits: impl IntoIterator<Item = (F, &'a str)>,
+    ) {
+        let Some(open) = self.open.get_mut(&file) else { return };
+        for (span, text) in edits {
+            let (span, text) = span(&open.document).map_or_else(|| open.document.difference(text), |span| (span, text));
+            open.document.edit(span, text);
+            open.remembered.iter_mut().for_each(|verdict| verdict.follow(span, text.len() as u32));
+        }
+        let path: PathBuf = file.path(&self.db).to_owned();
+        self.db.set_syntax(&path, open.document.syntax());
+    }
+
+    /// Replaces the whole text.
+    pub fn set_text(&mut self, file: SourceFile, text: &str) {
+        self.edit(file, [(|_: &Document| None, text)]);
+    }
+
+    /// Starts the checks of the file, and of the open property files that use it.
+    pub fn saved(&mut self, file: SourceFile) {
+        let is_changed = self.db.refresh();
+        self.start_automatic(|check| is_changed || check.file == file || check.pairing.model() == Some(file));
+    }
+
+    pub fn close(&mut self, file: SourceFile) {
+        if self.open.remove(&file).is_some() {
+            self.db.release(file);
+        }
+    }
+
+    /// Takes in what has changed on disk, and says whether anything has.
+    pub fn refresh(&mut self) -> bool {
+        let is_changed = self.db.refresh();
+        self.start_automatic(|_| is_changed);
+        is_changed
+    }
+
+    /// Stops the checks that an edit has outdated, and notes the verdicts that have come.
+    pub fn settle(&mut self) {
+        let mut wanted = FxHashSet::<Fingerprint>::default();
+        for file in self.open_files() {
+            let standings = self.standings(file);
+            wanted.extend(standings.iter().flat_map(|standing| &standing.keys));
+            let remembered = standings.iter().filter_map(Remembered::of).collect();
+            self.open.entry(file).and_modify(|open| open.remembered = remembered);
+        }
+        self.runner.retain(|key| wanted.contains(&key));
+    }
+
+    /// To be called when typing has paused.
+    pub fn paused(&mut self) {
+        self.start_automatic(|_| self.options.trigger == Trigger::Type);
+    }
+
+    fn start_automatic(&self, is_due: impl Fn(&Check) -> bool) {
+        for file in self.open_files().into_iter().filter(|_| self.options.trigger != Trigger::Manual) {
+            for check in self.checks(file).iter().filter(|check| is_due(check)) {
+                let (own, limits) = (&check.settings, self.options.automatic);
+                self.start(
+                    check,
+                    Limits { time: own.time_limit.or(limits.time), bytes: own.memory_limit.unwrap_or(limits.bytes) },
+                );
+            }
+        }
+    }
+
+    /// Starts a property, or all of a file's, without the small budget of automatic checks.
+    pub fn run(&mut self, file: SourceFile, index: Option<usize>) {
+        self.db.refresh();
+        for check in self.checks(file).iter().filter(|check| index.is_none_or(|index| index == check.index)) {
+            let (own, limits) = (&check.settings, self.options.manual);
+            self.start(
+                check,
+                Limits { time: own.time_limit.or(limits.time), bytes: own.memory_limit.unwrap_or(limits.bytes) },
+            );
+        }
+    }
+
+    pub fn cancel(&self, file: SourceFile, index: Option<usize>) {
+        let standings =
+            self.standings(file).into_iter().filter(|standing| index.is_none_or(|index| index == standing.check.index));
+        let keys: Vec<Fingerprint> = standings.flat_map(|standing| standing.keys).collect();
+        // From the back, or cancelling one would start the next.
+        keys.into_iter().rev().for_each(|key| self.runner.cancel(key));
+    }
+
+    fn start(&self, check: &Check, limits: Limits) {
+        for (_, job) in self.jobs(check) {
+            if let Ok(job) = job {
+                self.runner.submit(Request { shared: shared_scope(&job), job, limits, is_watched: true });
+            }
+        }
+    }
+
+    pub fn checks(&self, file: SourceFile) -> &[Check] {
+        probity_semantics::checks(&self.db, file, Settings::default())
+    }
+
+    /// What can be told without running a check.
+    pub fn static_diagnostics(&self, file: SourceFile) -> &[Diagnostic] {
+        probity_semantics::diagnostics(&self.db, file, Settings::default())
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.runner.is_busy()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.runner.statistics()
+    }
+}
+
+/// The whole state space serves every property that the user may write next, but it may be infinite.
+fn shared_scope(job: &Job) -> Option<Scope> {
+    (!job.program.has_unbounded_variable()).then(Scope::everything)
+}

@@ -1,0 +1,27 @@
+//! Programs, formulas and exact numbers: what a check is about, once its text is gone.
+//!
+//! Invariant: plain data with ids and no spans. Two values that mean the same check have the same
+//! [`Fingerprint`], however their files were laid out.
+
+mod bounds;
+mod evaluate;
+mod expr;
+mod fingerprint;
+mod job;
+mod operator;
+mod program;
+mod query;
+mod real;
+mod transcendental;
+mod value;
+
+pub use bounds::Bounds;
+pub use evaluate::{EvalError, NoState, Valuation};
+pub use expr::{Expr, ExprKind};
+pub use fingerprint::Fingerprint;
+pub use job::{Engine, Job};
+pub use operator::{Comparison, Operator, TypeError};
+pub use program::*;
+pub use query::*;
+pub use real::{Rational, Real, bits};
+pub use value::{Truth, Type, Value};

@@ -1,0 +1,307 @@
+//! The queries that the rest of the program asks: a file's diagnostics, its checks, and their jobs.
+
+use std::sync::Arc;
+
+use probity_model::{Job, Program, ProgramKind, Type};
+use probity_syntax::ast::{self, Typed};
+use probity_syntax::{Field, Language, Span};
+
+use crate::diagnostic::Report;
+use crate::elaborate::{Elaborator, Findings};
+use crate::expectation::expectations;
+use crate::settings::{Level, Settings, file_settings};
+use crate::{
+    Code, Constants, Db, Diagnostic, Expectation, Location, Pairing, SourceFile, Sweep, SymbolKind, composition_of,
+    outline_of, pairing_of,
+};
+
+/// A property of a file, with the settings that apply to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Check {
+    pub file: SourceFile,
+    /// Counted from zero.
+    pub index: usize,
+    pub name: Option<String>,
+    pub span: Span,
+    pub pairing: Pairing,
+    /// The constants are those that the model or the file declares.
+    pub settings: Settings,
+    pub expectations: Vec<Expectation>,
+}
+
+pub type Lowered = Result<Job, Refusal>;
+
+/// Why a check has no job.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Refusal {
+    /// Errors, or one [`Code::Unsupported`]. Never empty.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The constants that need a value, if that is all that is wrong.
+    pub undefined: Vec<(String, Type)>,
+}
+
+/// The file's properties. `flags` override its directives.
+#[salsa::tracked(returns(deref))]
+pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
+    let (syntax, directives) = (file.syntax(db), file_settings(db, file));
+    let properties = syntax.properties().filter(|_| syntax.language() == Language::Properties);
+    let checks = properties.zip(expectations(syntax)).enumerate().map(|(index, (node, expectations))| {
+        let own = directives.properties.get(index).map(|level| &level.settings);
+        let settings = own.into_iter().chain([&flags]).fold(directives.file.settings.clone(), Settings::with);
+        let pairing = settings
+            .model
+            .as_ref()
+            .map_or_else(|| pairing_of(db, file), |path| Pairing::Named(db.file(path, Language::Model)));
+        let mut settings = pairing
+            .model()
+            .map(|model| file_settings(db, model).file.settings.clone())
+            .unwrap_or_default()
+            .with(&settings);
+        settings.constants.retain(|name| is_constant(db, pairing.model(), name) || is_constant(db, Some(file), name));
+        let name = node.child(Field::Name).map(|name| name.name().to_owned());
+        Check { file, index, name, span: node.span(), pairing, settings, expectations }
+    });
+    checks.collect()
+}
+
+fn is_constant(db: &dyn Db, file: Option<SourceFile>, name: &str) -> bool {
+    file.and_then(|file| outline_of(db, file).names.get(name))
+        .is_some_and(|symbol| matches!(symbol.kind, SymbolKind::Constant(_)))
+}
+
+/// The job of a check at one point of its constants.
+pub fn lower(db: &dyn Db, check: &Check, constants: &Constants) -> Lowered {
+    let refuse = |diagnostics: Vec<Diagnostic>| Err(Refusal { diagnostics, undefined: Vec::new() });
+    let place = Location { file: check.file, span: check.span };
+    let errors = blocking_errors(db, check);
+    let Some(model) = check.pairing.model().filter(|_| errors.is_empty()) else { return refuse(errors) };
+
+    let (program, in_model) = program(db, model, constants.filtered(|name| is_constant(db, Some(model), name)));
+    let node = check.file.syntax(db).properties().nth(check.index).and_then(ast::Property::cast);
+    let mut elaborator = Elaborator::new(db, Some(model), Some(check.file), constants).map(Elaborator::lowering);
+    let property = elaborator.as_mut().zip(node).and_then(|(elaborator, node)| elaborator.property(node));
+    let mut findings = elaborator.map(Elaborator::finish).unwrap_or_default();
+
+    let mut errors: Vec<Diagnostic> = in_model.diagnostics.iter().filter(|it| it.is_error()).cloned().collect();
+    findings.diagnostics.retain(|it| it.is_error() && !errors.contains(it));
+    errors.append(&mut findings.diagnostics);
+    let is_hiding = check.settings.partial_information == Some(true)
+        && program.as_ref().is_some_and(|it| it.kind == ProgramKind::Decisions);
+    let hiding = is_hiding.then(|| (place, "schedulers with partial information are not checked yet".to_owned()));
+    match (program, property, in_model.unsupported.clone().or(findings.unsupported).or(hiding)) {
+        _ if !errors.is_empty() => refuse(errors),
+        (_, _, Some((_, message))) => refuse(vec![Diagnostic::new(Code::Unsupported, place, message)]),
+        (Some(program), Some(property), None) => Ok(Job {
+            program: program.clone(),
+            property,
+            engine: check.settings.engine.unwrap_or_default(),
+            precision: check.settings.precision(),
+        }),
+        _ => Err(undefined_constants(place, in_model.undefined.iter().chain(&findings.undefined))),
+    }
+}
+
+/// What fails a check before anything is built: an error in its text or directives, or anywhere in its model.
+fn blocking_errors(db: &dyn Db, check: &Check) -> Vec<Diagnostic> {
+    let directives = file_settings(db, check.file);
+    let is_inside = |error: &&Diagnostic| check.span.contains(error.location.span);
+    let mut errors: Vec<Diagnostic> = reading_errors(db, check.file).iter().filter(is_inside).cloned().collect();
+    errors.extend(
+        [Some(&directives.file), directives.properties.get(check.index)]
+            .into_iter()
+            .flatten()
+            .flat_map(|level| level.errors.clone()),
+    );
+    errors.extend(model_error(db, check.file, check.pairing, directives.properties.get(check.index)));
+    // An ambiguous name could be read either way.
+    errors.extend(
+        declaration_errors(db, check.file, check.pairing.model())
+            .iter()
+            .filter(|it| it.code == Code::DuplicateName)
+            .cloned(),
+    );
+    if let Some(model) = check.pairing.model().filter(|model| model.problem(db).is_none()) {
+        // These depend on the constants, and come up again where they matter.
+        let is_firm = |it: &&Diagnostic| {
+            it.is_error() && !matches!(it.code, Code::Arithmetic | Code::OutOfRange | Code::Directive)
+        };
+        errors.extend(
+            model_diagnostics(db, model).iter().filter(is_firm).chain(&file_settings(db, model).file.errors).cloned(),
+        );
+    }
+    errors
+}
+
+fn undefined_constants<'a>(place: Location, found: impl Iterator<Item = &'a (String, Type, Location)>) -> Refusal {
+    let mut undefined: Vec<&(String, Type, Location)> = Vec::new();
+    found.for_each(|constant| undefined.extend((!undefined.contains(&constant)).then_some(constant)));
+    undefined.sort_by_key(|(_, _, location)| (location.file == place.file, location.span));
+    let names: Vec<String> = undefined.iter().map(|(name, ..)| format!("`{name}`")).collect();
+    let message = match &names[..] {
+        [] => {
+            return Refusal {
+                diagnostics: vec![Diagnostic::new(Code::Internal, place, "this property could not be built")],
+                undefined: Vec::new(),
+            };
+        }
+        [only] => format!("the constant {only} has no value"),
+        [first @ .., last] => format!("the constants {} and {last} have no value", first.join(", ")),
+    };
+    let example: Vec<String> = undefined.iter().map(|(name, ..)| format!("{name}=…")).collect();
+    let mut diagnostic = Diagnostic::new(Code::UndefinedConstant, place, message);
+    diagnostic.help(format!(
+        "add `//! const: {}` to the file, or pass `--const {}`",
+        example.join(", "),
+        example.join(",")
+    ));
+    undefined
+        .iter()
+        .for_each(|(name, _, location)| _ = diagnostic.related(*location, format!("`{name}` is declared here")));
+    Refusal {
+        diagnostics: vec![diagnostic],
+        undefined: undefined.into_iter().map(|(name, ty, _)| (name.clone(), *ty)).collect(),
+    }
+}
+
+#[salsa::tracked(lru = 16)]
+fn program(db: &dyn Db, model: SourceFile, constants: Constants) -> (Option<Arc<Program>>, Findings) {
+    let Some(mut elaborator) = Elaborator::new(db, Some(model), None, &constants).map(Elaborator::lowering) else {
+        return Default::default();
+    };
+    (elaborator.program().map(Arc::new), elaborator.finish())
+}
+
+/// All that is wrong with a file and can be told without running a check. `flags` may name its model.
+#[salsa::tracked(returns(deref))]
+pub fn diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagnostic> {
+    let directives = file_settings(db, file);
+    let mut all = match file.syntax(db).language() {
+        Language::Model => model_diagnostics(db, file).to_vec(),
+        Language::Properties => property_diagnostics(db, file, flags),
+    };
+    all.extend(
+        directives
+            .warnings
+            .iter()
+            .chain(directives.properties.iter().chain([&directives.file]).flat_map(|level| &level.errors))
+            .cloned(),
+    );
+    all.retain(|diagnostic| diagnostic.location.file == file);
+    all.sort_by(|a, b| (a.location.span, &a.message).cmp(&(b.location.span, &b.message)));
+    all.dedup();
+    all
+}
+
+#[salsa::tracked(returns(deref))]
+fn reading_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let mut report = Report::new(file);
+    if let Some(problem) = file.problem(db) {
+        report.add(Code::Unreadable, Span::default(), format!("cannot read the file: {problem}"));
+    }
+    for error in file.syntax(db).errors() {
+        let diagnostic = report.add(Code::Syntax, error.span, &error.message);
+        error.repair.iter().for_each(|repair| _ = diagnostic.fix(&repair.title, repair.span, &repair.replacement));
+    }
+    report.diagnostics
+}
+
+#[salsa::tracked(returns(deref))]
+fn model_diagnostics(db: &dyn Db, model: SourceFile) -> Vec<Diagnostic> {
+    let level = &file_settings(db, model).file;
+    let given = level.settings.constants.fixed();
+    let found = Elaborator::new(db, Some(model), None, &given).map(|mut elaborator| {
+        elaborator.check_model();
+        elaborator.finish().diagnostics
+    });
+    let mut all =
+        [reading_errors(db, model), &outline_of(db, model).diagnostics, &composition_of(db, model).diagnostics]
+            .concat();
+    all.extend(found.into_iter().flatten().chain(stray_constants(db, model, level, None)));
+    if all.is_empty() && outline_of(db, model).modules.is_empty() {
+        all.push(Diagnostic::new(
+            Code::Syntax,
+            Location { file: model, span: Span::default() },
+            "expected a `module`: the model has none",
+        ));
+    }
+    all
+}
+
+fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagnostic> {
+    let (syntax, directives) = (file.syntax(db), file_settings(db, file));
+    let mut all = reading_errors(db, file).to_vec();
+    let readable = |pairing: Pairing| pairing.model().filter(|model| model.problem(db).is_none());
+    let checks = checks(db, file, flags.clone());
+    let default = flags
+        .model
+        .as_ref()
+        .map_or_else(|| pairing_of(db, file), |path| Pairing::Named(db.file(path, Language::Model)));
+    if checks.is_empty() || checks.iter().any(|check| check.pairing == default) {
+        all.extend_from_slice(declaration_errors(db, file, readable(default)));
+        all.extend(stray_constants(db, file, &directives.file, readable(default)));
+    }
+    let nodes: Vec<_> = syntax.properties().collect();
+    for run in checks.chunk_by(|a, b| (a.pairing, &a.settings.constants) == (b.pairing, &b.settings.constants)) {
+        let given = run[0].settings.constants.fixed();
+        let Some(mut elaborator) = Elaborator::new(db, readable(run[0].pairing), Some(file), &given) else { continue };
+        for check in run {
+            let level = directives.properties.get(check.index);
+            all.extend(model_error(db, file, check.pairing, level));
+            all.extend(level.into_iter().flat_map(|level| stray_constants(db, file, level, readable(check.pairing))));
+            ast::Property::cast(nodes[check.index]).map(|property| elaborator.property(property));
+        }
+        all.extend(elaborator.finish().diagnostics);
+    }
+    all
+}
+
+#[salsa::tracked(returns(deref))]
+fn declaration_errors(db: &dyn Db, file: SourceFile, model: Option<SourceFile>) -> Vec<Diagnostic> {
+    let given = Constants::default();
+    let found = Elaborator::new(db, model, Some(file), &given).map(|mut elaborator| {
+        elaborator.check_declarations();
+        elaborator.finish().diagnostics
+    });
+    [&outline_of(db, file).diagnostics[..], &found.unwrap_or_default()].concat()
+}
+
+/// Says so if there is no model, or it cannot be read.
+fn model_error(db: &dyn Db, file: SourceFile, pairing: Pairing, own: Option<&Level>) -> Option<Diagnostic> {
+    let directive =
+        own.into_iter().chain([&file_settings(db, file).file]).find_map(|level| level.spans_of("model").last());
+    let first_property = file.syntax(db).properties().next().map(|node| node.span());
+    let place = Location { file, span: directive.or(first_property).unwrap_or_default() };
+    let message = match pairing.model() {
+        None => "no model was found for this file".to_owned(),
+        Some(model) if model.syntax(db).language() != Language::Model => {
+            format!("`{}` is a property file, not a model", model.path(db).display())
+        }
+        Some(model) => format!("cannot read the model `{}`: {}", model.path(db).display(), model.problem(db).as_ref()?),
+    };
+    let mut diagnostic = Diagnostic::new(Code::NoModel, place, message);
+    diagnostic.help("name it with `//! model: path/from/this/file.prism`");
+    Some(diagnostic)
+}
+
+/// Warns of the names in `const` directives that neither file declares as constants.
+fn stray_constants(db: &dyn Db, file: SourceFile, level: &Level, model: Option<SourceFile>) -> Vec<Diagnostic> {
+    let (text, mut report) = (file.syntax(db).text(), Report::new(file));
+    let is_judged = model.is_some() || file.syntax(db).language() == Language::Model;
+    let parts = level
+        .spans_of("const")
+        .filter(|&span| is_judged && Sweep::parse(&text[span]).is_ok())
+        .flat_map(|span| text[span].split(','));
+    for name in parts.filter_map(|part| Some(part.split_once('=')?.0.trim())) {
+        if !is_constant(db, Some(file), name) && !is_constant(db, model, name) {
+            let known = [Some(file), model].into_iter().flatten().flat_map(|file| &outline_of(db, file).names);
+            let known = known
+                .filter(|(_, symbol)| matches!(symbol.kind, SymbolKind::Constant(_)))
+                .map(|(name, _)| name.as_str());
+            let span = Span::of(name, text);
+            report
+                .add(Code::IgnoredDirective, span, format!("there is no constant `{name}`, so this sets nothing"))
+                .suggest(name, span, known);
+        }
+    }
+    report.diagnostics
+}

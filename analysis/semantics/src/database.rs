@@ -1,0 +1,179 @@
+//! The inputs: files and folder listings, read from disk when first asked for.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use parking_lot::Mutex;
+use probity_syntax::{Language, Syntax, encoding};
+use rustc_hash::FxHashMap;
+use salsa::Setter;
+
+#[salsa::input(debug)]
+pub struct SourceFile {
+    #[returns(deref)]
+    pub path: PathBuf,
+    /// Empty where the file cannot be read.
+    #[returns(deref)]
+    pub syntax: Arc<Syntax>,
+    /// Why the file cannot be read.
+    pub problem: Option<String>,
+}
+
+#[salsa::input]
+pub struct Folder {
+    pub listing: Listing,
+}
+
+/// What a folder holds, in order of name.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Listing {
+    pub models: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
+}
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    /// The file at a normalised path. Its extension gives its language, or else `language` does.
+    fn file(&self, path: &Path, language: Language) -> SourceFile;
+    fn folder(&self, path: &Path) -> Folder;
+}
+
+#[salsa::db]
+#[derive(Clone, Default)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    inputs: Arc<Mutex<Inputs>>,
+}
+
+#[derive(Default)]
+struct Inputs {
+    files: FxHashMap<PathBuf, (SourceFile, Origin)>,
+    folders: FxHashMap<PathBuf, (Folder, Stamp)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Disk(Stamp),
+    Editor,
+}
+
+/// When something on disk last changed, and its size.
+type Stamp = Option<(SystemTime, u64)>;
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn file(&self, path: &Path, language: Language) -> SourceFile {
+        let mut inputs = self.inputs.lock();
+        let entry = inputs.files.entry(path.to_owned()).or_insert_with(|| {
+            let origin = Origin::Disk(stamp(path));
+            let (syntax, problem) = read(path, Language::of_path(path).unwrap_or(language));
+            (SourceFile::new(self, path.to_owned(), syntax, problem), origin)
+        });
+        entry.0
+    }
+
+    fn folder(&self, path: &Path) -> Folder {
+        let mut inputs = self.inputs.lock();
+        let entry = inputs.folders.entry(path.to_owned()).or_insert_with(|| {
+            let stamp = stamp(path);
+            (Folder::new(self, list(path)), stamp)
+        });
+        entry.0
+    }
+}
+
+impl Database {
+    /// Gives a file the text that an editor has for it, whatever is on disk.
+    pub fn set_syntax(&mut self, path: &Path, syntax: Arc<Syntax>) -> SourceFile {
+        let known = self.inputs.lock().files.get(path).map(|entry| entry.0);
+        let file = known.unwrap_or_else(|| SourceFile::new(self, path.to_owned(), syntax.clone(), None));
+        self.inputs.lock().files.insert(path.to_owned(), (file, Origin::Editor));
+        self.update(file, (syntax, None));
+        file
+    }
+
+    /// Goes back to what is on disk.
+    pub fn release(&mut self, file: SourceFile) {
+        let path = file.path(self).to_owned();
+        self.inputs.lock().files.insert(path.clone(), (file, Origin::Disk(stamp(&path))));
+        self.update(file, read(&path, file.syntax(self).language()));
+    }
+
+    /// Takes in what has changed on disk among all that was read, and says whether anything has.
+    pub fn refresh(&mut self) -> bool {
+        let mut inputs = self.inputs.lock();
+        let is_outdated = |path: &Path, origin: Origin| origin != Origin::Editor && origin != Origin::Disk(stamp(path));
+        let files: Vec<SourceFile> =
+            inputs.files.iter().filter(|(path, entry)| is_outdated(path, entry.1)).map(|(_, entry)| entry.0).collect();
+        let mut folders = Vec::new();
+        for (path, (folder, known)) in &mut inputs.folders {
+            if std::mem::replace(known, stamp(path)) != *known {
+                folders.push((*folder, list(path)));
+            }
+        }
+        drop(inputs);
+        folders.retain(|(folder, listing)| folder.listing(self) != listing);
+        let is_changed = !files.is_empty() || !folders.is_empty();
+        files.into_iter().for_each(|file| self.release(file));
+        folders.into_iter().for_each(|(folder, listing)| _ = folder.set_listing(self).to(listing));
+        is_changed
+    }
+
+    fn update(&mut self, file: SourceFile, (syntax, problem): (Arc<Syntax>, Option<String>)) {
+        if *file.syntax(self) != *syntax {
+            file.set_syntax(self).to(syntax);
+        }
+        if *file.problem(self) != problem {
+            file.set_problem(self).to(problem);
+        }
+    }
+}
+
+/// Makes a path absolute and resolves `.` and `..` by their spelling, so that a file has one name.
+pub fn normalise_path(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        // Above a symbolic link lies its target's folder, which only the disk knows.
+        if component == Component::ParentDir && normal.is_symlink() {
+            normal = normal.canonicalize().unwrap_or(normal);
+        }
+        if component == Component::ParentDir { _ = normal.pop() } else { normal.push(component) }
+    }
+    normal
+}
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+fn read(path: &Path, language: Language) -> (Arc<Syntax>, Option<String>) {
+    let problem = match encoding::read(path) {
+        Ok((text, _)) => return (Syntax::parse(language, &text), None),
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        Err(_) if path.is_dir() => "it is a folder".to_owned(),
+        Err(error) => error.to_string(),
+    };
+    (Syntax::parse(language, ""), Some(problem))
+}
+
+fn list(path: &Path) -> Listing {
+    let mut listing = Listing::default();
+    for entry in path.read_dir().into_iter().flatten().flatten() {
+        let path = entry.path();
+        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
+        if entry.file_name().as_encoded_bytes().starts_with(b".") {
+        } else if is_folder {
+            listing.folders.push(path);
+        } else if Language::of_path(&path) == Some(Language::Model) && path.is_file() {
+            listing.models.push(path);
+        }
+    }
+    listing.models.sort();
+    listing.folders.sort();
+    listing
+}

@@ -1,0 +1,26 @@
+//! The salsa database: names, types, constants, directives, and which model a property file is for.
+//!
+//! Invariant: every answer is a function of the files' text and the folders' listings. A check leaves
+//! here as a [`probity_model::Job`], which is owned and has no spans, so it runs without the database.
+
+mod check;
+mod composition;
+mod constants;
+mod database;
+mod diagnostic;
+mod elaborate;
+mod expectation;
+mod outline;
+mod pairing;
+pub mod settings;
+mod sites;
+
+pub use check::{Check, Lowered, Refusal, checks, diagnostics, lower};
+pub use composition::{Composition, composition_of};
+pub use constants::{Constants, Sweep};
+pub use database::{Database, Db, SourceFile, normalise_path};
+pub use diagnostic::{Code, Diagnostic, Edit, Fix, Location, Severity};
+pub use expectation::{Allowed, Expectation, Expected};
+pub use outline::{ModelType, Outline, Symbol, SymbolKind, outline_of};
+pub use pairing::{Pairing, candidates, pairing_of};
+pub use sites::locate;

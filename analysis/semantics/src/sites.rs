@@ -1,0 +1,30 @@
+//! Turns the ids in a result back into places in the model.
+//!
+//! Ids follow the order of the file, so they hold for any text that lowers to the same program.
+
+use probity_model::Site;
+use probity_syntax::{Kind, Node, Span, ast};
+
+use crate::{Db, Location, SourceFile, outline_of};
+
+/// The site's place, and the name of the module if the place is the text of another that it renames.
+pub fn locate(db: &dyn Db, model: SourceFile, site: Site) -> Option<(Location, Option<&str>)> {
+    let (syntax, outline) = (model.syntax(db), outline_of(db, model));
+    let owner = site.command().and_then(|command| outline.commands.get(command.index()));
+    let command = owner.map(|&(_, node)| ast::Command(syntax.node(node)));
+    let branch = |index: u32| command?.branches().nth(index as usize);
+    let span = match site {
+        Site::Command(_) => command?.span(),
+        Site::Guard(_) => command?.guard().span(),
+        Site::Distribution(_) => command?.branches().map(ast::Branch::span).reduce(Span::cover)?,
+        Site::Probability(_, index) => branch(index)?.probability().map_or(branch(index)?.span(), Node::span),
+        Site::Assignment(_, index, assignment) => branch(index)?.assignments().nth(assignment as usize)?.span(),
+        Site::RewardItem(id, item) => {
+            ast::Rewards(syntax.node(outline.rewards.get(id.index())?.1)).items().nth(item as usize)?.span()
+        }
+        Site::Initial => ast::InitialStates(syntax.root().child_of_kind(Kind::InitialStates)?).value().span(),
+        Site::Property => return None,
+    };
+    let module = owner.map(|&(module, _)| &outline.modules[module]).filter(|module| module.is_renaming());
+    Some((Location { file: model, span }, module.map(|module| module.name.as_str())))
+}

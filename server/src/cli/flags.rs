@@ -1,0 +1,66 @@
+//! The flags that override directives of the same name.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use probity_semantics::normalise_path;
+use probity_semantics::settings::Settings;
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings, which override directives")]
+pub struct Flags {
+    /// The model
+    #[arg(long, value_name = "PATH")]
+    model: Option<PathBuf>,
+    /// Values of undefined constants, such as N=16,p=1/3; a range such as N=2:2:10 checks each
+    #[arg(long = "const", value_name = "NAME=VALUE,…")]
+    constants: Vec<String>,
+    /// auto, direct or exact
+    #[arg(long)]
+    engine: Option<String>,
+    /// The greatest relative error of a number [default: 1e-6]
+    #[arg(long)]
+    precision: Option<String>,
+    /// For each check, such as 30s or 5m [default: none]
+    #[arg(long, value_name = "TIME")]
+    time_limit: Option<String>,
+    /// For each check, such as 512MB [default: half of the machine's]
+    #[arg(long, value_name = "SIZE")]
+    memory_limit: Option<String>,
+    // These steer methods that are not available yet.
+    #[arg(long, hide = true, allow_hyphen_values = true)]
+    predicates: Option<String>,
+    #[arg(long, hide = true)]
+    abstract_from: Option<String>,
+    #[arg(long, hide = true)]
+    refine: Option<String>,
+    #[arg(long, hide = true)]
+    schedulers: Option<String>,
+    #[arg(long, hide = true)]
+    control: Vec<String>,
+}
+
+impl Flags {
+    pub fn settings(self) -> Result<Settings, String> {
+        let mut settings = Settings::default();
+        let given: [(&str, &[String]); 10] = [
+            ("const", &self.constants),
+            ("engine", self.engine.as_slice()),
+            ("precision", self.precision.as_slice()),
+            ("time-limit", self.time_limit.as_slice()),
+            ("memory-limit", self.memory_limit.as_slice()),
+            ("predicates", self.predicates.as_slice()),
+            ("abstract-from", self.abstract_from.as_slice()),
+            ("refine", self.refine.as_slice()),
+            ("schedulers", self.schedulers.as_slice()),
+            ("control", &self.control),
+        ];
+        for (key, values) in given {
+            values
+                .iter()
+                .try_for_each(|value| settings.set(key, value).map_err(|problem| format!("in `--{key}`: {problem}")))?;
+        }
+        settings.model = self.model.as_deref().map(normalise_path);
+        Ok(settings)
+    }
+}

@@ -1,0 +1,105 @@
+//! The command line: its arguments, and what each command hands to which module.
+
+mod check;
+mod flags;
+mod json;
+mod lint;
+mod session;
+mod terminal;
+mod test;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::flags::Flags;
+
+/// Checks probabilistic models, and never states a verdict or a number that is false.
+#[derive(Parser)]
+#[command(name = "probity", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  probity check protocol.props                      finds the model nearby
+  probity check robot.prism robot.props --const N=8
+  probity check robot.props --property 2 --json
+
+Status:
+  2 for any error, else 1 for any violated property, else 3 for any unknown or unsupported, else 0.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check the properties in some files
+    #[command(after_help = EXAMPLES)]
+    Check {
+        /// Property files, and before them their model unless they name it or it lies nearby
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Check only the property with this name, or this number counted from 1
+        #[arg(long, value_name = "NAME|NUMBER")]
+        property: Vec<String>,
+        /// Print a line of JSON for each result
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Compare results with the `// RESULT:` comments of property files
+    Test {
+        /// Property files, or folders to search for them
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Report what is wrong with models and property files, without checking them
+    Lint {
+        /// Files, or folders to search for them
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for the clients that always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+}
+
+/// The exit statuses, in the order in which they override each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    #[default]
+    Success,
+    Undecided,
+    Failed,
+    Error,
+}
+
+impl Arguments {
+    pub fn run(self) -> ExitCode {
+        let result = match self.command {
+            Command::Check { files, property, json, flags } => {
+                flags.settings().and_then(|it| check::run(&files, &property, json, it))
+            }
+            Command::Test { paths, flags } => flags.settings().and_then(|settings| test::run(&paths, settings)),
+            Command::Lint { paths } => lint::run(&paths),
+            Command::Lsp { .. } => crate::lsp::run(),
+        };
+        let exit = result.unwrap_or_else(|message| {
+            terminal::error(&message);
+            Exit::Error
+        });
+        ExitCode::from(match exit {
+            Exit::Success => 0,
+            Exit::Failed => 1,
+            Exit::Error => 2,
+            Exit::Undecided => 3,
+        })
+    }
+}

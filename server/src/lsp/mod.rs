@@ -1,0 +1,3 @@
+pub fn run() -> Result<crate::cli::Exit, String> {
+    Ok(crate::cli::Exit::Success)
+}

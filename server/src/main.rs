@@ -1,0 +1,20 @@
+//! The `probity` binary: a command line and a language server, both thin.
+//!
+//! Invariant: only this crate knows LSP types, JSON-RPC and the terminal.
+
+mod cli;
+mod lsp;
+mod machine;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Expressions are walked recursively, and may nest a thousand deep.
+const STACK_BYTES: usize = 64 << 20;
+
+fn main() -> ExitCode {
+    let arguments = cli::Arguments::parse();
+    let work = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| arguments.run());
+    work.ok().and_then(|work| work.join().ok()).unwrap_or(ExitCode::from(2))
+}

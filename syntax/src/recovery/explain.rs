@@ -1,0 +1,184 @@
+//! Words a syntax error: what was found, what was expected, and how to mend it.
+
+use super::probe::Probe;
+use crate::convert::Context;
+use crate::tokens::{self, Token, TokenKind};
+use crate::{Language, Repair, Span, SyntaxError};
+
+/// Longer statements are not tried with every candidate token.
+const LONGEST_EXPLAINED: usize = 20_000;
+
+/// The first error of the statement at `span`.
+pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Context) -> SyntaxError {
+    let (before, after) = context.frame();
+    let text = &file[span];
+    let valid =
+        probe.valid_prefix(&format!("{before}{text}{after}")).unwrap_or(usize::MAX).saturating_sub(before.len());
+    let place =
+        |token: Token| Token { span: Span::new(token.span.start + span.start, token.span.end + span.start), ..token };
+    let tokens: Vec<Token> = tokens::lex_code(text).into_iter().map(place).collect();
+    let offender = tokens.iter().position(|token| (token.span.end - span.start) as usize > valid);
+    let (read, rest) = tokens.split_at(offender.unwrap_or(tokens.len()));
+    if let Some(error) = rest.first().and_then(|&found| well_known(file, read, found, rest.get(1).copied())) {
+        return error;
+    }
+
+    let last = read.last().map_or(Span::empty(span.start), |token| token.span);
+    let expected = if probe.explanations_left > 0 && text.len() <= LONGEST_EXPLAINED {
+        probe.explanations_left -= 1;
+        expected_after(probe, &format!("{before}{}", &file[Span::new(span.start, last.end)]))
+    } else {
+        Vec::new()
+    };
+    let wanted = match (expected.as_slice(), context) {
+        _ if read.is_empty() && context == Context::Module => Some("a variable, a command or `endmodule`".to_owned()),
+        _ if read.is_empty() && probe.language == Language::Model && context == Context::File => {
+            Some("a declaration, such as `module` or `const`".to_owned())
+        }
+        _ if read.is_empty() && context == Context::File => Some("a property".to_owned()),
+        ([], _) => None,
+        ([only], _) => Some((*only).to_owned()),
+        ([first @ .., last], _) => Some(format!("{} or {last}", first.join(", "))),
+    };
+    let found = rest.first().map(|token| (token.span, abbreviated(&file[token.span])));
+    let (span, message) = match (wanted, found) {
+        (Some(wanted), Some((span, found))) => (span, format!("expected {wanted}, found `{found}`")),
+        (Some(wanted), None) => (last, format!("expected {wanted} after `{}`", abbreviated(&file[last]))),
+        (None, Some((span, found))) => (span, format!("`{found}` cannot stand here")),
+        (None, None) => (last, "this statement is unfinished".to_owned()),
+    };
+    SyntaxError { span, message, repair: None }
+}
+
+/// The tokens that may follow `prefix`. Operators are left out, since any expression may go on.
+fn expected_after(probe: &mut Probe, prefix: &str) -> Vec<&'static str> {
+    let mut accepts = |token: &str| {
+        let text = format!("{prefix} {token}");
+        probe.valid_prefix(&text).is_none_or(|valid| valid == text.len())
+    };
+    let mut expected = Vec::new();
+    let starts_expression = accepts("0.5") && accepts("true");
+    let continues_expression = accepts("^") && accepts("*");
+    if starts_expression {
+        expected.push("an expression");
+    } else {
+        let operands = [("x", "a name"), ("\"\"", "a name in quotes"), ("(", "`(`"), ("true", "`true`")];
+        expected.extend(operands.into_iter().filter(|(token, _)| accepts(token)).map(|(_, words)| words));
+    }
+    let mut quoted = vec!["`;`", "`)`", "`]`", "`}`", "`->`", "`:`", "`..`", "`,`", "`[`"];
+    // Where any name will do, so will one that is spelt like a keyword of the other language.
+    if !accepts("x") {
+        quoted.extend(["`endmodule`", "`endinit`", "`endsystem`", "`endplayer`", "`endinvariant`", "`endobservables`"]);
+    }
+    if !continues_expression && !starts_expression {
+        quoted.extend(["`'`", "`=`", "`?`", "`&`", "`+`", "`bool`", "`int`"]);
+    }
+    expected.extend(quoted.into_iter().filter(|token| accepts(token.trim_matches('`'))));
+    expected
+}
+
+/// Slips that deserve better than a list of tokens.
+fn well_known(file: &str, read: &[Token], found: Token, next: Option<Token>) -> Option<SyntaxError> {
+    let mend = |message: String, title: String, span: Span, replacement: &str| {
+        Some(SyntaxError { span, message, repair: Some(Repair { title, span, replacement: replacement.to_owned() }) })
+    };
+    let plain = |span: Span, message: String| Some(SyntaxError { span, message, repair: None });
+    let text = &file[found.span];
+    let previous = read.last().filter(|token| token.span.end == found.span.start);
+    let next = next.filter(|token| token.span.start == found.span.end);
+    let is_number = |token: Option<Token>| token.is_some_and(|token| token.kind == TokenKind::Number);
+
+    if let Some(name) = unprimed_variable(file, read, found) {
+        let variable = &file[name];
+        let message = format!("expected `'` after `{variable}`: an update is written `({variable}'=…)`");
+        return mend(message, format!("Write `{variable}'`"), name, &format!("{variable}'"));
+    }
+    match (found.kind, text) {
+        (TokenKind::OpenQuote, _) => plain(found.span, "expected a closing `\"` on this line".to_owned()),
+        (TokenKind::Stray, _) => {
+            let character = text.chars().next()?;
+            let code = format!("U+{:04X}", character as u32);
+            let Some((name, meant)) = lookalike(character) else {
+                let shown = if character.is_control() { code } else { format!("`{text}` ({code})") };
+                return plain(found.span, format!("the character {shown} is no part of the language"));
+            };
+            let (message, title) = match meant {
+                "" => (format!("this is {name} ({code}); remove it"), "Remove it".to_owned()),
+                " " => (format!("this is {name} ({code}); write a plain space"), "Write a plain space".to_owned()),
+                _ => (format!("`{text}` is {name} ({code}); write `{meant}`"), format!("Write `{meant}`")),
+            };
+            mend(message, title, found.span, meant)
+        }
+        (_, ",") if matches!(read, [_, colon, open, ..] if [&file[colon.span], &file[open.span]] == [":", "["]) => {
+            mend("expected `..`: a range is written `[0..3]`".to_owned(), "Write `..`".to_owned(), found.span, "..")
+        }
+        (_, ",") if is_number(previous.copied()) && is_number(next) => mend(
+            "a decimal comma: numbers are written with a point, as in `0.5`".to_owned(),
+            "Write `.`".to_owned(),
+            found.span,
+            ".",
+        ),
+        (_, "=" | "&") if previous.is_some_and(|token| &file[token.span] == text) => {
+            let span = previous?.span.cover(found.span);
+            mend(format!("expected `{text}`, found `{text}{text}`"), format!("Write `{text}`"), span, text)
+        }
+        (_, "||") => mend("expected `|`, found `||`".to_owned(), "Write `|`".to_owned(), found.span, "|"),
+        (_, "*") if previous.is_some_and(|token| &file[token.span] == "/") => {
+            plain(previous?.span.cover(found.span), "a comment starts with `//` and ends with its line".to_owned())
+        }
+        _ => None,
+    }
+    .or_else(|| (&file[found.span] == "(").then(|| unknown_function(file, *previous?)).flatten())
+}
+
+pub(super) fn unknown_function(file: &str, name: Token) -> Option<SyntaxError> {
+    let functions = "min, max, floor, ceil, round, pow, mod and log";
+    let message = format!("`{}` is not a function; there are {functions}", &file[name.span]);
+    let is_operator = name.span.range().len() == 1 && file[name.span].starts_with(char::is_uppercase);
+    (name.kind == TokenKind::Word && !is_operator).then_some(SyntaxError { span: name.span, message, repair: None })
+}
+
+/// The `x` of an update written `(x=1)`. The parser reads that as a probability, and stumbles later.
+fn unprimed_variable(file: &str, read: &[Token], found: Token) -> Option<Span> {
+    let text = |token: &Token| &file[token.span];
+    let updates = &read[read.iter().position(|token| text(token) == "->")?..];
+    match (updates, text(&found)) {
+        ([.., joint, open, name], "=") if matches!(text(joint), "&" | ":") && text(open) == "(" => Some(name.span),
+        ([_, open, name, equals, rest @ ..], ";" | "=" | "'") if [text(open), text(equals)] == ["(", "="] => {
+            (name.kind == TokenKind::Word && !rest.iter().any(|token| matches!(text(token), "?" | ":")))
+                .then_some(name.span)
+        }
+        _ => None,
+    }
+}
+
+/// What a character pasted from a paper or a word processor is, and what it stands for.
+fn lookalike(character: char) -> Option<(&'static str, &'static str)> {
+    Some(match character {
+        '“' | '”' | '„' | '«' | '»' => ("a curly quotation mark", "\""),
+        '‘' | '’' | '′' | '´' | '`' => ("not the plain prime", "'"),
+        '\u{a0}' | '\u{202f}' => ("a non-breaking space", " "),
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => ("a typographic space", " "),
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("an invisible character", ""),
+        '−' | '–' | '—' | '‐' | '‑' => ("a typographic minus or dash", "-"),
+        '≤' | '⩽' => ("the sign for less or equal", "<="),
+        '≥' | '⩾' => ("the sign for greater or equal", ">="),
+        '≠' => ("the sign for not equal", "!="),
+        '×' | '·' | '∗' => ("a multiplication sign", "*"),
+        '∧' => ("the sign for and", "&"),
+        '∨' => ("the sign for or", "|"),
+        '¬' => ("the sign for not", "!"),
+        '→' => ("an arrow", "->"),
+        '⇒' => ("a double arrow", "=>"),
+        '⇔' => ("a two-way arrow", "<=>"),
+        '…' => ("an ellipsis", ".."),
+        _ => return None,
+    })
+}
+
+fn abbreviated(text: &str) -> String {
+    match text.char_indices().nth(30) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

@@ -1,0 +1,167 @@
+//! Cuts a model with errors into its declarations and commands.
+
+use super::explain::explain;
+use super::probe::Probe;
+use crate::convert::{Context, TreeBuilder};
+use crate::tokens::{Token, TokenKind};
+use crate::{Field, Kind, Repair, Span, SyntaxError};
+
+pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Token]) {
+    let mut cutter = Cutter { builder, probe, tokens, at: 0 };
+    while cutter.at < tokens.len() {
+        match cutter.text(cutter.at) {
+            "module" if cutter.text(cutter.at + 2) != "=" => cutter.block(Context::Module),
+            "rewards" => cutter.block(Context::Rewards),
+            _ => cutter.statement(Context::File),
+        }
+    }
+}
+
+struct Cutter<'a, 'text> {
+    builder: &'a mut TreeBuilder<'text>,
+    probe: &'a mut Probe,
+    tokens: &'a [Token],
+    at: usize,
+}
+
+impl<'text> Cutter<'_, 'text> {
+    fn text(&self, index: usize) -> &'text str {
+        self.tokens.get(index).map_or("", |token| &self.builder.text[token.span])
+    }
+
+    fn is(&self, index: usize, kind: TokenKind) -> bool {
+        self.tokens.get(index).is_some_and(|token| token.kind == kind)
+    }
+
+    fn block(&mut self, context: Context) {
+        let keyword = self.tokens[self.at].span;
+        let closer = context.frame().1.trim();
+        self.builder.open(if context == Context::Module { Kind::Module } else { Kind::Rewards }, keyword.start);
+        self.at += 1;
+        let name = match context {
+            Context::Rewards => self.is(self.at, TokenKind::String).then_some(Kind::String),
+            _ => self.is_name(self.at).then_some(Kind::Identifier),
+        };
+        if let Some(kind) = name {
+            self.builder.leaf(kind, Field::Name, self.tokens[self.at].span);
+            self.at += 1;
+        } else if context == Context::Module {
+            self.builder.error(keyword, "expected a name after `module`");
+        }
+        while self.at < self.tokens.len() && !self.ends_block(self.at) {
+            self.statement(context);
+        }
+        if self.text(self.at) == closer {
+            self.at += 1;
+        } else {
+            let (span, end) = (keyword, Span::empty(self.tokens[self.at - 1].span.end));
+            let message = format!("expected `{closer}` to close this `{}`", &self.builder.text[keyword]);
+            let repair = Repair { title: format!("Add `{closer}`"), span: end, replacement: format!("\n{closer}") };
+            self.builder.errors.push(SyntaxError { span, message, repair: Some(repair) });
+        }
+        self.builder.close(self.tokens[self.at - 1].span.end);
+    }
+
+    fn is_name(&self, index: usize) -> bool {
+        self.is(index, TokenKind::Word) && !self.ends_block(index) && self.text(index + 1) != ":"
+    }
+
+    fn ends_block(&self, index: usize) -> bool {
+        match self.text(index) {
+            "module" | "endmodule" | "rewards" | "endrewards" | "system" | "observables" => true,
+            // Inside a line, these are more likely a keyword mistaken for a free name.
+            "const" | "formula" | "label" | "global" => self.tokens[index].starts_line && self.text(index + 1) != ":",
+            _ => false,
+        }
+    }
+
+    /// Whether a new statement surely starts at `index`, though the last one has not ended.
+    fn starts_statement(&self, index: usize, context: Context) -> bool {
+        if self.ends_block(index) {
+            return true;
+        }
+        if !self.tokens[index].starts_line {
+            return false;
+        }
+        let after_operator = self.is(index - 1, TokenKind::Symbol) && !matches!(self.text(index - 1), ")" | "]");
+        match (context, self.text(index)) {
+            (Context::File, "init") => {
+                self.text(index + 2) != ";" && !matches!(self.text(index - 1), "]" | "bool" | "int")
+            }
+            (Context::File, "player" | "observable") => !after_operator && !self.is(index + 1, TokenKind::Symbol),
+            (Context::File, word) => is_model_type(word) && !after_operator,
+            (_, "[") => {
+                self.text(index + 1) == "]" || self.is(index + 1, TokenKind::Word) && self.text(index + 2) == "]"
+            }
+            (Context::Module, "invariant") => true,
+            (Context::Module, _) => {
+                let is_range =
+                    self.text(index + 2) == "[" && self.text(index - 1) != "+" && self.text(index - 1) != "->";
+                self.text(index + 1) == ":" && (is_range || matches!(self.text(index + 2), "bool" | "int" | "clock"))
+            }
+            (Context::Rewards, _) => false,
+        }
+    }
+
+    fn statement(&mut self, context: Context) {
+        let first = self.at;
+        let closer = match (context, self.text(first)) {
+            (Context::File, "module") => "endmodule",
+            (Context::File, "init") => "endinit",
+            (Context::File, "system") => "endsystem",
+            (Context::File, "player") => "endplayer",
+            (Context::File, "observables") => "endobservables",
+            (Context::File, word) if is_model_type(word) => word,
+            (Context::Module, "invariant") => "endinvariant",
+            _ => ";",
+        };
+        self.at += 1;
+        while self.text(self.at - 1) != closer
+            && self.at < self.tokens.len()
+            && (self.text(self.at) == closer || !self.starts_statement(self.at, context))
+        {
+            self.at += 1;
+        }
+        let last = self.tokens[self.at - 1].span;
+        let span = self.tokens[first].span.cover(last);
+        if self.builder.reuse(context, span) || self.parse(context, span, "") {
+            return;
+        }
+        if self.text(self.at - 1) != ";" && self.parse(context, span, ";") {
+            return self.builder.errors.push(SyntaxError::missing_semicolon(self.builder.text, last));
+        }
+        let error = explain(self.probe, self.builder.text, span, context);
+        self.builder.errors.push(error);
+        self.builder.broken(span);
+    }
+
+    /// Adds what stands at `span` if, with `ending` after it, it is valid.
+    fn parse(&mut self, context: Context, span: Span, ending: &str) -> bool {
+        let (before, after) = context.frame();
+        let Some(tree) = self.probe.parse(&format!("{before}{}{ending}{after}", &self.builder.text[span])) else {
+            return false;
+        };
+        let Some(parent) = (if context == Context::File { Some(tree.root_node()) } else { tree.root_node().child(0) })
+        else {
+            return false;
+        };
+        let at = |offset: usize| (span.start + (offset - before.len()) as u32).min(span.end);
+        for node in parent.named_children(&mut parent.walk()) {
+            if node.start_byte() >= before.len() && !node.is_extra() {
+                self.builder.statement(node, context, Span::new(at(node.start_byte()), at(node.end_byte())));
+            }
+        }
+        true
+    }
+}
+
+impl SyntaxError {
+    pub(super) fn missing_semicolon(text: &str, last: Span) -> SyntaxError {
+        let repair = Repair { title: "Add `;`".to_owned(), span: Span::empty(last.end), replacement: ";".to_owned() };
+        SyntaxError { span: last, message: format!("expected `;` after `{}`", &text[last]), repair: Some(repair) }
+    }
+}
+
+fn is_model_type(word: &str) -> bool {
+    crate::ast::MODEL_TYPES.contains(&word)
+}
