@@ -135,7 +135,7 @@ stray",
             error at 19..20: expected an expression, found `;`
             error at 21..27: expected `endmodule` to close this `module`
             error at 41..42: expected `;` after `]`
-            error at 51..52: a decimal comma: numbers are written with a point, as in `0.5`
+            error at 51..52: expected `..`: a range is written `[0..3]`
             error at 65..66: expected `->`, found `(`
             error at 90..91: expected `;` after `)`
             error at 105..106: expected `'` after `x`: an update is written `(x'=…)`
@@ -175,10 +175,10 @@ P=? [ F f ]"#,
             (Broken)
             (Broken)
             (Property (Operator P =? (Temporal F f)))
-            error at 21..22: expected an expression, `module`, `endmodule`, `endinit`, `endsystem`, `endplayer`, `endinvariant` or `endobservables` after `=`
-            error at 55..56: expected an expression, `;`, `module`, `endmodule`, `endinit`, `endsystem`, `endplayer`, `endinvariant` or `endobservables`, found `]`
+            error at 21..22: expected an expression after `=`
+            error at 55..56: expected an expression or `;`, found `]`
             error at 71..72: expected `;` after `2`
-            error at 101..102: expected an expression, `[`, `module`, `endmodule`, `endinit`, `endsystem`, `endplayer`, `endinvariant`, `endobservables` or `=`, found `]`
+            error at 101..102: expected an expression or `[`, found `]`
             error at 103..107: `flor` is not a function; there are min, max, floor, ceil, round, pow, mod and log
             error at 121..122: expected a closing `"` on this line
             error at 141..142: expected an operator or `;`, found `5`

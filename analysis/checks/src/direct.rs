@@ -32,6 +32,9 @@ const FIRST_ATTEMPT_WORK: usize = 1 << 30;
 const FRACTION_TRANSITIONS: usize = 5_000;
 const FRACTION_WORK: u64 = 20_000_000;
 
+/// The work that is spent on the digits of a value that doubles can only tell from nearly zero.
+const NEGLIGIBLE_WORK: u64 = 5_000_000_000;
+
 impl Direct<'_> {
     pub fn run(&self) -> Outcome {
         let engine = match self.request.job.engine {
@@ -52,7 +55,7 @@ impl Direct<'_> {
             if let Some(outcome) = built
                 .ok()
                 .map(|built| self.solve(&built, blank.clone()))
-                .filter(|it| !matches!(it.reason, Some(Reason::Fault(_))))
+                .filter(|it| matches!(it.reason, None | Some(Reason::Stopped(..))))
             {
                 return outcome;
             }
@@ -87,7 +90,14 @@ impl Direct<'_> {
                 Err(failure) => return Err(failure),
             }
         }
-        if outcome.reason.is_some() {
+        let is_negligible =
+            job.property.ty() != Type::Bool && outcome.range().is_some_and(|range| range.bounds().is_negligible());
+        if is_negligible && outcome.reason.is_some() {
+            match self.attempt(built, Arithmetic::Exact, self.budget.meter().limited_to(NEGLIGIBLE_WORK), outcome) {
+                Err(Failure::Stopped(Stop::Work)) => outcome.reason = Some(Reason::Negligible),
+                result => _ = result?,
+            }
+        } else if outcome.reason.is_some() {
             self.attempt(built, Arithmetic::Exact, self.budget.meter(), outcome)?;
             outcome.reason = outcome.reason.take().map(|_| Reason::Irrational);
         } else if transitions <= FRACTION_TRANSITIONS && outcome.range().is_some_and(|range| !range.is_certain()) {
@@ -134,6 +144,9 @@ impl Direct<'_> {
         let mut checker = Checker::new(&built.space, &built.solutions, arithmetic, meter);
         let answer = checker.answer(&job.property);
         self.solved_count.fetch_add(checker.solved_count(), Relaxed);
+        if arithmetic != Arithmetic::Exact && matches!(&answer, Err(Failure::Fault(fault)) if fault.is_doubtful()) {
+            return Ok(checker.is_cut_short());
+        }
         let answer = answer?;
         let width =
             |answer: &Answer| answer.range.as_ref().map_or(0.0, |range| range.bounds().upper - range.bounds().lower);

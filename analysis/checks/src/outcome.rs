@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use probity_engine::logic::{Answer, Range};
-use probity_engine::{Cause, Fault, Phase, Stop};
-use probity_model::{CommandId, Engine, EvalError, Real, Truth};
+use probity_engine::{Fault, Phase, Stop};
+use probity_model::{CommandId, Engine, Real, Truth};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Outcome {
@@ -38,6 +38,8 @@ pub enum Reason {
     Unfinished,
     /// Floating point did not settle it, and the model's irrational numbers rule out fractions.
     Irrational,
+    /// The value is below the range of doubles, and too costly in fractions to compute unasked.
+    Negligible,
     Unsupported(String),
     Panic(String),
 }
@@ -58,9 +60,7 @@ impl Outcome {
             (None, Some(Some(Truth::True))) => Verdict::Holds,
             (None, Some(Some(Truth::False))) => Verdict::Violated,
             (None, Some(None)) => Verdict::Value,
-            (Some(Reason::Fault(fault)), _) if fault.cause == Cause::Evaluation(EvalError::Undecided) => {
-                Verdict::Unknown
-            }
+            (Some(Reason::Fault(fault)), _) if fault.is_doubtful() => Verdict::Unknown,
             (Some(Reason::Fault(_) | Reason::Panic(_)), _) => Verdict::Error,
             (Some(Reason::Unsupported(_)), _) => Verdict::Unsupported,
             _ => Verdict::Unknown,

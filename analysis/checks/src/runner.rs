@@ -86,6 +86,11 @@ const MOST_RESULTS: usize = 20_000;
 const STACK_BYTES: usize = 64 << 20;
 
 impl Limits {
+    /// These limits, with those that are given in their place.
+    pub fn with(self, time: Option<Duration>, bytes: Option<usize>) -> Limits {
+        Limits { time: time.or(self.time), bytes: bytes.unwrap_or(self.bytes) }
+    }
+
     fn covers(self, other: Limits) -> bool {
         self.bytes >= other.bytes && self.time.is_none_or(|time| other.time.is_some_and(|other| time >= other))
     }

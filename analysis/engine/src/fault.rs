@@ -36,6 +36,11 @@ pub enum Failure {
 }
 
 impl Fault {
+    /// Whether narrower bounds might show that there is none.
+    pub fn is_doubtful(&self) -> bool {
+        self.cause == Cause::Evaluation(EvalError::Undecided)
+    }
+
     pub fn new(site: Site, cause: impl Into<Cause>) -> Fault {
         Fault { site, cause: cause.into(), path: Vec::new() }
     }

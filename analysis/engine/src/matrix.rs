@@ -29,6 +29,7 @@ pub struct Matrix {
 #[derive(Clone, Debug)]
 pub struct Shape {
     entries: Range<u32>,
+    accuracy: Accuracy,
     /// The action of each move in the choice. A chain's choice is the average of its moves.
     pub actions: Box<[Option<ActionId>]>,
 }
@@ -42,8 +43,15 @@ pub struct Shapes {
     /// The entries as doubles.
     doubles: Vec<f64>,
     numbers: Numbers,
+    /// The worst of the shapes that are in use.
+    accuracy: Accuracy,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Accuracy {
     /// How far any double is from its probability, relatively.
     error: f64,
+    is_irrational: bool,
 }
 
 /// Distinct numbers, each stored once.
@@ -118,7 +126,9 @@ impl Matrix {
     pub fn push_choice(&mut self, entries: impl IntoIterator<Item = (StateId, Real)>) {
         let (targets, probabilities): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
         let numbers = probabilities.into_iter().map(|probability| self.shapes.numbers.intern(probability)).collect();
-        self.choice_shapes.push(self.shapes.intern(numbers, vec![None]));
+        let shape = self.shapes.intern(numbers, vec![None]);
+        self.shapes.take_into_use(&[shape]);
+        self.choice_shapes.push(shape);
         self.targets.extend(targets);
         self.entry_starts.push(self.targets.len() as u32);
     }
@@ -144,8 +154,15 @@ impl Default for Shapes {
     fn default() -> Shapes {
         let mut numbers = Numbers::default();
         let one = numbers.intern(Real::ONE);
-        let shapes = vec![Shape { entries: 0..1, actions: Box::default() }; 2];
-        Shapes { shapes, by_content: FxHashMap::default(), entries: vec![one], doubles: vec![1.0], numbers, error: 0.0 }
+        let shapes = vec![Shape { entries: 0..1, accuracy: Accuracy::default(), actions: Box::default() }; 2];
+        Shapes {
+            shapes,
+            by_content: FxHashMap::default(),
+            entries: vec![one],
+            doubles: vec![1.0],
+            numbers,
+            accuracy: Accuracy::default(),
+        }
     }
 }
 
@@ -175,11 +192,22 @@ impl Shapes {
     /// How far any of [`Shapes::doubles`] is from the probability that it stands for, relatively.
     #[inline]
     pub fn error(&self) -> f64 {
-        self.error
+        self.accuracy.error
     }
 
     pub fn is_exact(&self) -> bool {
-        self.numbers.values.iter().all(|value| value.exact().is_some())
+        !self.accuracy.is_irrational
+    }
+
+    /// Counts these shapes' accuracy. One that no choice has must not rule out an arithmetic.
+    pub(crate) fn take_into_use(&mut self, shapes: &[ShapeId]) {
+        for run in shapes.chunk_by(|a, b| a == b) {
+            let Accuracy { error, is_irrational } = self.shapes[run[0].index()].accuracy;
+            self.accuracy = Accuracy {
+                error: self.accuracy.error.max(error),
+                is_irrational: self.accuracy.is_irrational | is_irrational,
+            };
+        }
     }
 
     pub(crate) fn of(&mut self, probabilities: Vec<Real>, action: Option<ActionId>) -> ShapeId {
@@ -211,7 +239,7 @@ impl Shapes {
         if let Some(&known) = self.by_content.get(&key) {
             return known;
         }
-        let mut known = FxHashMap::default();
+        let (mut known, mut accuracy) = (FxHashMap::default(), Accuracy::default());
         for &number in &numbers {
             let bounds = *known.entry(number).or_insert_with(|| self.numbers.get(number).bounds());
             let error = if bounds.lower < Shapes::LEAST_DOUBLE {
@@ -219,12 +247,13 @@ impl Shapes {
             } else {
                 (bounds.upper - bounds.lower) / bounds.lower
             };
-            self.error = self.error.max(error);
+            accuracy.error = accuracy.error.max(error);
+            accuracy.is_irrational |= self.numbers.get(number).exact().is_none();
             self.doubles.push(bounds.middle());
         }
         let entries = self.entries.len() as u32..self.doubles.len() as u32;
         self.entries.extend(numbers);
-        self.shapes.push(Shape { entries, actions: actions.into() });
+        self.shapes.push(Shape { entries, accuracy, actions: actions.into() });
         self.by_content.insert(key, ShapeId::new(self.shapes.len() - 1));
         ShapeId::new(self.shapes.len() - 1)
     }

@@ -71,6 +71,7 @@ impl Workspace {
         let mut document = Document::new(language, text);
         let file = self.db.set_syntax(path, document.syntax());
         self.open.insert(file, OpenFile { document, remembered: Vec::new() });
+        self.list_open_models();
         self.saved(file);
         file
     }
@@ -109,7 +110,14 @@ impl Workspace {
     pub fn close(&mut self, file: SourceFile) {
         if self.open.remove(&file).is_some() {
             self.db.release(file);
+            self.list_open_models();
+            self.start_automatic(|check| check.pairing.model() == Some(file));
         }
+    }
+
+    fn list_open_models(&mut self) {
+        let models = self.open_files().into_iter().filter(|file| file.syntax(&self.db).language() == Language::Model);
+        self.db.set_open_models(models.map(|file| file.path(&self.db).to_owned()).collect());
     }
 
     /// Takes in what has changed on disk, and says whether anything has.
@@ -131,20 +139,24 @@ impl Workspace {
         self.runner.retain(|key| wanted.contains(&key));
     }
 
-    /// To be called when typing has paused.
-    pub fn paused(&mut self) {
-        self.start_automatic(|_| self.options.trigger == Trigger::Type);
+    /// To be called when typing has paused. Says whether that starts checks.
+    pub fn paused(&self) -> bool {
+        let is_due = self.options.trigger == Trigger::Type;
+        self.start_automatic(|_| is_due);
+        is_due
+    }
+
+    /// Starts all that would start by itself, as after a change of the options.
+    pub fn start_all(&self) {
+        self.start_automatic(|_| true);
     }
 
     fn start_automatic(&self, is_due: impl Fn(&Check) -> bool) {
         for file in self.open_files().into_iter().filter(|_| self.options.trigger != Trigger::Manual) {
-            for check in self.checks(file).iter().filter(|check| is_due(check)) {
-                let (own, limits) = (&check.settings, self.options.automatic);
-                self.start(
-                    check,
-                    Limits { time: own.time_limit.or(limits.time), bytes: own.memory_limit.unwrap_or(limits.bytes) },
-                );
-            }
+            self.checks(file)
+                .iter()
+                .filter(|check| is_due(check))
+                .for_each(|check| self.start(check, self.options.automatic));
         }
     }
 
@@ -152,11 +164,7 @@ impl Workspace {
     pub fn run(&mut self, file: SourceFile, index: Option<usize>) {
         self.db.refresh();
         for check in self.checks(file).iter().filter(|check| index.is_none_or(|index| index == check.index)) {
-            let (own, limits) = (&check.settings, self.options.manual);
-            self.start(
-                check,
-                Limits { time: own.time_limit.or(limits.time), bytes: own.memory_limit.unwrap_or(limits.bytes) },
-            );
+            self.start(check, self.options.manual);
         }
     }
 
@@ -169,6 +177,7 @@ impl Workspace {
     }
 
     fn start(&self, check: &Check, limits: Limits) {
+        let limits = limits.with(check.settings.time_limit, check.settings.memory_limit);
         for (_, job) in self.jobs(check) {
             if let Ok(job) = job {
                 self.runner.submit(Request { shared: shared_scope(&job), job, limits, is_watched: true });

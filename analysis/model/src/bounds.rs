@@ -55,8 +55,13 @@ impl Bounds {
 
     /// Whether the half-width is at most `precision` of every value inside.
     pub fn is_within(self, precision: f64) -> bool {
-        let (least, most) = (self.lower.abs().min(self.upper.abs()), self.lower.abs().max(self.upper.abs()));
-        self.is_point() || most < Bounds::NEGLIGIBLE || self.upper - self.lower <= 2.0 * precision * least
+        let least = self.lower.abs().min(self.upper.abs());
+        self.is_point() || least.is_finite() && self.upper - self.lower <= 2.0 * precision * least
+    }
+
+    /// Whether the value is too small for doubles to give it any relative precision.
+    pub fn is_negligible(self) -> bool {
+        !self.is_point() && self.lower.abs().max(self.upper.abs()) < Bounds::NEGLIGIBLE
     }
 
     pub fn hull(self, other: Bounds) -> Bounds {

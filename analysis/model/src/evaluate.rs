@@ -15,7 +15,7 @@ pub trait Valuation {
     fn variable(&self, variable: VariableId, ty: Type) -> Value;
 
     /// The value of a query, or of a larger part with a query in it, if the state knows it.
-    fn query(&self, _part: &Expr) -> Option<Value> {
+    fn query(&self, _part: &Expr) -> Option<Result<Value, EvalError>> {
         None
     }
 }
@@ -42,7 +42,8 @@ pub enum EvalError {
     NegativeExponent,
     Modulus,
     Undefined(&'static str),
-    /// An irrational number lies too near a value that it is compared with or rounded to.
+    /// A number is known only by bounds, and they leave open whether there is a fault, or a result that
+    /// must be definite.
     Undecided,
 }
 
@@ -77,7 +78,7 @@ struct Evaluator<'a, S: ?Sized> {
 impl<S: Valuation + ?Sized> Evaluator<'_, S> {
     fn value(&mut self, expr: &Expr) -> Evaluated {
         if let Some(value) = expr.has_query().then(|| self.state.query(expr)).flatten() {
-            return Ok(value);
+            return value;
         }
         match expr.kind() {
             ExprKind::Literal(value) => Ok(value.clone()),
@@ -95,10 +96,9 @@ impl<S: Valuation + ?Sized> Evaluator<'_, S> {
         }
     }
 
-    /// A fault in an operand that may or may not be reached leaves its value unknown.
+    /// An operand that may or may not be reached may or may not be at fault.
     fn value_if(&mut self, reached: Truth, expr: &Expr) -> Evaluated {
-        self.value(expr)
-            .or_else(|error| if reached == Truth::True { Err(error) } else { Ok(Value::unknown(expr.ty())) })
+        self.value(expr).map_err(|error| if reached == Truth::True { error } else { EvalError::Undecided })
     }
 
     fn apply(&mut self, operator: Operator, operands: &[Expr], ty: Type) -> Evaluated {
@@ -186,11 +186,13 @@ fn binary(operator: Operator, ty: Type, left: Value, right: Value) -> Evaluated 
         Operator::Compare(comparison) => return Ok(Value::Truth(left.compare(comparison, &right))),
         Operator::Sum => left.plus(&right)?,
         Operator::Product => left.times(&right)?,
+        Operator::Power if ty == Type::Int && right.bounds().lower < 0.0 => return Err(EvalError::Undecided),
         Operator::Power => left.power(&right)?,
         Operator::Log => left.logarithm(&right)?,
         Operator::Min => left.min(&right),
         Operator::Max => left.max(&right),
-        _ => return Ok(Value::unknown(ty)),
+        _ if right.bounds().lower > 0.0 => Real::ZERO.either(&right),
+        _ => return Err(EvalError::Undecided),
     }))
 }
 

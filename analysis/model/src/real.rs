@@ -12,7 +12,7 @@ use crate::{Bounds, Comparison, EvalError, Truth};
 pub type Rational = dashu_ratio::RBig;
 
 /// A product or power with more bits than this is kept as bounds.
-pub(crate) const MAX_EXACT_BITS: usize = 1 << 19;
+pub(crate) const MAX_EXACT_BITS: usize = 1 << 17;
 
 /// A real number, or infinity.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,14 +87,14 @@ impl Real {
 
     pub fn plus(&self, other: &Real) -> Result<Real, EvalError> {
         match (self, other) {
-            (Real::Exact(a), Real::Exact(b)) if bits(a).min(bits(b)) <= MAX_EXACT_BITS => Ok(Real::Exact(a + b)),
+            (Real::Exact(a), Real::Exact(b)) if is_affordable(a, b) => Ok(Real::Exact(a + b)),
             _ => self.bounds().plus(other.bounds()).map(Real::from).ok_or(EvalError::Undefined("∞ − ∞")),
         }
     }
 
     pub fn times(&self, other: &Real) -> Result<Real, EvalError> {
         match (self, other) {
-            (Real::Exact(a), Real::Exact(b)) if bits(a).min(bits(b)) <= MAX_EXACT_BITS => Ok(Real::Exact(a * b)),
+            (Real::Exact(a), Real::Exact(b)) if is_affordable(a, b) => Ok(Real::Exact(a * b)),
             _ => self.bounds().times(other.bounds()).map(Real::from).ok_or(EvalError::Undefined("0 · ∞, or ∞ / ∞,")),
         }
     }
@@ -102,6 +102,7 @@ impl Real {
     pub fn reciprocal(&self) -> Result<Real, EvalError> {
         match self {
             Real::Exact(value) if !value.is_zero() => Ok(Real::Exact(Rational::ONE / value)),
+            Real::Within(bounds) if bounds.contains(0.0) && !bounds.is_point() => Err(EvalError::Undecided),
             _ => self.bounds().reciprocal().map(Real::from).ok_or(EvalError::DivisionByZero),
         }
     }
@@ -152,6 +153,11 @@ impl Real {
         };
         comparison.holds_between(least, greatest)
     }
+}
+
+/// A small operand makes the work linear, so the other may then be far larger.
+fn is_affordable(a: &Rational, b: &Rational) -> bool {
+    bits(a) + bits(b) <= MAX_EXACT_BITS * if bits(a).min(bits(b)) <= 128 { 32 } else { 1 }
 }
 
 fn order(double: f64, value: &Rational) -> Ordering {

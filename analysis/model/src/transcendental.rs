@@ -25,7 +25,7 @@ impl Real {
                     Ok(if whole.numerator().unsigned_abs() % 2u8 == 0 { size } else { size.negated() })
                 }
                 Some(_) => Err(EvalError::Undefined("a fractional power of a negative number")),
-                None => Ok(Real::Within(Bounds::ANYTHING)),
+                None => Err(EvalError::Undecided),
             };
         }
         if let Some(power) = self.exact().zip(exponent.exact()).and_then(|(base, exponent)| exact_power(base, exponent))
@@ -34,7 +34,7 @@ impl Real {
         }
         let (base, exponent) = (self.bounds(), exponent.bounds());
         if base.lower < 0.0 || base.lower == 0.0 && exponent.lower < 0.0 {
-            return Ok(Real::Within(Bounds::ANYTHING));
+            return Err(EvalError::Undecided);
         }
         // The power is monotone in each argument, so its extremes lie at the corners.
         let corners = [base.lower, base.upper]
@@ -49,7 +49,7 @@ impl Real {
                 Err(EvalError::Undefined("the logarithm of a number that is not positive"))
             }
             Bounds::ONE => Ok(Real::ZERO),
-            bounds if bounds.lower <= 0.0 => Ok(Real::Within(Bounds::ANYTHING)),
+            bounds if bounds.lower <= 0.0 => Err(EvalError::Undecided),
             bounds => Ok(Real::Within(widened(Bounds::new(bounds.lower.ln(), bounds.upper.ln())))),
         };
         let enclosed = natural(self)?.times(&natural(base)?.reciprocal()?)?;

@@ -1,5 +1,6 @@
 //! The inputs: files and folder listings, read from disk when first asked for.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -58,6 +59,9 @@ enum Origin {
     Editor,
 }
 
+/// The path of the folder, on no disk, that lists the models open in an editor.
+pub(crate) const OPEN_MODELS: &str = "";
+
 /// When something on disk last changed, and its size.
 type Stamp = Option<(SystemTime, u64)>;
 
@@ -101,6 +105,22 @@ impl Database {
         let path = file.path(self).to_owned();
         self.inputs.lock().files.insert(path.clone(), (file, Origin::Disk(stamp(&path))));
         self.update(file, read(&path, file.syntax(self).language()));
+    }
+
+    /// Names the models that are open in an editor. A property file that was never saved has no folder, and looks among these.
+    pub fn set_open_models(&mut self, models: Vec<PathBuf>) {
+        let (folder, listing) = (self.folder(Path::new(OPEN_MODELS)), Listing { models, folders: Vec::new() });
+        if *folder.listing(self) != listing {
+            folder.set_listing(self).to(listing);
+        }
+    }
+
+    /// The folders in which a change could change an answer.
+    pub fn folders_read(&self) -> BTreeSet<PathBuf> {
+        let inputs = self.inputs.lock();
+        let folders =
+            inputs.files.keys().filter_map(|path| path.parent()).chain(inputs.folders.keys().map(PathBuf::as_path));
+        folders.filter(|folder| folder.is_absolute()).map(Path::to_owned).collect()
     }
 
     /// Takes in what has changed on disk among all that was read, and says whether anything has.

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use probity_syntax::{Field, Kind, Language, Syntax};
 
+use crate::database::OPEN_MODELS;
 use crate::outline::BUILT_IN_LABELS;
 use crate::settings::file_settings;
 use crate::{Db, Outline, SourceFile, outline_of};
@@ -79,7 +80,8 @@ pub fn candidates(db: &dyn Db, file: SourceFile) -> Vec<PathBuf> {
     models.sort_by_cached_key(|&(distance, model)| {
         (!is_namesake(path, model), distance, Reverse(shared(model)), name(model).len())
     });
-    models.into_iter().map(|(_, model)| model.clone()).collect()
+    let open = db.folder(Path::new(OPEN_MODELS)).listing(db).models.iter().filter(|_| !path.is_absolute());
+    models.into_iter().map(|(_, model)| model).chain(open).cloned().collect()
 }
 
 /// A buffer that was never saved has no folder.

@@ -1,3 +1,37 @@
-pub fn run() -> Result<crate::cli::Exit, String> {
-    Ok(crate::cli::Exit::Success)
+//! The language server.
+//!
+//! `backend` receives messages and passes them on, in order, to the one thread of `event_loop`, which
+//! owns the workspace. That thread never waits for a check, so typing never waits either. What it has to
+//! tell the client goes back through `outbox`.
+
+mod backend;
+mod capabilities;
+mod configuration;
+mod convert;
+mod documents;
+mod event_loop;
+mod outbox;
+mod publish;
+mod requests;
+mod state;
+mod watcher;
+
+use tower_lsp_server::{LspService, Server};
+
+use crate::cli::Exit;
+
+pub fn run() -> Result<Exit, String> {
+    let level = std::env::var("PROBITY_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::ERROR);
+    tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).init();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .build()
+        .map_err(|error| format!("cannot start the server: {error}"))?;
+    runtime.block_on(async {
+        let (service, socket) = LspService::new(backend::Backend::new);
+        // A request that waits for the user must not hold up the others.
+        Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
+    });
+    // Standard input may still be open, and the checks that are running end with the process.
+    runtime.shutdown_background();
+    Ok(Exit::Success)
 }

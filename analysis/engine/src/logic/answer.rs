@@ -1,6 +1,6 @@
 //! What a whole property comes to: its truth in all initial states, or its values in them.
 
-use probity_model::{Bounds, Expr, FilterOperator, Query, Real, Site, Truth, Type, Value};
+use probity_model::{Bounds, EvalError, Expr, FilterOperator, Query, Real, Site, Truth, Type, Value};
 
 use super::Checker;
 use crate::matrix::StateId;
@@ -76,7 +76,7 @@ impl Checker<'_> {
             (Some(number), Some(states)) if !states.is_empty() => Some(self.range(number, &states)?),
             _ if truth.is_some() => None,
             (_, Some(_)) => return Err(Fault::new(Site::Property, Cause::FilterStates(0)).into()),
-            _ => Some(Range { least: Real::Within(Bounds::ANYTHING), most: Real::Within(Bounds::ANYTHING) }),
+            _ => return Err(Fault::new(Site::Property, EvalError::Undecided).into()),
         };
         Ok(Answer { truth, range, printed: std::mem::take(&mut self.printed) })
     }

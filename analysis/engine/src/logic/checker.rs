@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use probity_model::{
-    Bounds, Expr, ExprKind, Measure, Operator, Payoff, Query, Site, Truth, Type, Valuation, Value, VariableId,
+    Bounds, EvalError, Expr, ExprKind, Measure, Operator, Payoff, Query, Site, Truth, Type, Valuation, Value,
+    VariableId,
 };
 use rustc_hash::FxHashMap;
 
@@ -11,7 +12,7 @@ use super::{Measured, Solution, Solutions, measures};
 use crate::matrix::StateId;
 use crate::solve::{Effort, Exact};
 use crate::space::StateSpace;
-use crate::{Failure, Meter, Phase};
+use crate::{Failure, Fault, Meter, Phase};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Arithmetic {
@@ -39,7 +40,7 @@ pub(super) enum Values {
     Everywhere(Value),
     Truths(Arc<[Truth]>),
     Measured(Measured),
-    /// Those of this expression, and unknown where it is at fault.
+    /// Those of this expression.
     Of(Expr),
 }
 
@@ -195,12 +196,17 @@ impl<'a> Checker<'a> {
             });
             solution.map(Arc::new)
         };
-        let must = solve_with(Truth::True)?;
-        let may = if operands.iter().any(|it| it.contains(&Truth::Unknown)) {
-            solve_with(Truth::Unknown)?
-        } else {
-            must.clone()
+        let may = solve_with(Truth::Unknown)?;
+        // Only a goal that may not be one earns a reward here and none above, so a fault is not certain.
+        let doubtful = |failure| {
+            if let Failure::Fault(fault) = failure {
+                Fault::new(fault.site, EvalError::Undecided).into()
+            } else {
+                failure
+            }
         };
+        let is_open = operands.iter().any(|truths| truths.contains(&Truth::Unknown));
+        let must = if is_open { solve_with(Truth::True).map_err(doubtful)? } else { may.clone() };
         let (least, most) = if measures::is_increasing(measure) { (must, may) } else { (may, must) };
         let measured = Measured { least, most, is_probability: matches!(measure.payoff, Payoff::Probability(_)) };
         (self.bytes, self.solved) = (self.bytes + measured.bytes(), self.solved + 1);
@@ -216,16 +222,16 @@ impl Valuation for InState<'_, '_> {
         self.checker.space.valuation(self.state).variable(variable, ty)
     }
 
-    fn query(&self, part: &Expr) -> Option<Value> {
+    fn query(&self, part: &Expr) -> Option<Result<Value, EvalError>> {
         if let Some(threshold) = part.as_threshold() {
             let measured = self.checker.prepared_measure(threshold.query)?;
-            return Some(Value::Truth(measured.threshold(threshold.comparison, &threshold.bound)(self.state)));
+            return Some(Ok(Value::Truth(measured.threshold(threshold.comparison, &threshold.bound)(self.state))));
         }
-        match self.checker.queries.get(part)? {
-            Values::Everywhere(value) => Some(value.clone()),
-            Values::Truths(truths) => Some(Value::Truth(truths[self.state.index()])),
-            Values::Measured(measured) => Some(Value::Real(measured.value(self.state))),
-            Values::Of(expr) => expr.evaluate(self).ok(),
-        }
+        Some(match self.checker.queries.get(part)? {
+            Values::Everywhere(value) => Ok(value.clone()),
+            Values::Truths(truths) => Ok(Value::Truth(truths[self.state.index()])),
+            Values::Measured(measured) => Ok(Value::Real(measured.value(self.state))),
+            Values::Of(expr) => expr.evaluate(self),
+        })
     }
 }

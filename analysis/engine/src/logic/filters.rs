@@ -1,6 +1,6 @@
 //! Filters: one value out of a formula's values in a set of states.
 
-use probity_model::{Comparison, Expr, FilterOperator, Real, Site, Truth, Type, Value};
+use probity_model::{Comparison, EvalError, Expr, FilterOperator, Real, Site, Truth, Type, Value};
 
 use super::checker::{Checker, Values};
 use crate::matrix::StateId;
@@ -16,7 +16,7 @@ impl Checker<'_> {
             return self.quantify(operator, value, states).map(Values::Everywhere);
         }
         let ty = operator.result_type(value.ty());
-        let Some(members) = self.members(states)? else { return Ok(Values::Everywhere(Value::unknown(ty))) };
+        let members = self.members(states)?.ok_or(Fault::new(Site::Property, EvalError::Undecided))?;
         let result = match (operator, &members[..]) {
             (Print | PrintAll, _) => return self.print(value, &members, operator == PrintAll),
             (Sum, []) => Value::Int(0),

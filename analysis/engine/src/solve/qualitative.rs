@@ -67,7 +67,7 @@ pub(super) fn decided<N: Number>(system: &System<N>, aim: Aim) -> Option<Vec<Opt
     // A scheduler that keeps to such rows has to leave by one.
     let keeping_to = |is_allowed: &dyn Fn(usize) -> bool| {
         let may_leave = rows().any(|row| is_allowed(row) && equations.leaves(row));
-        may_leave.then(|| predecessors.trap(&mut rows().map(is_allowed).collect::<Vec<_>>())).unwrap_or_default()
+        if may_leave { predecessors.trap(&mut rows().map(is_allowed).collect::<Vec<_>>()) } else { Vec::new() }
     };
     match aim.direction {
         Direction::Max if aim.is_probability => set(keeping_to(&is_one), true, N::ONE),

@@ -108,6 +108,7 @@ impl Explorer {
         let Found { store, mut matrix, initial_count, .. } = self.found;
         let tables = self.compiled.tables.into_inner();
         matrix.shapes = tables.shapes;
+        matrix.shapes.take_into_use(&matrix.choice_shapes);
         let mut normalised: Vec<_> = tables.normalised.into_iter().collect();
         normalised.sort_by_key(|(command, _)| *command);
         StateSpace {

@@ -1,6 +1,7 @@
 //! How much of a state space a property needs.
 
 use probity_model::{Accumulation, Expr, Path, Payoff, Query, Steps};
+use rustc_hash::FxHashSet;
 
 /// Which states keep their moves. The others only loop.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -18,7 +19,19 @@ impl Scope {
 
     /// Enough to give the property's value in the initial states.
     pub fn of(property: &Expr) -> Scope {
-        Scope::covering(property.leaves().into_iter().filter_map(Expr::as_query).map(Scope::of_query))
+        // A filter over the initial states needs what its value does.
+        let (mut open, mut seen, mut parts) = (vec![property], FxHashSet::default(), Vec::new());
+        while let Some(expr) = open.pop() {
+            for query in expr.leaves().into_iter().filter(|leaf| seen.insert(*leaf)).filter_map(Expr::as_query) {
+                match query {
+                    Query::Filter { value, states, .. } if matches!(states.as_query(), Some(Query::Initial)) => {
+                        open.push(value)
+                    }
+                    _ => parts.push(Scope::of_query(query)),
+                }
+            }
+        }
+        Scope::covering(parts)
     }
 
     /// Enough for each of `parts`.
@@ -34,9 +47,6 @@ impl Scope {
         let measure = match query {
             Query::Initial => return Scope { stop: Expr::literal(true), horizon: Some(0) },
             Query::Deadlock => return within(1),
-            Query::Filter { value, states, .. } if matches!(states.as_query(), Some(Query::Initial)) => {
-                return Scope::of(value);
-            }
             Query::Measure(measure) if !measure.operands().into_iter().any(Expr::has_query) => measure,
             _ => return Scope::everything(),
         };

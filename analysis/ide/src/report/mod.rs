@@ -197,6 +197,10 @@ fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Location) -> Dia
             let message = "the bounds are too wide, and irrational numbers rule out exact arithmetic".to_owned();
             (Code::Unknown, message, Some("write the results of `pow` and `log` as decimals".to_owned()))
         }
+        Reason::Negligible => {
+            let message = "the value is too near zero for floating point to give its digits".to_owned();
+            (Code::Unknown, message, Some("the engine `exact` computes it, given time".to_owned()))
+        }
         Reason::Unsupported(message) => (Code::Unsupported, message.clone(), None),
         Reason::Panic(message) => (
             Code::Internal,

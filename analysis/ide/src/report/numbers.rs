@@ -1,6 +1,6 @@
 //! Writes numbers for people, with no digit that the bounds do not support.
 //!
-//! A rounded number always has its full count of digits, so `0.5` is exact and `0.500000` is not.
+//! A rounded number keeps its trailing zeros, so `0.5` is exact and `0.500000` is not.
 
 use std::time::Duration;
 
@@ -54,8 +54,14 @@ pub fn rounded(value: &Real, precision: f64) -> String {
         Some(exact) => short_exact(value)
             .filter(|text| !text.contains('/'))
             .unwrap_or_else(|| decimal(exact, digits.max(6), Rounding::Nearest)),
-        None if bounds.is_within(precision) && bounds.upper.abs() >= Bounds::NEGLIGIBLE => {
-            double(bounds.middle(), digits, Rounding::Nearest)
+        None if bounds.is_within(precision) => {
+            // Where the ends round apart, the last digit is not known.
+            let ends = |digits| [bounds.lower, bounds.upper].map(|end| double(end, digits, Rounding::Nearest));
+            (1..=digits)
+                .rev()
+                .map(ends)
+                .find_map(|[lower, upper]| (lower == upper).then_some(lower))
+                .unwrap_or_else(|| interval(bounds, digits))
         }
         None => interval(bounds, digits),
     }
@@ -145,6 +151,7 @@ mod tests {
             ["0.500000", "1.00000", "1.23457e6"]
         );
         assert_eq!([within(0.2, 0.6000001), within(3.0, f64::INFINITY)], ["[0.2, 0.600001]", "[3, ∞]"]);
+        assert_eq!(within(0.7777774, 0.7777776), "0.77778");
         assert_eq!(number(&Real::INFINITY, 1e-6), "∞");
     }
 }

@@ -1,0 +1,191 @@
+//! What is reported, and where.
+
+use std::path::Path;
+
+use expect_test::{Expect, expect};
+use probity_semantics::settings::Settings;
+use probity_semantics::{Database, diagnostics, normalise_path};
+use probity_syntax::{Language, Syntax};
+
+fn check(model: &str, properties: &str, expect: Expect) {
+    let mut db = Database::default();
+    let properties = format!("//! model: m.prism\n{properties}");
+    let mut lines = String::new();
+    for (name, language, text) in
+        [("absent/m.prism", Language::Model, model), ("absent/m.props", Language::Properties, &properties)]
+    {
+        let file = db.set_syntax(&normalise_path(Path::new(name)), Syntax::parse(language, text));
+        for it in diagnostics(&db, file, Settings::default()) {
+            let fixes: String = it.fixes.iter().map(|fix| format!(" [{}]", fix.title)).collect();
+            lines += &format!("{} at `{}`: {}{fixes}\n", it.code.name(), &text[it.location.span], it.message);
+        }
+    }
+    expect.assert_eq(&lines);
+}
+
+const MDP: &str = "mdp const int N; module m x : [0..N]; [go] x<N -> (x'=x+1); endmodule label \"full\" = x=N; rewards \"time\" true : 1; endrewards";
+
+#[test]
+fn declarations() {
+    check(
+        "dtmc mdp const int a = b; const int b = a; const double h = 1/0; const int i = 0.5; const int a;
+         formula f = g; formula g = !f; label \"init\" = true; label \"n\" = 1;
+         module m x : [0..x]; y : [3..1]; z : [0..1] init 2; w : bool; [] w -> true; endmodule",
+        "",
+        expect![[r#"
+            duplicate-name at `mdp`: the model's type is declared twice
+            cycle at `a`: `a` is defined in terms of itself
+            arithmetic at `1/0`: the constant `h` has no value: division by zero
+            type-mismatch at `0.5`: the constant `i` must be an integer, but this has the type `double`
+            duplicate-name at `a`: `a` is declared twice
+            cycle at `f`: `f` is defined in terms of itself
+            duplicate-name at `init`: `"init"` is a built-in label; choose another name
+            type-mismatch at `1`: a label must be true or false, but this has the type `int`
+            not-constant at `x`: a variable's bound must be constant, but this depends on the state
+            out-of-range at `[3..1]`: the range of `y` is empty: [3..1]
+            out-of-range at `2`: `z` starts at 2, outside [0..1]
+        "#]],
+    );
+}
+
+#[test]
+fn commands() {
+    check(
+        "mdp global g : [0..1]; const int N = 2; label \"l\" = true;
+         module a count : [0..2];
+           [go] cuont=0 -> (count'=count/2) & (g'=1);
+           [] count -> true:(count'=1) & (count'=2) & (other'=1) & (N'=1);
+           [] \"l\" & flor(count')=1 -> true;
+           [] mod(count, 0.5)=pow(1) -> true;
+         endmodule
+         module b other : [0..1]; [go] true -> (g'=0); endmodule
+         rewards [og] true : 1; endrewards",
+        "",
+        expect![[r#"
+            unknown-name at `cuont`: there is no variable, constant or formula `cuont` [Change to `count`]
+            type-mismatch at `count/2`: the new value of `count` must be an integer, but this has the type `double`
+            type-mismatch at `count`: a guard must be true or false, but this has the type `int`
+            type-mismatch at `true`: a probability must be a number, but this has the type `bool`
+            update at `count`: `count` is updated twice in one branch
+            update at `other`: `other` belongs to the module `b`, and only that may update it
+            update at `N`: `N` is not a variable, so it cannot be updated
+            misplaced at `"l"`: a label stands only in a property or in another label
+            unknown-name at `flor`: there is no function `flor` [Change to `floor`]
+            type-mismatch at `0.5`: this operand of `mod` must be an integer, but this has the type `double`
+            type-mismatch at `pow(1)`: `pow` takes two arguments, and has 1 here
+            update at `g`: two modules that synchronise on `go` both update the global `g`
+            unknown-action at `og`: no command has the action `og` [Change to `go`]
+        "#]],
+    );
+}
+
+#[test]
+fn renamings_and_systems() {
+    check(
+        "mdp const int k = 1; const bool yes = true; formula f = x=0;
+         module a x : [0..1]; [] f -> (x'=k); endmodule
+         module b = a [ k=k ] endmodule
+         module c = a [ x=y, k=yes ] endmodule
+         module d = a [ x=z, k=nothing, f=g, x=v ] endmodule
+         module e = aa [ x=w ] endmodule
+         module p = q [ x=u ] endmodule module q = p [ x=t ] endmodule
+         system a || a || c || d || nobody endsystem",
+        "",
+        expect![[r#"
+            type-mismatch at `k`: the new value of `y` must be an integer, but this has the type `bool`
+            renaming at `b`: `b` must rename the variable `x`
+            unknown-name at `nothing`: there is no variable, constant or formula `nothing`
+            renaming at `f`: the formula `f` cannot take part in a renaming, since formulas are expanded first
+            renaming at `x`: `x` is renamed twice
+            unknown-name at `aa`: there is no module `aa` [Change to `a`]
+            cycle at `q`: this renaming never leads to a module with a body
+            cycle at `p`: this renaming never leads to a module with a body
+            system at `a || a || c || d || nobody`: the system leaves out the module `b`
+            system at `a`: the system names the module `a` twice
+            unknown-name at `nobody`: there is no module `nobody`
+        "#]],
+    );
+}
+
+#[test]
+fn a_broken_declaration_raises_no_further_errors() {
+    check(
+        "dtmc const int N = ;\nmodule m\n x : [0..];\n [] x<N -> (x'=N);\nendmodule",
+        "P=? [ F x=N ]",
+        expect![[r#"
+        syntax at `;`: expected an expression, found `;`
+        syntax at `]`: expected an expression, found `]`
+    "#]],
+    );
+}
+
+#[test]
+fn properties() {
+    check(
+        MDP,
+        r#"P=? [ F full ]
+           R{"tim"}max=? [ F "ful" ]
+           P>1.5 [ F<=x "full" ]
+           Pmax=? [ F[3,2] x ]
+           Rmax=? [ G "full" ]
+           filter(summ, x) + filter(count, x)
+           "a": "b"
+           "b": !"a"
+           (F x=1)
+           const int N = 2;"#,
+        expect![[r#"
+            missing-direction at `P=?`: `P=?` has no one value in a model with nondeterminism [Change to `Pmin=?`] [Change to `Pmax=?`]
+            unknown-name at `full`: there is no variable, constant or formula `full` [Change to `"full"`]
+            unknown-name at `"tim"`: there is no reward structure `"tim"` [Change to `time`]
+            unknown-name at `"ful"`: there is no label `"ful"` [Change to `full`]
+            bound at `1.5`: a probability lies from 0 to 1, and this threshold is 1.5
+            not-constant at `x`: a bound must be constant, but this depends on the state
+            bound at `[3,2]`: this bound leaves no step
+            type-mismatch at `x`: a condition on states must be true or false, but this has the type `int`
+            not-co-safe at `G "full"`: a reward needs a co-safe formula, and this is none
+            unknown-name at `summ`: there is no filter `summ` [Change to `sum`]
+            type-mismatch at `x`: this filter's value must be true or false, but this has the type `int`
+            cycle at `"b"`: `"b"` is defined in terms of itself
+            misplaced at `F x=1`: a path formula stands only inside an operator such as `P=? [ … ]`
+            duplicate-name at `N`: `N` is declared twice
+        "#]],
+    );
+}
+
+#[test]
+fn valid_features_that_are_not_checked_raise_nothing() {
+    check(
+        MDP,
+        r#"Pmax=? [ G F "full" ] Rmin=? [ X F "full" ] S>0.5 [ x=1 ] E [ F A [ G "full" ] ] Pmax=? [ F{"time"}<=2 "full" ]
+           multi(Pmax=? [ F "full" ], R<=2 [ C ])
+           lfp(Z, "full" | E>=0.5 [ X Z ])"#,
+        expect![""],
+    );
+}
+
+#[test]
+fn directives() {
+    check(
+        &format!("//! engine: exact\n{MDP}"),
+        "//! note: only a comment\n//! engine: exakt\n//! const: n=3\n//@ precision: high\n//@ engin: exact\nx=0\n//@ engine: exact",
+        expect![[r#"
+            ignored-directive at `//! engine: exact`: a model takes only `//! const: …`; this belongs in the property file
+            directive at `exakt`: `exakt` is no value for `engine`: expected one of auto, direct, exact, bisimulation, unfold, quotient, interval, game, menu, modal, cartesian, cegar [Change to `exact`]
+            ignored-directive at `n`: there is no constant `n`, so this sets nothing [Change to `N`]
+            directive at `high`: `high` is no value for `precision`: expected a number from 1e-15 to below 1
+            ignored-directive at `engin`: `engin` is not a setting, so this is only a comment [Change to `engine`]
+            ignored-directive at `//@ engine: exact`: no property follows this directive
+        "#]],
+    );
+}
+
+#[test]
+fn every_code_has_its_entry_in_the_manual() {
+    let manual =
+        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/diagnostics.md")).unwrap();
+    let mut listed: Vec<&str> = manual.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+    let mut codes: Vec<&str> = probity_semantics::Code::ALL.iter().map(|code| code.name()).collect();
+    listed.sort();
+    codes.sort();
+    assert_eq!(listed, codes);
+}

@@ -1,0 +1,84 @@
+//! Between our offsets, paths and diagnostics and the protocol's.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+
+use probity_semantics::{Diagnostic, Location, Severity, SourceFile, normalise_path};
+use probity_syntax::{Document, Position, PositionEncoding, Span};
+use rustc_hash::FxHashMap;
+use tower_lsp_server::ls_types as lsp;
+
+use super::state::State;
+
+/// Any address but a file's, such as an untitled buffer's, stands for itself as a relative path.
+pub fn path(uri: &lsp::Uri) -> PathBuf {
+    let file = uri.to_file_path().filter(|_| uri.scheme().as_str().eq_ignore_ascii_case("file"));
+    file.map_or_else(|| uri.as_str().into(), |path| normalise_path(&path))
+}
+
+pub fn offset(document: &Document, position: lsp::Position, encoding: PositionEncoding) -> u32 {
+    document.offset(Position { line: position.line, column: position.character }, encoding)
+}
+
+pub fn span(document: &Document, range: lsp::Range, encoding: PositionEncoding) -> Span {
+    let (start, end) = (offset(document, range.start, encoding), offset(document, range.end, encoding));
+    Span::new(start.min(end), start.max(end))
+}
+
+pub struct Converter<'a> {
+    state: &'a State,
+    /// The line tables of files that are not open.
+    closed: RefCell<FxHashMap<SourceFile, Document>>,
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(state: &'a State) -> Converter<'a> {
+        Converter { state, closed: RefCell::default() }
+    }
+
+    pub fn position(&self, file: SourceFile, offset: u32) -> lsp::Position {
+        let (workspace, mut closed) = (&self.state.workspace, self.closed.borrow_mut());
+        let document = workspace.document(file).unwrap_or_else(|| {
+            let syntax = file.syntax(workspace.db());
+            closed.entry(file).or_insert_with(|| Document::new(syntax.language(), syntax.text()))
+        });
+        let position = document.position(offset, self.state.encoding);
+        lsp::Position::new(position.line, position.column)
+    }
+
+    pub fn range(&self, file: SourceFile, span: Span) -> lsp::Range {
+        lsp::Range::new(self.position(file, span.start), self.position(file, span.end))
+    }
+
+    pub fn uri(&self, file: SourceFile) -> Option<lsp::Uri> {
+        let open = self.state.documents.get(&file).map(|document| document.uri.clone());
+        open.or_else(|| lsp::Uri::from_file_path(file.path(self.state.workspace.db())))
+    }
+
+    pub fn location(&self, location: Location) -> Option<lsp::Location> {
+        Some(lsp::Location::new(self.uri(location.file)?, self.range(location.file, location.span)))
+    }
+
+    pub fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+        let mut message = diagnostic.message.clone();
+        message.extend(diagnostic.label.iter().map(|label| format!(", {label}")));
+        message.extend(diagnostic.notes.iter().map(|note| format!("\n{note}")));
+        message.extend(diagnostic.help.iter().map(|help| format!("\nhelp: {help}")));
+        let related = diagnostic.related.iter().filter_map(|(location, message)| {
+            Some(lsp::DiagnosticRelatedInformation { location: self.location(*location)?, message: message.clone() })
+        });
+        lsp::Diagnostic {
+            range: self.range(diagnostic.location.file, diagnostic.location.span),
+            severity: Some(match diagnostic.code.severity() {
+                Severity::Error => lsp::DiagnosticSeverity::ERROR,
+                Severity::Warning => lsp::DiagnosticSeverity::WARNING,
+                Severity::Hint => lsp::DiagnosticSeverity::HINT,
+            }),
+            code: Some(lsp::NumberOrString::String(diagnostic.code.name().to_owned())),
+            source: Some("probity".to_owned()),
+            message,
+            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            ..lsp::Diagnostic::default()
+        }
+    }
+}

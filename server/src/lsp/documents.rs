@@ -1,0 +1,64 @@
+//! Opening, editing, saving and closing.
+
+use std::time::{Duration, Instant};
+
+use probity_syntax::{Document, Language};
+use tower_lsp_server::ls_types::notification::PublishDiagnostics;
+use tower_lsp_server::ls_types::*;
+
+use super::convert;
+use super::event_loop::{SOON, TYPING_PAUSE};
+use super::state::{OpenDocument, State};
+
+pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
+    let TextDocumentItem { uri, language_id, version, text } = params.text_document;
+    let path = convert::path(&uri);
+    let is_properties =
+        ["props", "propert", "pctl", "csl"].iter().any(|word| language_id.to_lowercase().contains(word));
+    let language =
+        Language::of_path(&path).unwrap_or(if is_properties { Language::Properties } else { Language::Model });
+    let file = state.workspace.open(&path, language, &text);
+    state.documents.insert(file, OpenDocument { uri, version, is_edited: false, published: Default::default() });
+    state.agenda.publish_within(Duration::ZERO);
+}
+
+pub fn change(state: &mut State, params: DidChangeTextDocumentParams) {
+    let (Some(file), encoding) = (state.file(&params.text_document.uri), state.encoding) else { return };
+    let edits = params.content_changes.iter().map(|change| {
+        (
+            move |document: &Document| change.range.map(|range| convert::span(document, range, encoding)),
+            change.text.as_str(),
+        )
+    });
+    state.workspace.edit(file, edits);
+    state
+        .documents
+        .entry(file)
+        .and_modify(|document| (document.version, document.is_edited) = (params.text_document.version, true));
+    state.agenda.publish_within(SOON);
+    state.agenda.typing_pause = Some(Instant::now() + TYPING_PAUSE);
+}
+
+pub fn save(state: &mut State, params: DidSaveTextDocumentParams) {
+    if let Some(file) = state.file(&params.text_document.uri) {
+        state.workspace.saved(file);
+        state.agenda.publish_within(SOON);
+    }
+}
+
+pub fn close(state: &mut State, params: DidCloseTextDocumentParams) {
+    if let Some((file, document)) =
+        state.file(&params.text_document.uri).and_then(|file| state.documents.remove_entry(&file))
+    {
+        state.workspace.close(file);
+        state.outbox.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(document.uri, Vec::new(), None));
+        state.agenda.publish_within(Duration::ZERO);
+    }
+}
+
+/// Stops every check, though the client may wait before it ends the process.
+pub fn close_all(state: &mut State, (): ()) {
+    state.workspace.options.trigger = probity_ide::Trigger::Manual;
+    state.documents.drain().for_each(|(file, _)| state.workspace.close(file));
+    state.workspace.settle();
+}

@@ -1,0 +1,88 @@
+//! Tells the client what has changed, and nothing else.
+
+use probity_semantics::SourceFile;
+use tower_lsp_server::ls_types::notification::PublishDiagnostics;
+use tower_lsp_server::ls_types::request::InlayHintRefreshRequest;
+use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams};
+
+use super::state::State;
+
+/// What the client was last told about a document, or was asked to fetch.
+#[derive(Default)]
+pub struct Published {
+    diagnostics: Option<(i32, Vec<Diagnostic>)>,
+    pub hints: Option<Vec<probity_ide::InlayHint>>,
+    pub fetched_hints: Vec<probity_ide::InlayHint>,
+}
+
+/// More would only slow the editor down.
+const MOST_DIAGNOSTICS: usize = 1000;
+
+/// The static diagnostics of what was just edited, which take no check and no model to be built.
+pub fn edited(state: &mut State) {
+    let files: Vec<SourceFile> = state
+        .documents
+        .iter_mut()
+        .filter_map(|(file, it)| std::mem::take(&mut it.is_edited).then_some(*file))
+        .collect();
+    for file in files {
+        let diagnostics = converted(state, state.workspace.static_diagnostics(file));
+        send_diagnostics(state, file, diagnostics);
+    }
+}
+
+pub fn everything(state: &mut State) {
+    let mut hints_changed = false;
+    for file in state.workspace.open_files() {
+        let mut diagnostics = converted(state, &state.workspace.diagnostics(file));
+        if !state.abilities.inlay_hints {
+            diagnostics.extend(verdicts_as_diagnostics(state, file));
+        }
+        send_diagnostics(state, file, diagnostics);
+        let hints = state.workspace.inlay_hints(file);
+        if let Some(document) = state.documents.get_mut(&file) {
+            hints_changed |= document.published.hints.replace(hints) != document.published.hints;
+        }
+    }
+    if hints_changed && state.abilities.inlay_hint_refresh {
+        state.outbox.request::<InlayHintRefreshRequest>((), drop);
+    }
+}
+
+fn converted(state: &State, diagnostics: &[probity_semantics::Diagnostic]) -> Vec<Diagnostic> {
+    let converter = state.converter();
+    diagnostics.iter().take(MOST_DIAGNOSTICS).map(|diagnostic| converter.diagnostic(diagnostic)).collect()
+}
+
+/// For a client with no inlay hints: the verdicts that are no diagnostic already.
+fn verdicts_as_diagnostics(state: &State, file: SourceFile) -> Vec<Diagnostic> {
+    use probity_checks::Verdict::{Holds, Value};
+    let standings = state
+        .workspace
+        .standings(file)
+        .into_iter()
+        .filter(|it| it.report().is_none_or(|report| matches!(report.verdict, Holds | Value)));
+    let diagnostic = |standing: probity_ide::Standing| {
+        let plain = Diagnostic::new_simple(state.converter().range(file, standing.check.span), standing.summary()?);
+        Some(Diagnostic {
+            severity: Some(DiagnosticSeverity::INFORMATION),
+            source: Some("probity".to_owned()),
+            ..plain
+        })
+    };
+    standings.filter_map(diagnostic).collect()
+}
+
+fn send_diagnostics(state: &mut State, file: SourceFile, diagnostics: Vec<Diagnostic>) {
+    let Some(document) = state.documents.get_mut(&file) else { return };
+    if document
+        .published
+        .diagnostics
+        .as_ref()
+        .is_none_or(|(version, sent)| (*version, sent) != (document.version, &diagnostics))
+    {
+        let params = PublishDiagnosticsParams::new(document.uri.clone(), diagnostics.clone(), Some(document.version));
+        document.published.diagnostics = Some((document.version, diagnostics));
+        state.outbox.notify::<PublishDiagnostics>(params);
+    }
+}

@@ -1,0 +1,22 @@
+//! `textDocument/hover`
+
+use tower_lsp_server::ls_types::*;
+
+use crate::lsp::state::State;
+
+pub fn hover(state: &mut State, params: HoverParams) -> Option<Hover> {
+    let (file, offset) = state.cursor(&params.text_document_position_params)?;
+    let hover = state.workspace.hover(file, offset)?;
+    Some(Hover {
+        contents: HoverContents::Markup(markup(state, hover.markdown)),
+        range: Some(state.converter().range(file, hover.span)),
+    })
+}
+
+pub fn markup(state: &State, markdown: String) -> MarkupContent {
+    if state.abilities.markdown {
+        return MarkupContent { kind: MarkupKind::Markdown, value: markdown };
+    }
+    let lines: Vec<&str> = markdown.lines().filter(|line| !line.starts_with("```")).collect();
+    MarkupContent { kind: MarkupKind::PlainText, value: lines.join("\n").replace("**", "").replace('`', "") }
+}

@@ -1,0 +1,69 @@
+//! All that the event loop owns.
+
+use std::sync::mpsc::Sender;
+
+use probity_ide::{Options, Workspace};
+use probity_semantics::SourceFile;
+use probity_syntax::PositionEncoding;
+use rustc_hash::FxHashMap;
+use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
+
+use super::capabilities::Abilities;
+use super::convert::{self, Converter};
+use super::event_loop::{Agenda, Event};
+use super::outbox::Outbox;
+use super::publish::Published;
+use super::watcher::Watcher;
+
+pub struct State {
+    pub workspace: Workspace,
+    pub documents: FxHashMap<SourceFile, OpenDocument>,
+    pub abilities: Abilities,
+    pub encoding: PositionEncoding,
+    pub agenda: Agenda,
+    pub outbox: Outbox,
+    pub watcher: Watcher,
+    /// For the client's answers.
+    pub events: Sender<Event>,
+}
+
+pub struct OpenDocument {
+    /// As the client spells it.
+    pub uri: Uri,
+    pub version: i32,
+    pub is_edited: bool,
+    pub published: Published,
+}
+
+impl State {
+    pub fn new(outbox: Outbox, events: Sender<Event>) -> State {
+        let news = events.clone();
+        State {
+            workspace: Workspace::new(Options::new(crate::machine::memory_budget()), move || {
+                _ = news.send(Event::News)
+            }),
+            documents: FxHashMap::default(),
+            abilities: Abilities::default(),
+            encoding: PositionEncoding::Utf16,
+            agenda: Agenda::default(),
+            outbox,
+            watcher: Watcher::new(events.clone()),
+            events,
+        }
+    }
+
+    /// The open file with this address.
+    pub fn file(&self, uri: &Uri) -> Option<SourceFile> {
+        let path = convert::path(uri);
+        self.documents.keys().copied().find(|file| file.path(self.workspace.db()) == path)
+    }
+
+    pub fn cursor(&self, place: &TextDocumentPositionParams) -> Option<(SourceFile, u32)> {
+        let file = self.file(&place.text_document.uri)?;
+        Some((file, convert::offset(self.workspace.document(file)?, place.position, self.encoding)))
+    }
+
+    pub fn converter(&self) -> Converter<'_> {
+        Converter::new(self)
+    }
+}

@@ -1,0 +1,31 @@
+//! `probity test`, and through it the models in `tests/models` and `examples`.
+
+use expect_test::expect;
+
+use crate::{COIN, Folder, repository, run_in};
+
+#[test]
+fn the_models_and_examples_give_their_results() {
+    let run = run_in(&repository(), &["test", "tests/models", "examples"]);
+    assert_eq!(run.status, 0, "{}", run.transcript());
+}
+
+#[test]
+fn the_exact_engine_gives_them_too_and_declines_irrational_numbers() {
+    let run = run_in(&repository(), &["test", "tests/models", "examples", "--engine", "exact"]);
+    let others: Vec<&str> =
+        run.out.lines().filter(|line| !(line.starts_with("skipped") && line.contains("irrational.props"))).collect();
+    assert!(matches!(others[..], [tally] if tally.ends_with(" passed, 0 failed, 2 skipped")), "{}", run.transcript());
+}
+
+#[test]
+fn a_result_that_differs_fails() {
+    let properties = "// RESULT (p=0.25): 1/4\n// RESULT (p=0.5): 0.4\nP=? [ F \"heads\" ]\n// RESULT (p=1/3): ~0.33\nP=? [ X s=1 ]\n// RESULT: ?\ns=0\n";
+    let run = Folder::with(&[("coin.prism", COIN), ("coin.props", properties)]).run(&["test", "."]);
+    expect![[r#"
+        FAILED ./coin.props:3: P=? [ F "heads" ] with p=0.5: expected 0.4, got 0.5
+        2 passed, 1 failed
+        status 1
+    "#]]
+    .assert_eq(&run.transcript());
+}

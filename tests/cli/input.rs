@@ -1,0 +1,71 @@
+//! Files as people save them, and files that try the limits.
+
+use crate::{COIN, Folder};
+
+#[test]
+fn every_encoding_and_line_ending_gives_the_same_result() {
+    fn utf16(text: &str) -> Vec<u8> {
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    }
+    let savers: [fn(&str) -> Vec<u8>; 5] = [
+        |text| format!("\u{feff}{text}").into_bytes(),
+        |text| utf16(&format!("\u{feff}{}", text.replace('\n', "\r\n"))),
+        utf16,
+        |text| text.chars().map(|character| character as u8).collect(),
+        |text| text.replace('\n', "\r").into_bytes(),
+    ];
+    for save in savers {
+        let folder = Folder::with(&[]);
+        folder.write("la pièce/truquée.prism", &save(&format!("// Pièce\n{COIN}")));
+        folder.write("la pièce/truquée.props", &save("// côté pile\n//! const: p=0.25\nP=? [ F \"heads\" ]"));
+        let result = &folder.run(&["check", "la pièce/truquée.props", "--json"]).json()[0];
+        assert_eq!((result["exact"].as_str(), result["line"].as_u64()), (Some("1/4"), Some(3)));
+    }
+}
+
+fn check(model: &str, property: &str) -> serde_json::Value {
+    let run =
+        Folder::with(&[("m.prism", model), ("m.props", property)]).run(&["check", "m.prism", "m.props", "--json"]);
+    run.json().pop().unwrap_or_else(|| panic!("{}", run.transcript()))
+}
+
+#[test]
+fn long_and_doubling_expressions_are_checked() {
+    let guard = (0..50_000).map(|value| format!("x={}", value * 2)).collect::<Vec<_>>().join("|");
+    let model = format!("dtmc module m x : [0..9]; [] x<9 & ({guard}) -> (x'=x+1); endmodule");
+    assert_eq!(check(&model, "P=? [ F x=1 ]")["exact"], "1");
+
+    let formulas: String = (0..60).map(|level| format!("formula f{} = f{level} + f{level};\n", level + 1)).collect();
+    let model =
+        format!("dtmc formula f0 = x; {formulas} module m x : [0..2]; [] f60<=pow(2, 60) -> (x'=x+1); endmodule");
+    assert_eq!(check(&model, "P=? [ F f60=pow(2, 61) ]")["exact"], "1");
+}
+
+#[test]
+fn nesting_works_up_to_its_limit_and_is_refused_past_it() {
+    let model = "dtmc module m x : [0..1]; [] true -> 0.5:(x'=1) + 0.5:true; endmodule";
+    let sum = |depth: usize| format!("{}x{}", "(1-".repeat(depth), ")".repeat(depth));
+    assert_eq!(check(model, &format!("P=? [ F {}=1 ]", sum(990)))["exact"], "1");
+    assert!(check(model, &sum(5000))["message"].as_str().unwrap().contains("1000 levels"));
+    assert_eq!(check(model, &format!("{}x=1{}", "P>0 [ X ".repeat(400), " ]".repeat(400)))["verdict"], "holds");
+
+    let formulas: String = (0..30_000).map(|level| format!("formula f{level} = 1 - f{};\n", level + 1)).collect();
+    assert!(
+        check(&format!("{model} {formulas} formula f30000 = x;"), "f0")["message"].as_str().unwrap().contains("limit")
+    );
+}
+
+#[test]
+fn a_file_past_the_size_limit_is_refused() {
+    let folder = Folder::with(&[("m.prism", &" ".repeat((16 << 20) + 1))]);
+    let run = folder.run(&["lint", "m.prism"]);
+    assert!(run.status == 2 && run.err.contains("16 MB"), "{}", run.transcript());
+}
+
+#[test]
+fn filters_that_double_are_checked() {
+    let formulas: String = (0..60)
+        .map(|it| format!("formula f{} = filter(min, f{it}, \"init\") + filter(max, f{it}, \"init\");\n", it + 1))
+        .collect();
+    assert_eq!(check("dtmc module m x : [0..1]; endmodule", &format!("formula f0 = x; {formulas} f60"))["exact"], "0");
+}

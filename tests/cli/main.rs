@@ -1,0 +1,75 @@
+//! The command line, run as its users run it.
+
+mod check;
+mod expectations;
+mod input;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+pub fn repository() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+pub struct Folder(tempfile::TempDir);
+
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = Folder(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text.as_bytes()));
+        folder
+    }
+
+    pub fn write(&self, name: &str, bytes: &[u8]) {
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        run_in(self.0.path(), arguments)
+    }
+}
+
+pub fn run_in(folder: &Path, arguments: &[&str]) -> Run {
+    let output = Command::new(env!("CARGO_BIN_EXE_probity"))
+        .current_dir(folder)
+        .env("NO_COLOR", "1")
+        .args(arguments)
+        .output()
+        .unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { status: output.status.code().expect("ended by a signal"), out: text(output.stdout), err: text(output.stderr) }
+}
+
+impl Run {
+    pub fn json(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    pub fn verdicts(&self) -> Vec<String> {
+        self.json().iter().map(|result| result["verdict"].as_str().unwrap().to_owned()).collect()
+    }
+
+    pub fn transcript(&self) -> String {
+        format!("{}{}status {}\n", self.err, self.out, self.status)
+    }
+}
+
+pub const COIN: &str = "dtmc
+const double p;
+module coin
+  s : [0..2];
+  [] s=0 -> p:(s'=1) + 1-p:(s'=2);
+  [] s>0 -> true;
+endmodule
+label \"heads\" = s=1;
+";
