@@ -95,11 +95,16 @@ impl Workspace {
     }
 
     pub fn standings(&self, file: SourceFile) -> Vec<Standing<'_>> {
-        self.checks(file).iter().filter_map(|check| self.standing(check)).collect()
+        let standings: Vec<Standing> = self.checks(file).iter().filter_map(|check| self.standing(check)).collect();
+        // Whatever has been handed out may be on a screen, and must later be called stale.
+        if let Some(open) = self.open.get(&file) {
+            open.remembered.replace(standings.iter().filter_map(Remembered::of).collect());
+        }
+        standings
     }
 
     pub(crate) fn standing<'a>(&self, check: &'a Check) -> Option<Standing<'a>> {
-        let remembered = self.open.get(&check.file).map_or(&[][..], |open| &open.remembered);
+        let remembered = self.open.get(&check.file)?.remembered.borrow();
         let overlapping = remembered.iter().find(|it| it.span.start < check.span.end && check.span.start < it.span.end);
         let (constants, lowered) = self.jobs(check).pop()?;
         let keys: Vec<Fingerprint> = lowered.iter().map(|job| job.fingerprint()).collect();

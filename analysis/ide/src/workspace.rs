@@ -1,5 +1,6 @@
 //! The editor's open files, the database behind them, and the checks that they start.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -22,7 +23,7 @@ pub struct Workspace {
 pub(crate) struct OpenFile {
     document: Document,
     /// The last verdicts, to tell which have gone stale.
-    pub remembered: Vec<Remembered>,
+    pub remembered: RefCell<Vec<Remembered>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -70,7 +71,7 @@ impl Workspace {
     pub fn open(&mut self, path: &Path, language: Language, text: &str) -> SourceFile {
         let mut document = Document::new(language, text);
         let file = self.db.set_syntax(path, document.syntax());
-        self.open.insert(file, OpenFile { document, remembered: Vec::new() });
+        self.open.insert(file, OpenFile { document, remembered: RefCell::default() });
         self.list_open_models();
         self.saved(file);
         file
@@ -90,7 +91,7 @@ impl Workspace {
         for (span, text) in edits {
             let (span, text) = span(&open.document).map_or_else(|| open.document.difference(text), |span| (span, text));
             open.document.edit(span, text);
-            open.remembered.iter_mut().for_each(|verdict| verdict.follow(span, text.len() as u32));
+            open.remembered.get_mut().iter_mut().for_each(|verdict| verdict.follow(span, text.len() as u32));
         }
         let path: PathBuf = file.path(&self.db).to_owned();
         self.db.set_syntax(&path, open.document.syntax());
@@ -127,15 +128,10 @@ impl Workspace {
         is_changed
     }
 
-    /// Stops the checks that an edit has outdated, and notes the verdicts that have come.
-    pub fn settle(&mut self) {
-        let mut wanted = FxHashSet::<Fingerprint>::default();
-        for file in self.open_files() {
-            let standings = self.standings(file);
-            wanted.extend(standings.iter().flat_map(|standing| &standing.keys));
-            let remembered = standings.iter().filter_map(Remembered::of).collect();
-            self.open.entry(file).and_modify(|open| open.remembered = remembered);
-        }
+    /// Stops the checks that an edit has outdated.
+    pub fn settle(&self) {
+        let standings = self.open.keys().flat_map(|&file| self.standings(file));
+        let wanted: FxHashSet<Fingerprint> = standings.flat_map(|standing| standing.keys).collect();
         self.runner.retain(|key| wanted.contains(&key));
     }
 
