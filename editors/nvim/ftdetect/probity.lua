@@ -1,3 +1,5 @@
+-- File types. Extensions that other languages use too are told apart by the file's content.
+
 vim.filetype.add({
   extension = {
     prism = "prism",
@@ -8,9 +10,19 @@ vim.filetype.add({
     mdp = "prism",
     ctmc = "prism",
     pomdp = "prism",
-    props = "prism_props",
     pctl = "prism_props",
-    csl = "prism_props",
     prctl = "prism_props",
+  },
+  -- A pattern is tried before the extension, and gives way to Neovim's own rule if it returns nothing.
+  pattern = {
+    [".*%.pm"] = function(_, buffer)
+      return require("probity.filetype").model_or_nothing(buffer)
+    end,
+    [".*%.props"] = function(_, buffer)
+      return require("probity.filetype").properties_or_xml(buffer)
+    end,
+    [".*%.csl"] = function(_, buffer)
+      return require("probity.filetype").properties_or_xml(buffer)
+    end,
   },
 })

@@ -1,0 +1,96 @@
+-- Indents a model: one level inside a block, and one more where a statement goes on.
+-- It reads lines rather than a tree, so it needs no parser and copes with unfinished text.
+
+local M = {}
+
+local BLOCKS = { "module", "rewards", "init", "system", "player", "observables", "invariant" }
+
+--- The blocks that hold one expression or list, with no semicolon.
+local PLAIN_BLOCKS = { "init", "system", "player", "observables", "invariant" }
+
+---@param number integer
+---@return string
+local function code_of(number)
+  local line = vim.fn.getline(number) --[[@as string]]
+  return vim.trim((line:gsub("//.*", "")))
+end
+
+--- The nearest line above that has code, or 0.
+---@param number integer
+---@return integer
+local function previous(number)
+  repeat
+    number = number - 1
+  until number == 0 or code_of(number) ~= ""
+  return number
+end
+
+--- The keyword of the block that a line leaves open.
+---@param code string
+---@return string?
+local function opened_block(code)
+  local word = code:match("^[%w_]+")
+  local is_initial_value = word == "init" and code:find(";$")
+  if vim.list_contains(BLOCKS, word) and not is_initial_value and not code:find("%f[%w_]end" .. word .. "$") then
+    return word
+  end
+end
+
+---@param word string?
+---@return boolean
+local function is_block_end(word)
+  return word ~= nil and vim.list_contains(BLOCKS, word:match("^end(.*)"))
+end
+
+--- Whether the line after this one starts something new.
+---@param code string
+---@return boolean
+local function is_complete(code)
+  return code:find(";$") ~= nil
+    or is_block_end(code:match("[%w_]+$"))
+    or opened_block(code) ~= nil
+    or (require("probity.filetype").starts_with_model_type(code) and code:find("^%a+$") ~= nil)
+end
+
+--- The first line of the statement that a line is part of, and the code above it.
+---@param number integer
+---@return integer, string
+local function statement_start(number)
+  local above = previous(number)
+  while above > 0 and not is_complete(code_of(above)) do
+    number, above = above, previous(above)
+  end
+  return number, code_of(above)
+end
+
+---@param number integer From 1.
+---@return integer columns
+function M.of_line(number)
+  local above = previous(number)
+  local word = code_of(number):match("^[%w_]+")
+  if word and is_block_end(word) then
+    while above > 0 and opened_block(code_of(above)) ~= word:sub(#"end" + 1) do
+      above = previous(above)
+    end
+    return math.max(vim.fn.indent(above), 0)
+  end
+  if above == 0 then
+    return 0
+  end
+
+  local code = code_of(above)
+  if opened_block(code) then
+    return vim.fn.indent(above) + vim.fn.shiftwidth()
+  end
+  if is_block_end(code:match("^[%w_]+")) then
+    return vim.fn.indent(above)
+  end
+  local start, before = statement_start(above)
+  if is_block_end(code:match("[%w_]+$")) and opened_block(before) == code:match("end(%a+)$") then
+    return vim.fn.indent(previous(start))
+  end
+  local goes_on = not is_complete(code) and not vim.list_contains(PLAIN_BLOCKS, opened_block(before))
+  return vim.fn.indent(start) + (goes_on and vim.fn.shiftwidth() or 0)
+end
+
+return M

@@ -1,0 +1,87 @@
+-- Asks for constants and for a model through `vim.ui`, and hands the answer to the server.
+
+local message = require("probity.message")
+local server = require("probity.server")
+
+local M = {}
+
+--- Asks for all open constants on one line, in the form that the directive has.
+---@param buffer integer
+---@param on_values fun(values: string)
+local function ask_for_constants(buffer, on_values)
+  require("probity.status").fetch(buffer, function(status)
+    if #status.constants == 0 then
+      return message.info("every constant has its value in its declaration.")
+    end
+    local declarations, given, missing = {}, {}, {}
+    for _, constant in ipairs(status.constants) do
+      table.insert(declarations, constant.type .. " " .. constant.name)
+      table.insert(constant.value and given or missing, constant.name .. "=" .. (constant.value or ""))
+    end
+    vim.ui.input({
+      prompt = ("Constants (%s): "):format(table.concat(declarations, ", ")),
+      default = table.concat(vim.list_extend(given, missing), ", "),
+    }, function(answer)
+      -- A constant that is left blank stays without a value.
+      local values = vim.tbl_filter(function(part)
+        return part:find("%S") ~= nil and not part:find("=%s*$")
+      end, vim.split(answer or "", ","))
+      if #values > 0 then
+        on_values(vim.trim(table.concat(values, ",")))
+      end
+    end)
+  end)
+end
+
+---@param buffer integer
+---@param values string? Such as `N=3, p=0.5`. Asked for if absent.
+function M.set_constants(buffer, values)
+  if values then
+    return server.execute(buffer, "probity.setConstants", { values = values })
+  end
+  ask_for_constants(buffer, function(answer)
+    M.set_constants(buffer, answer)
+  end)
+end
+
+---@param buffer integer
+---@param model string? A URI. Asked for if absent.
+function M.choose_model(buffer, model)
+  if model then
+    return server.execute(buffer, "probity.chooseModel", { model = model })
+  end
+  if vim.bo[buffer].filetype == "prism" then
+    return message.warn("a model is chosen in a property file, and this is a model.")
+  end
+  server.execute(buffer, "probity.models", nil, function(models)
+    if #models == 0 then
+      return message.warn("no model is nearby. Name one with :Probity model {path}")
+    end
+    local current = vim.tbl_get(require("probity.status").get(buffer) or {}, "model", "uri")
+    vim.ui.select(models, {
+      prompt = "Model to check against:",
+      format_item = function(uri)
+        return vim.fn.fnamemodify(vim.uri_to_fname(uri), ":~:.") .. (uri == current and " (current)" or "")
+      end,
+    }, function(choice)
+      if choice then
+        M.choose_model(buffer, choice)
+      end
+    end)
+  end)
+end
+
+--- Makes a prompt stand in for the server's command, wherever a lens or a code action uses it.
+---@param key string The key of the command's argument that holds the answer, if there is one already.
+---@param prompt fun(buffer: integer, answer: string?)
+---@return fun(command: lsp.Command, context: table)
+function M.intercept(key, prompt)
+  return function(command, context)
+    local argument = assert(command.arguments)[1] --[[@as table<string, string>]]
+    prompt(vim.uri_to_bufnr(argument.uri), argument[key])
+    -- `vim.lsp.codelens.run` hides the lens that it runs, and a dismissed prompt would not bring it back.
+    require("probity.lenses").refresh(assert(vim.lsp.get_client_by_id(context.client_id)), context.bufnr)
+  end
+end
+
+return M

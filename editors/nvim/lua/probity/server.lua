@@ -1,0 +1,97 @@
+-- Finds, restarts and talks to the language server. docs/protocol.md describes its commands.
+
+local message = require("probity.message")
+
+local M = {}
+
+--- The program that the configuration names, or nil if it starts the server by a function.
+---@return string?
+function M.program()
+  local configs = vim.lsp.config --[[@as table<string, vim.lsp.Config?>]]
+  local cmd = (configs.probity or {}).cmd
+  return type(cmd) == "table" and cmd[1] or nil
+end
+
+--- Says why the server cannot start, if so. Neovim only logs that.
+---@return string?
+function M.obstacle()
+  local program = M.program()
+  if program and vim.fn.executable(program) == 0 then
+    return ("cannot find `%s`. See :help probity-server"):format(program)
+  end
+end
+
+--- Gives that message once, after the file has opened.
+function M.warn_if_missing()
+  local obstacle = vim.lsp.is_enabled("probity") and M.obstacle()
+  if obstacle then
+    vim.schedule(function()
+      vim.notify_once("Probity: " .. obstacle, vim.log.levels.WARN)
+    end)
+  end
+end
+
+--- The buffer's client. If it has none, the user is told why.
+---@param buffer integer
+---@return vim.lsp.Client?
+function M.client(buffer)
+  local client = vim.lsp.get_clients({ name = "probity", bufnr = buffer })[1]
+  if not client then
+    local is_ours = vim.list_contains({ "prism", "prism_props" }, vim.bo[buffer].filetype)
+    message.warn(
+      is_ours and (M.obstacle() or "the server is not running. Try :Probity restart")
+        or "this buffer is not a PRISM model or property file."
+    )
+  end
+  return client
+end
+
+--- Sends a request about a buffer. An error goes to the user, and a result to `on_result`.
+---@param buffer integer
+---@param method string
+---@param params table
+---@param on_result fun(result: any)?
+function M.request(buffer, method, params, on_result)
+  local client = vim.api.nvim_buf_is_loaded(buffer) and M.client(buffer)
+  if not client then
+    return
+  end
+  client:request(method, params, function(failure, result)
+    if failure then
+      message.warn(failure.message)
+    elseif on_result then
+      on_result(result)
+    end
+  end, buffer)
+end
+
+--- Runs one of the server's commands on a buffer.
+---@param buffer integer
+---@param command string
+---@param keys table? The argument's keys besides `uri`.
+---@param on_result fun(result: any)?
+function M.execute(buffer, command, keys, on_result)
+  -- A prompt can outlive its buffer.
+  if vim.api.nvim_buf_is_valid(buffer) then
+    local argument = vim.tbl_extend("error", { uri = vim.uri_from_bufnr(buffer) }, keys or {})
+    M.request(buffer, "workspace/executeCommand", { command = command, arguments = { argument } }, on_result)
+  end
+end
+
+--- Stops the server, and starts it again for all buffers with the configuration as it is now.
+function M.restart()
+  local obstacle = M.obstacle()
+  if obstacle then
+    return message.warn(obstacle)
+  end
+  for _, client in ipairs(vim.lsp.get_clients({ name = "probity" })) do
+    -- Detaching takes the verdicts off the screen, even if the server no longer answers.
+    for _, buffer in ipairs(vim.tbl_keys(client.attached_buffers)) do
+      vim.lsp.buf_detach_client(buffer, client.id)
+    end
+    client:stop(true)
+  end
+  vim.lsp.enable("probity")
+end
+
+return M

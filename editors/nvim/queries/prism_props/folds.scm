@@ -1,0 +1,5 @@
+[
+  (property)
+  (formula)
+  (label)
+] @fold
