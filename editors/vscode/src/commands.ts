@@ -1,0 +1,51 @@
+// The commands of the palette and the menus. Those of lenses are the server's, and the language client registers them.
+
+import * as vscode from "vscode";
+import { showingErrors } from "./errors";
+import { isServed } from "./languages";
+import { promptAction } from "./prompts/action";
+import { promptConstants } from "./prompts/constants";
+import { promptModel } from "./prompts/model";
+import type { Server } from "./server/server";
+
+export function registerCommands(server: Server): vscode.Disposable[] {
+  server.intercept("probity.setConstants", (uri) => promptConstants(server, uri));
+  server.intercept("probity.chooseModel", (uri) => promptModel(server, uri));
+
+  // A button in an editor's title passes its document, which need not be the active one.
+  const onDocument = (action: (uri: vscode.Uri) => unknown) => (target: unknown) =>
+    action(target instanceof vscode.Uri ? target : activeEditor().document.uri);
+
+  const commands: Record<string, (target: unknown) => unknown> = {
+    "probity.runAll": onDocument((uri) => server.execute("probity.run", uri)),
+    "probity.explore": onDocument((uri) => server.execute("probity.run", uri)),
+    "probity.cancelAll": onDocument((uri) => server.execute("probity.cancel", uri)),
+    "probity.promptConstants": onDocument((uri) => promptConstants(server, uri)),
+    "probity.promptModel": onDocument((uri) => promptModel(server, uri)),
+    "probity.promptAction": () => promptAction(server, activeEditor().document),
+    "probity.runAtCursor": () => runAtCursor(server, activeEditor()),
+    "probity.restartServer": () => server.restart(),
+    "probity.showLog": () => server.log.show(),
+  };
+  return Object.entries(commands).map(([name, action]) =>
+    vscode.commands.registerCommand(name, (target: unknown) => showingErrors(() => action(target))),
+  );
+}
+
+function activeEditor(): vscode.TextEditor {
+  const editor = vscode.window.activeTextEditor;
+  if (!editor || !isServed(editor.document)) throw new Error("Open a PRISM model or property file first.");
+  return editor;
+}
+
+/** Runs the property that the cursor is in, or else the first that follows it, as from one of its comments. */
+async function runAtCursor(server: Server, { document, selection: { active } }: vscode.TextEditor): Promise<void> {
+  const { properties } = await server.execute("probity.status", document.uri);
+  const ahead = properties.filter(({ range: { end } }) => end.line >= active.line);
+  const started = ahead.filter(({ range: { start } }) =>
+    active.isAfterOrEqual(new vscode.Position(start.line, start.character)),
+  );
+  const property = started.at(-1) ?? ahead[0];
+  if (!property) throw new Error("There is no property at the cursor.");
+  await server.execute("probity.run", document.uri, { property: property.number });
+}

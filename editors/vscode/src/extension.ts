@@ -1,0 +1,25 @@
+// The entry point. Each feature is a function of the one `Server`, and gives back what must be disposed of.
+
+import type * as vscode from "vscode";
+import { registerCommands } from "./commands";
+import { detectLanguages } from "./detection";
+import { Server } from "./server/server";
+import { showStatusBar } from "./status-bar";
+import { registerTests } from "./testing/controller";
+
+let server: Server | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  server = new Server(context.extensionPath);
+  context.subscriptions.push(
+    server,
+    ...registerCommands(server),
+    ...showStatusBar(server),
+    ...registerTests(server),
+    ...detectLanguages(),
+  );
+}
+
+export async function deactivate(): Promise<void> {
+  await server?.stop();
+}

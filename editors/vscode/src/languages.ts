@@ -1,0 +1,15 @@
+// The two languages.
+
+import type * as vscode from "vscode";
+
+export const MODEL = "prism";
+export const PROPERTIES = "prism-props";
+
+/** Other schemes, such as the old side of a diff, have no files nearby, and get highlighting only. */
+const SCHEMES = ["file", "untitled"];
+
+export const SERVED = SCHEMES.flatMap((scheme) => [MODEL, PROPERTIES].map((language) => ({ scheme, language })));
+
+export function isServed({ uri, languageId }: vscode.TextDocument): boolean {
+  return SERVED.some(({ scheme, language }) => scheme === uri.scheme && language === languageId);
+}

@@ -1,0 +1,44 @@
+// What the server adds to LSP, as docs/protocol.md defines it.
+
+import type { Range } from "vscode-languageclient";
+
+export const STATUS_NOTIFICATION = "probity/status";
+
+/** The server's commands: what each takes besides the document's `uri`, and what it gives. */
+export interface Commands {
+  "probity.run": { takes: { property?: number }; gives: unknown };
+  "probity.cancel": { takes: { property?: number }; gives: unknown };
+  "probity.setConstants": { takes: { values?: string }; gives: unknown };
+  "probity.chooseModel": { takes: { model?: string }; gives: unknown };
+  "probity.models": { takes: object; gives: string[] };
+  "probity.status": { takes: object; gives: Status };
+}
+
+export interface Status {
+  uri: string;
+  version: number;
+  model: { uri: string; guessed: boolean } | null;
+  constants: Constant[];
+  properties: Property[];
+}
+
+export interface Constant {
+  name: string;
+  type: "int" | "double" | "bool";
+  value: string | null;
+}
+
+export interface Property {
+  number: number;
+  name: string | null;
+  text: string;
+  range: Range;
+  state: "waiting" | "stale" | "running" | "done";
+  verdict: Verdict | null;
+  summary: string | null;
+  message: string | null;
+  expected: boolean | null;
+  seconds: number | null;
+}
+
+export type Verdict = "holds" | "violated" | "value" | "unknown" | "inconsistent" | "unsupported" | "error";

@@ -1,0 +1,135 @@
+// The server's life, and the way in which every feature talks to it. It starts with the first PRISM document, so a
+// Perl or XML file that wakes the extension costs no process.
+
+import * as vscode from "vscode";
+import { DidChangeConfigurationNotification, type LanguageClient, State } from "vscode-languageclient/node";
+import { messageOf, showingErrors } from "../errors";
+import { isServed } from "../languages";
+import { type Commands, type Status, STATUS_NOTIFICATION } from "../protocol";
+import { createClient, settings } from "./client";
+import { locateServer, PATH_SETTING } from "./locate";
+import { Statuses } from "./statuses";
+
+export type Phase = "unneeded" | "starting" | "running" | "stopped";
+
+type Interceptor = (uri: vscode.Uri) => Promise<void>;
+
+export class Server implements vscode.Disposable {
+  readonly log = vscode.window.createOutputChannel("Probity", { log: true });
+  readonly statuses = new Statuses();
+  phase: Phase = "unneeded";
+
+  private readonly phases = new vscode.EventEmitter<Phase>();
+  readonly onDidChangePhase = this.phases.event;
+
+  private readonly interceptors = new Map<string, Interceptor>();
+  private readonly subscriptions: vscode.Disposable[];
+  private client: LanguageClient | undefined;
+  /** Starts and stops wait here for their turn, so there is never a second process. */
+  private transition = Promise.resolve();
+
+  constructor(private readonly extensionPath: string) {
+    this.subscriptions = [
+      this.log,
+      vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)),
+      vscode.workspace.onDidCloseTextDocument(({ uri }) => this.statuses.delete(uri)),
+      vscode.workspace.onDidChangeConfiguration((event) => this.reconfigure(event)),
+      vscode.workspace.onDidGrantWorkspaceTrust(() => (this.phase === "stopped" ? this.restart() : undefined)),
+    ];
+    for (const document of vscode.workspace.textDocuments) this.startFor(document);
+  }
+
+  /** Runs one of the server's commands on an open document. */
+  async execute<Name extends keyof Commands>(
+    command: Name,
+    uri: vscode.Uri,
+    keys: Commands[Name]["takes"] = {},
+  ): Promise<Commands[Name]["gives"]> {
+    await this.transition;
+    if (!this.client?.isRunning()) throw new Error('The server is not running. Try "Probity: Restart Server".');
+    const argument = { uri: this.client.code2ProtocolConverter.asUri(uri), ...keys };
+    return this.client.sendRequest("workspace/executeCommand", { command, arguments: [argument] });
+  }
+
+  /** Handles a command in the server's place when a lens or a code action gives it nothing but a document. */
+  intercept(command: keyof Commands, interceptor: Interceptor): void {
+    this.interceptors.set(command, interceptor);
+  }
+
+  restart(): Promise<void> {
+    this.enter("starting");
+    void this.stop();
+    return (this.transition = this.transition.then(() => this.start()));
+  }
+
+  stop(): Promise<void> {
+    return (this.transition = this.transition.then(async () => {
+      const client = this.client;
+      this.client = undefined;
+      await client?.dispose().catch((error: unknown) => this.log.warn(messageOf(error)));
+    }));
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(...this.subscriptions).dispose();
+  }
+
+  private startFor(document: vscode.TextDocument): void {
+    if (this.phase === "unneeded" && isServed(document)) void this.restart();
+  }
+
+  private async start(): Promise<void> {
+    try {
+      const program = locateServer(this.extensionPath);
+      this.log.info(`Starting ${program}`);
+      const client = createClient(program, this.log, {
+        executeCommand: (command, args) =>
+          showingErrors(() => this.intercepted(command, args) ?? this.forward(command, args)),
+      });
+      this.client = client;
+      client.onNotification(STATUS_NOTIFICATION, (status: Status) => {
+        if (this.phase === "running") this.statuses.set(status);
+      });
+      client.onDidChangeState(({ newState }) => {
+        if (this.client !== client) return;
+        this.enter(newState === State.Running ? "running" : newState === State.Starting ? "starting" : "stopped");
+      });
+      await client.start();
+    } catch (error) {
+      this.enter("stopped");
+      this.log.error(messageOf(error));
+      void offerSettings(messageOf(error));
+    }
+  }
+
+  private forward(command: string, args: unknown[]): Promise<unknown> | undefined {
+    return this.client?.sendRequest("workspace/executeCommand", { command, arguments: args });
+  }
+
+  private intercepted(command: string, [argument]: unknown[]): Promise<void> | undefined {
+    const { uri, ...keys } = (argument ?? {}) as Record<string, unknown>;
+    if (typeof uri !== "string" || Object.keys(keys).length > 0) return undefined;
+    return this.interceptors.get(command)?.(vscode.Uri.parse(uri));
+  }
+
+  private async reconfigure(event: vscode.ConfigurationChangeEvent): Promise<void> {
+    if (this.phase === "unneeded" || !event.affectsConfiguration("probity")) return;
+    if (event.affectsConfiguration(PATH_SETTING)) return this.restart();
+    await this.transition;
+    if (this.client?.isRunning()) {
+      await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings: settings() });
+    }
+  }
+
+  private enter(phase: Phase): void {
+    this.phase = phase;
+    if (phase !== "running") this.statuses.clear();
+    this.phases.fire(phase);
+  }
+}
+
+async function offerSettings(problem: string): Promise<void> {
+  if (await vscode.window.showErrorMessage(`Probity cannot start. ${problem}`, "Open Settings")) {
+    await vscode.commands.executeCommand("workbench.action.openSettings", PATH_SETTING);
+  }
+}
