@@ -19,7 +19,11 @@ function M.apply(match_words)
   end
   vim.b.did_ftplugin = 1
 
-  local undo = { "setlocal formatoptions< foldexpr<", "unlet! b:match_words", "call v:lua.vim.treesitter.stop()" }
+  local undo = {
+    "setlocal formatoptions< foldexpr< winhighlight<",
+    "unlet! b:match_words",
+    "call v:lua.vim.treesitter.stop()",
+  }
   for name, value in pairs(OPTIONS) do
     vim.api.nvim_set_option_value(name, value, { scope = "local" })
     table.insert(undo, ("setlocal %s<"):format(name))
@@ -36,6 +40,10 @@ function M.apply(match_words)
   for token, capture in pairs({ ["typemod.variable.readonly"] = "@constant", ["type.event"] = "@function" }) do
     vim.api.nvim_set_hl(0, ("@lsp.%s.%s"):format(token, vim.bo.filetype), { link = capture, default = true })
   end
+
+  -- Inlay hints are usually faint, but here they are what the user came to read.
+  vim.api.nvim_set_hl(0, "ProbityVerdict", { link = "DiagnosticInfo", default = true })
+  vim.cmd("setlocal winhighlight+=LspInlayHint:ProbityVerdict")
 
   require("probity.server").warn_if_missing()
 end

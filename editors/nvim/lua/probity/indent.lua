@@ -89,7 +89,9 @@ function M.of_line(number)
   if is_block_end(code:match("[%w_]+$")) and opened_block(before) == code:match("end(%a+)$") then
     return vim.fn.indent(previous(start))
   end
-  local goes_on = not is_complete(code) and not vim.list_contains(PLAIN_BLOCKS, opened_block(before))
+  local is_renaming = opened_block(before) == "module" and before:find("^module%s+[%w_]+%s*=")
+  local is_plain = is_renaming or vim.list_contains(PLAIN_BLOCKS, opened_block(before))
+  local goes_on = not is_complete(code) and not is_plain
   return vim.fn.indent(start) + (goes_on and vim.fn.shiftwidth() or 0)
 end
 

@@ -18,6 +18,18 @@ local function params(buffer)
   return { textDocument = vim.lsp.util.make_text_document_params(buffer) }
 end
 
+--- A lens follows the verdict on its line, where `✗ 1 Run` would read as one phrase.
+---@param lenses lsp.CodeLens[]
+---@return lsp.CodeLens[]
+local function marked(lenses)
+  for _, lens in ipairs(lenses) do
+    if lens.command then
+      lens.command.title = "▸ " .. lens.command.title
+    end
+  end
+  return lenses
+end
+
 ---@param client vim.lsp.Client
 ---@param buffer integer
 function M.refresh(client, buffer)
@@ -37,7 +49,7 @@ function M.refresh(client, buffer)
       or (failure and failure.code == vim.lsp.protocol.ErrorCodes.ContentModified)
     answers[buffer] = nil
     if vim.lsp.buf_is_attached(buffer, client.id) then
-      vim.lsp.codelens.on_codelens(failure, lenses or {}, context)
+      vim.lsp.codelens.on_codelens(failure, marked(lenses or {}), context)
     end
     if is_outdated then
       M.refresh(client, buffer)
