@@ -9,6 +9,7 @@ pub mod directives;
 mod document;
 pub mod encoding;
 pub mod expectations;
+mod format;
 mod grammar;
 mod recovery;
 mod span;
@@ -16,6 +17,7 @@ pub mod tokens;
 mod tree;
 
 pub use document::{Document, Position, PositionEncoding};
+pub use format::format;
 pub use grammar::Language;
 pub use span::Span;
 pub use tree::{Field, Kind, Node, Repair, Syntax, SyntaxError};

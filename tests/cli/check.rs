@@ -169,3 +169,15 @@ fn lint_fails_on_errors_only() {
     let run = folder.run(&["lint", "bad.props"]);
     assert!(run.status == 2 && run.err.contains("no-model"), "{}", run.transcript());
 }
+
+#[test]
+fn lint_explores_on_request() {
+    let folder = Folder::with(&[("coin.prism", &format!("//! const: p=1\n{}", COIN.replace("s>0", "s=2")))]);
+    assert_eq!(folder.run(&["lint", "."]).out, "1 file: 0 errors, 0 warnings\n");
+    let run = folder.run(&["lint", "--explore", "."]);
+    assert!(
+        run.status == 0 && run.err.contains("[deadlock]") && run.err.contains("[never-enabled]"),
+        "{}",
+        run.transcript()
+    );
+}

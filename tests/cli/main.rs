@@ -2,6 +2,7 @@
 
 mod check;
 mod expectations;
+mod fmt;
 mod input;
 
 use std::path::{Path, PathBuf};
@@ -32,6 +33,10 @@ impl Folder {
         let path = self.0.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap()
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {

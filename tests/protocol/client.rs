@@ -213,6 +213,29 @@ impl Client {
         }
     }
 
+    pub fn command(&mut self, name: &str, command: &str, mut argument: Value) -> Value {
+        argument["uri"] = self.uri(name).into();
+        self.request("workspace/executeCommand", json!({"command": command, "arguments": [argument]}))
+    }
+
+    /// Uses the first lens with this title.
+    pub fn run_lens(&mut self, name: &str, title: &str) {
+        let lenses = self.request("textDocument/codeLens", self.document(name));
+        let lens = lenses
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|lens| lens["command"]["title"] == title)
+            .unwrap_or_else(|| panic!("no `{title}` in {lenses}"));
+        assert!(
+            self.capabilities["executeCommandProvider"]["commands"]
+                .as_array()
+                .unwrap()
+                .contains(&lens["command"]["command"])
+        );
+        assert_eq!(self.request("workspace/executeCommand", lens["command"].clone()), Value::Null);
+    }
+
     pub fn hang_up(&mut self) {
         self.input = None;
     }

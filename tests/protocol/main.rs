@@ -1,6 +1,8 @@
 //! The language server, over its protocol.
 
+mod checks;
 mod client;
+mod documents;
 mod verdicts;
 
 pub const COIN: &str = "dtmc

@@ -9,12 +9,12 @@ use std::time::Instant;
 
 use probity_engine::logic::{Answer, Arithmetic, Checker};
 use probity_engine::solve::Effort;
-use probity_engine::space::Scope;
+use probity_engine::space::{Questions, Scope};
 use probity_engine::{Budget, Failure, Meter, Stop};
 use probity_model::{Engine, Type};
 
 use crate::spaces::{Built, Spaces};
-use crate::{Outcome, Reason, Request, Size};
+use crate::{Outcome, Reason, Request};
 
 pub(crate) struct Direct<'a> {
     pub request: &'a Request,
@@ -66,14 +66,20 @@ impl Direct<'_> {
         }
     }
 
-    fn solve(&self, built: &Built, mut outcome: Outcome) -> Outcome {
-        let matrix = built.space.matrix();
-        outcome.size = Some(Size {
-            states: matrix.state_count(),
-            choices: matrix.choice_count(),
-            transitions: matrix.entry_count(),
+    pub fn survey(&self, questions: &Questions) -> Outcome {
+        let built =
+            self.spaces.get(&self.request.job.program, &Scope::everything(), self.budget, self.request.limits.time);
+        let surveyed = built.and_then(|built| {
+            Ok(Outcome {
+                survey: Some(built.space.survey(questions, &mut self.budget.meter())?),
+                ..built.describe(Outcome::default())
+            })
         });
-        outcome.normalised = built.space.normalised().to_vec();
+        surveyed.unwrap_or_else(|failure| Outcome { reason: Some(self.reason(failure)), ..Outcome::default() })
+    }
+
+    fn solve(&self, built: &Built, blank: Outcome) -> Outcome {
+        let mut outcome = built.describe(blank);
         if let Err(failure) = self.climb(built, &mut outcome) {
             outcome.answer = outcome.answer.take().filter(|_| !matches!(failure, Failure::Fault(_)));
             outcome.reason = Some(self.reason(failure));

@@ -10,4 +10,8 @@ mod runner;
 mod spaces;
 
 pub use outcome::{Outcome, Reason, Size, Verdict};
-pub use runner::{Limits, Request, Runner, Statistics, Status};
+use probity_model::Engine;
+pub use runner::{Goal, Limits, Request, Runner, Statistics, Status};
+
+/// The engines that can be asked for.
+pub const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Direct, Engine::Exact];

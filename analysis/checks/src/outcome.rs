@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use probity_engine::logic::{Answer, Range};
+use probity_engine::space::Survey;
 use probity_engine::{Fault, Phase, Stop};
 use probity_model::{CommandId, Engine, Real, Truth};
 
@@ -20,6 +21,7 @@ pub struct Outcome {
     pub time: Duration,
     /// The commands whose probabilities only came near a sum of one, with that sum.
     pub normalised: Vec<(CommandId, Real)>,
+    pub survey: Option<Survey>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
-use probity_engine::space::Scope;
+use parking_lot::{Condvar, Mutex};
+use probity_engine::space::{Questions, Scope};
 use probity_engine::{Budget, Progress, Stop};
 use probity_model::{Fingerprint, Job};
 use rustc_hash::FxHashMap;
@@ -24,11 +24,27 @@ pub struct Runner(Arc<Shared>);
 #[derive(Clone, Debug)]
 pub struct Request {
     pub job: Job,
+    pub goal: Goal,
     pub limits: Limits,
     /// A larger part of the state space than the job needs, which other jobs will use too.
     pub shared: Option<Scope>,
     /// Whether someone wants to see bounds before the end.
     pub is_watched: bool,
+}
+
+/// What is wanted of a job.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Goal {
+    Verdict,
+    /// Of the whole state space. The job's property plays no part.
+    Survey(Questions),
+}
+
+impl Goal {
+    /// What the result is found by.
+    pub fn key(&self, job: &Job) -> Fingerprint {
+        Fingerprint::of(&(job.fingerprint(), self))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +72,7 @@ pub struct Statistics {
 
 struct Shared {
     board: Mutex<Board>,
+    ended: Condvar,
     spaces: Spaces,
     notify: Box<dyn Fn() + Send + Sync>,
     check_count: AtomicUsize,
@@ -99,13 +116,13 @@ impl Limits {
 impl Runner {
     /// `notify` is called, on any thread, whenever a check ends or has better bounds.
     pub fn new(notify: impl Fn() + Send + Sync + 'static) -> Runner {
-        let (board, spaces, check_count, solved_count) = Default::default();
-        Runner(Arc::new(Shared { board, spaces, notify: Box::new(notify), check_count, solved_count }))
+        let (board, ended, spaces, check_count, solved_count) = Default::default();
+        Runner(Arc::new(Shared { board, ended, spaces, notify: Box::new(notify), check_count, solved_count }))
     }
 
     /// Starts the check, unless its result is known or under way with limits as generous.
     pub fn submit(&self, request: Request) -> Fingerprint {
-        let key = request.job.fingerprint();
+        let key = request.goal.key(&request.job);
         let mut board = self.0.board.lock();
         let is_final = |(outcome, limits, _): &(Arc<Outcome>, Limits, u64)| match outcome.reason {
             Some(Reason::Stopped(stop, ..)) => stop != Stop::Cancelled && limits.covers(request.limits),
@@ -135,6 +152,13 @@ impl Runner {
         }
         let running = board.running.get(&key).map(|it| Status::Running(it.budget.progress.clone(), it.so_far.clone()));
         running.or_else(|| board.queue.iter().any(|entry| entry.0 == key).then_some(Status::Queued))
+    }
+
+    /// The outcome, if it is there within `patience`.
+    pub fn wait(&self, key: Fingerprint, patience: Duration) -> Option<Arc<Outcome>> {
+        let mut board = self.0.board.lock();
+        self.0.ended.wait_while_for(&mut board, |board| !board.done.contains_key(&key), patience);
+        board.done.get(&key).map(|entry| entry.0.clone())
     }
 
     /// Ends a check at once, with the bounds that it has.
@@ -227,7 +251,7 @@ impl Shared {
     }
 
     fn run(self: Arc<Self>, key: Fingerprint, request: &Request, budget: &Budget) {
-        self.check_count.fetch_add(1, Relaxed);
+        self.check_count.fetch_add(usize::from(request.goal == Goal::Verdict), Relaxed);
         let report = |so_far: &Outcome| {
             if let Some(running) = self.board.lock().entry_of(key, budget) {
                 running.so_far = Some(Arc::new(so_far.clone()));
@@ -236,7 +260,11 @@ impl Shared {
         };
         let direct =
             Direct { request, spaces: &self.spaces, budget, solved_count: &self.solved_count, report: &report };
-        let outcome = catch_unwind(AssertUnwindSafe(|| direct.run())).unwrap_or_else(|panic| {
+        let work = || match &request.goal {
+            Goal::Verdict => direct.run(),
+            Goal::Survey(questions) => direct.survey(questions),
+        };
+        let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Outcome { reason: Some(Reason::Panic(message.unwrap_or("no message").to_owned())), ..Outcome::default() }
         });
@@ -247,6 +275,7 @@ impl Shared {
             self.start_next(&mut board);
         }
         drop(board);
+        self.ended.notify_all();
         (self.notify)();
         self.spaces.trim();
     }

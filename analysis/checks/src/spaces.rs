@@ -13,6 +13,8 @@ use probity_engine::space::{Explorer, Scope, StateSpace};
 use probity_engine::{Budget, Failure, Phase, Stop};
 use probity_model::{Fingerprint, Program};
 
+use crate::{Outcome, Size};
+
 #[derive(Default)]
 pub(crate) struct Spaces {
     /// The most recently used first.
@@ -23,6 +25,16 @@ pub(crate) struct Spaces {
 pub(crate) struct Built {
     pub space: StateSpace,
     pub solutions: Solutions,
+}
+
+impl Built {
+    /// Adds what the space itself has to say.
+    pub fn describe(&self, outcome: Outcome) -> Outcome {
+        let matrix = self.space.matrix();
+        let size =
+            Size { states: matrix.state_count(), choices: matrix.choice_count(), transitions: matrix.entry_count() };
+        Outcome { size: Some(size), normalised: self.space.normalised().to_vec(), ..outcome }
+    }
 }
 
 #[derive(Default)]

@@ -1,12 +1,32 @@
 //! Editor features as plain data, and the wording of results, which the command line shares.
 //!
-//! Invariant: no LSP types and no terminal. Places are byte offsets, and nothing here blocks on a check.
+//! Invariant: no LSP types and no terminal. Places are byte offsets, and nothing here waits for a check.
+//! Each feature is a method of [`Workspace`], in the file of its name.
 
+mod actions;
+mod completion;
+mod highlighting;
 mod hover;
+mod lenses;
+mod navigation;
+mod rename;
 pub mod report;
+mod search;
+mod signature;
+mod structure;
+mod surveys;
+mod symbols;
 mod verdicts;
 mod workspace;
 
+pub use actions::{Action, OpenConstant, relative_path};
+pub use completion::{Completion, Completions};
+pub use highlighting::Colour;
 pub use hover::Hover;
+pub use lenses::{Command, Lens};
+pub use search::property_and_model_files;
+pub use signature::Signature;
+pub use structure::Fold;
+pub use symbols::{DocumentSymbol, FoundSymbols};
 pub use verdicts::{InlayHint, Standing, State};
 pub use workspace::{Options, Trigger, Workspace};

@@ -3,7 +3,7 @@
 //! A verdict is looked up by the content of the property's job. So it is current by construction:
 //! an edit that changes the meaning changes the job, and the old verdict is then only called stale.
 
-use probity_checks::{Status, Verdict};
+use probity_checks::{Goal, Status, Verdict};
 use probity_engine::Phase;
 use probity_model::Fingerprint;
 use probity_semantics::{Check, Code, Constants, Diagnostic, Location, Lowered, Refusal, SourceFile, lower};
@@ -107,7 +107,7 @@ impl Workspace {
         let remembered = self.open.get(&check.file)?.remembered.borrow();
         let overlapping = remembered.iter().find(|it| it.span.start < check.span.end && check.span.start < it.span.end);
         let (constants, lowered) = self.jobs(check).pop()?;
-        let keys: Vec<Fingerprint> = lowered.iter().map(|job| job.fingerprint()).collect();
+        let keys: Vec<Fingerprint> = lowered.iter().map(|job| Goal::Verdict.key(job)).collect();
         let state = match (&lowered, keys.first().and_then(|&key| self.runner.status(key))) {
             (Err(refusal), _) => State::Done(Box::new(Report::refused(constants, refusal))),
             (_, None) => State::Waiting,
@@ -134,7 +134,7 @@ impl Workspace {
 
     /// The static diagnostics, and what the checks of all open files have found in this one.
     pub fn diagnostics(&self, file: SourceFile) -> Vec<Diagnostic> {
-        let mut all = self.static_diagnostics(file).to_vec();
+        let mut all = [self.static_diagnostics(file), &self.survey_diagnostics(file)].concat();
         for user in self
             .open_files()
             .into_iter()

@@ -1,10 +1,10 @@
 //! The editor's open files, the database behind them, and the checks that they start.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use probity_checks::{Limits, Request, Runner, Statistics};
+use probity_checks::{Goal, Limits, Request, Runner, Statistics};
 use probity_engine::space::Scope;
 use probity_model::{Fingerprint, Job};
 use probity_semantics::{Check, Database, Diagnostic, SourceFile, settings::Settings};
@@ -17,13 +17,19 @@ pub struct Workspace {
     pub(crate) db: Database,
     pub(crate) runner: Runner,
     pub(crate) open: FxHashMap<SourceFile, OpenFile>,
+    /// The job that the last hover started.
+    pub(crate) aside: Cell<Option<Fingerprint>>,
     pub options: Options,
+    /// The editor's workspace folders, in which symbols and references are sought.
+    pub roots: Vec<PathBuf>,
 }
 
 pub(crate) struct OpenFile {
     document: Document,
     /// The last verdicts, to tell which have gone stale.
     pub remembered: RefCell<Vec<Remembered>>,
+    /// For a model, what its survey is found by. Forgotten on every edit, so that a hover need not build the model.
+    pub survey_key: Cell<Option<Fingerprint>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,7 +60,8 @@ impl Options {
 impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
-        Workspace { db: Database::default(), runner: Runner::new(notify), open: FxHashMap::default(), options }
+        let (db, open, aside, roots) = Default::default();
+        Workspace { db, runner: Runner::new(notify), open, aside, options, roots }
     }
 
     pub fn db(&self) -> &Database {
@@ -71,8 +78,8 @@ impl Workspace {
     pub fn open(&mut self, path: &Path, language: Language, text: &str) -> SourceFile {
         let mut document = Document::new(language, text);
         let file = self.db.set_syntax(path, document.syntax());
-        self.open.insert(file, OpenFile { document, remembered: RefCell::default() });
-        self.list_open_models();
+        self.open.insert(file, OpenFile { document, remembered: RefCell::default(), survey_key: Cell::default() });
+        self.list_open_files();
         self.saved(file);
         file
     }
@@ -95,6 +102,7 @@ impl Workspace {
         }
         let path: PathBuf = file.path(&self.db).to_owned();
         self.db.set_syntax(&path, open.document.syntax());
+        self.open.values().for_each(|open| open.survey_key.set(None));
     }
 
     /// Replaces the whole text.
@@ -105,20 +113,25 @@ impl Workspace {
     /// Starts the checks of the file, and of the open property files that use it.
     pub fn saved(&mut self, file: SourceFile) {
         let is_changed = self.db.refresh();
-        self.start_automatic(|check| is_changed || check.file == file || check.pairing.model() == Some(file));
+        self.start_automatic(|it| is_changed || it == file);
     }
 
     pub fn close(&mut self, file: SourceFile) {
         if self.open.remove(&file).is_some() {
             self.db.release(file);
-            self.list_open_models();
-            self.start_automatic(|check| check.pairing.model() == Some(file));
+            self.list_open_files();
+            self.start_automatic(|it| it == file);
         }
     }
 
-    fn list_open_models(&mut self) {
-        let models = self.open_files().into_iter().filter(|file| file.syntax(&self.db).language() == Language::Model);
-        self.db.set_open_models(models.map(|file| file.path(&self.db).to_owned()).collect());
+    fn list_open_files(&mut self) {
+        let files = self
+            .open_files()
+            .into_iter()
+            .map(|file| (file.syntax(&self.db).language(), file.path(&self.db).to_owned()));
+        let of = |language: Language| files.clone().filter(|file| file.0 == language).map(|file| file.1).collect();
+        let (models, properties) = (of(Language::Model), of(Language::Properties));
+        self.db.set_open_files(models, properties);
     }
 
     /// Takes in what has changed on disk, and says whether anything has.
@@ -130,8 +143,9 @@ impl Workspace {
 
     /// Stops the checks that an edit has outdated.
     pub fn settle(&self) {
-        let standings = self.open.keys().flat_map(|&file| self.standings(file));
-        let wanted: FxHashSet<Fingerprint> = standings.flat_map(|standing| standing.keys).collect();
+        let checks = self.open.keys().flat_map(|&file| self.standings(file)).flat_map(|standing| standing.keys);
+        let surveys = self.open.keys().filter_map(|&file| self.survey_key(file));
+        let wanted: FxHashSet<Fingerprint> = checks.chain(surveys).chain(self.aside.get()).collect();
         self.runner.retain(|key| wanted.contains(&key));
     }
 
@@ -147,27 +161,44 @@ impl Workspace {
         self.start_automatic(|_| true);
     }
 
-    fn start_automatic(&self, is_due: impl Fn(&Check) -> bool) {
-        for file in self.open_files().into_iter().filter(|_| self.options.trigger != Trigger::Manual) {
-            self.checks(file)
-                .iter()
-                .filter(|check| is_due(check))
-                .for_each(|check| self.start(check, self.options.automatic));
+    /// Starts what depends on a file that `is_due` accepts: first the checks, then the models' surveys.
+    fn start_automatic(&self, is_due: impl Fn(SourceFile) -> bool) {
+        if self.options.trigger == Trigger::Manual {
+            return;
+        }
+        let checks = self.open_files().into_iter().flat_map(|file| self.checks(file));
+        let due: Vec<&Check> =
+            checks.filter(|check| is_due(check.file) || check.pairing.model().is_some_and(&is_due)).collect();
+        due.iter().for_each(|check| self.start(check, self.options.automatic));
+        for model in self
+            .open_files()
+            .into_iter()
+            .filter(|&file| is_due(file) || due.iter().any(|check| check.pairing.model() == Some(file)))
+        {
+            if let Some(request) =
+                self.survey_request(model, self.options.automatic).filter(|it| !it.job.program.has_unbounded_variable())
+            {
+                self.runner.submit(request);
+            }
         }
     }
 
-    /// Starts a property, or all of a file's, without the small budget of automatic checks.
+    /// Starts a property, all of a file's, or a model's survey, without the small budget of automatic checks.
     pub fn run(&mut self, file: SourceFile, index: Option<usize>) {
         self.db.refresh();
         for check in self.checks(file).iter().filter(|check| index.is_none_or(|index| index == check.index)) {
             self.start(check, self.options.manual);
+        }
+        if let Some(request) = self.survey_request(file, self.options.manual) {
+            self.runner.submit(request);
         }
     }
 
     pub fn cancel(&self, file: SourceFile, index: Option<usize>) {
         let standings =
             self.standings(file).into_iter().filter(|standing| index.is_none_or(|index| index == standing.check.index));
-        let keys: Vec<Fingerprint> = standings.flat_map(|standing| standing.keys).collect();
+        let keys: Vec<Fingerprint> =
+            standings.flat_map(|standing| standing.keys).chain(self.survey_key(file)).collect();
         // From the back, or cancelling one would start the next.
         keys.into_iter().rev().for_each(|key| self.runner.cancel(key));
     }
@@ -176,7 +207,13 @@ impl Workspace {
         let limits = limits.with(check.settings.time_limit, check.settings.memory_limit);
         for (_, job) in self.jobs(check) {
             if let Ok(job) = job {
-                self.runner.submit(Request { shared: shared_scope(&job), job, limits, is_watched: true });
+                self.runner.submit(Request {
+                    shared: shared_scope(&job),
+                    job,
+                    goal: Goal::Verdict,
+                    limits,
+                    is_watched: true,
+                });
             }
         }
     }

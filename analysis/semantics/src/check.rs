@@ -9,9 +9,10 @@ use probity_syntax::{Field, Language, Span};
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
 use crate::expectation::expectations;
+use crate::names::mentions_in_comments;
 use crate::settings::{Level, Settings, file_settings};
 use crate::{
-    Code, Constants, Db, Diagnostic, Expectation, Location, Pairing, SourceFile, Sweep, SymbolKind, composition_of,
+    Code, Constants, Db, Diagnostic, Expectation, Location, Pairing, SourceFile, SymbolKind, composition_of,
     outline_of, pairing_of,
 };
 
@@ -23,6 +24,8 @@ pub struct Check {
     pub index: usize,
     pub name: Option<String>,
     pub span: Span,
+    /// Without the name and the semicolon.
+    pub formula: Span,
     pub pairing: Pairing,
     /// The constants are those that the model or the file declares.
     pub settings: Settings,
@@ -59,7 +62,16 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
             .with(&settings);
         settings.constants.retain(|name| is_constant(db, pairing.model(), name) || is_constant(db, Some(file), name));
         let name = node.child(Field::Name).map(|name| name.name().to_owned());
-        Check { file, index, name, span: node.span(), pairing, settings, expectations }
+        Check {
+            file,
+            index,
+            name,
+            span: node.span(),
+            formula: node.child(Field::Value).unwrap_or(node).span(),
+            pairing,
+            settings,
+            expectations,
+        }
     });
     checks.collect()
 }
@@ -76,7 +88,7 @@ pub fn lower(db: &dyn Db, check: &Check, constants: &Constants) -> Lowered {
     let errors = blocking_errors(db, check);
     let Some(model) = check.pairing.model().filter(|_| errors.is_empty()) else { return refuse(errors) };
 
-    let (program, in_model) = program(db, model, constants.filtered(|name| is_constant(db, Some(model), name)));
+    let (program, in_model) = program(db, model, constants);
     let node = check.file.syntax(db).properties().nth(check.index).and_then(ast::Property::cast);
     let mut elaborator = Elaborator::new(db, Some(model), Some(check.file), constants).map(Elaborator::lowering);
     let property = elaborator.as_mut().zip(node).and_then(|(elaborator, node)| elaborator.property(node));
@@ -120,16 +132,22 @@ fn blocking_errors(db: &dyn Db, check: &Check) -> Vec<Diagnostic> {
             .filter(|it| it.code == Code::DuplicateName)
             .cloned(),
     );
-    if let Some(model) = check.pairing.model().filter(|model| model.problem(db).is_none()) {
-        // These depend on the constants, and come up again where they matter.
-        let is_firm = |it: &&Diagnostic| {
-            it.is_error() && !matches!(it.code, Code::Arithmetic | Code::OutOfRange | Code::Directive)
-        };
-        errors.extend(
-            model_diagnostics(db, model).iter().filter(is_firm).chain(&file_settings(db, model).file.errors).cloned(),
-        );
-    }
+    errors.extend(
+        check
+            .pairing
+            .model()
+            .filter(|model| model.problem(db).is_none())
+            .into_iter()
+            .flat_map(|model| firm_model_errors(db, model)),
+    );
     errors
+}
+
+/// The model's errors, less those that depend on the constants and come up again where they matter.
+pub(crate) fn firm_model_errors(db: &dyn Db, model: SourceFile) -> Vec<Diagnostic> {
+    let is_firm =
+        |it: &&Diagnostic| it.is_error() && !matches!(it.code, Code::Arithmetic | Code::OutOfRange | Code::Directive);
+    model_diagnostics(db, model).iter().filter(is_firm).chain(&file_settings(db, model).file.errors).cloned().collect()
 }
 
 fn undefined_constants<'a>(place: Location, found: impl Iterator<Item = &'a (String, Type, Location)>) -> Refusal {
@@ -163,8 +181,20 @@ fn undefined_constants<'a>(place: Location, found: impl Iterator<Item = &'a (Str
     }
 }
 
+pub(crate) fn program<'db>(
+    db: &'db dyn Db,
+    model: SourceFile,
+    constants: &Constants,
+) -> &'db (Option<Arc<Program>>, Findings) {
+    program_with_own_constants(db, model, constants.filtered(|name| is_constant(db, Some(model), name)))
+}
+
 #[salsa::tracked(lru = 16)]
-fn program(db: &dyn Db, model: SourceFile, constants: Constants) -> (Option<Arc<Program>>, Findings) {
+fn program_with_own_constants(
+    db: &dyn Db,
+    model: SourceFile,
+    constants: Constants,
+) -> (Option<Arc<Program>>, Findings) {
     let Some(mut elaborator) = Elaborator::new(db, Some(model), None, &constants).map(Elaborator::lowering) else {
         return Default::default();
     };
@@ -186,6 +216,7 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagno
             .chain(directives.properties.iter().chain([&directives.file]).flat_map(|level| &level.errors))
             .cloned(),
     );
+    all.extend_from_slice(crate::lints::lints(db, file));
     all.retain(|diagnostic| diagnostic.location.file == file);
     all.sort_by(|a, b| (a.location.span, &a.message).cmp(&(b.location.span, &b.message)));
     all.dedup();
@@ -287,17 +318,20 @@ fn model_error(db: &dyn Db, file: SourceFile, pairing: Pairing, own: Option<&Lev
 fn stray_constants(db: &dyn Db, file: SourceFile, level: &Level, model: Option<SourceFile>) -> Vec<Diagnostic> {
     let (text, mut report) = (file.syntax(db).text(), Report::new(file));
     let is_judged = model.is_some() || file.syntax(db).language() == Language::Model;
-    let parts = level
+    let is_set_here = |span: &Span| is_judged && level.spans_of("const").any(|list| list.contains(*span));
+    for span in level
         .spans_of("const")
-        .filter(|&span| is_judged && Sweep::parse(&text[span]).is_ok())
-        .flat_map(|span| text[span].split(','));
-    for name in parts.filter_map(|part| Some(part.split_once('=')?.0.trim())) {
+        .take(1)
+        .flat_map(|_| mentions_in_comments(file.syntax(db)))
+        .map(|it| it.span)
+        .filter(is_set_here)
+    {
+        let name = &text[span];
         if !is_constant(db, Some(file), name) && !is_constant(db, model, name) {
             let known = [Some(file), model].into_iter().flatten().flat_map(|file| &outline_of(db, file).names);
             let known = known
                 .filter(|(_, symbol)| matches!(symbol.kind, SymbolKind::Constant(_)))
                 .map(|(name, _)| name.as_str());
-            let span = Span::of(name, text);
             report
                 .add(Code::IgnoredDirective, span, format!("there is no constant `{name}`, so this sets nothing"))
                 .suggest(name, span, known);

@@ -15,10 +15,16 @@ pub struct SourceFile {
     #[returns(deref)]
     pub path: PathBuf,
     /// Empty where the file cannot be read.
-    #[returns(deref)]
-    pub syntax: Arc<Syntax>,
+    #[returns(ref)]
+    pub parsed: Arc<Syntax>,
     /// Why the file cannot be read.
     pub problem: Option<String>,
+}
+
+impl SourceFile {
+    pub fn syntax(self, db: &dyn Db) -> &Syntax {
+        self.parsed(db)
+    }
 }
 
 #[salsa::input]
@@ -30,6 +36,7 @@ pub struct Folder {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Listing {
     pub models: Vec<PathBuf>,
+    pub properties: Vec<PathBuf>,
     pub folders: Vec<PathBuf>,
 }
 
@@ -59,8 +66,8 @@ enum Origin {
     Editor,
 }
 
-/// The path of the folder, on no disk, that lists the models open in an editor.
-pub(crate) const OPEN_MODELS: &str = "";
+/// The path of the folder, on no disk, that lists the files open in an editor.
+pub(crate) const OPEN_FILES: &str = "";
 
 /// When something on disk last changed, and its size.
 type Stamp = Option<(SystemTime, u64)>;
@@ -107,9 +114,10 @@ impl Database {
         self.update(file, read(&path, file.syntax(self).language()));
     }
 
-    /// Names the models that are open in an editor. A property file that was never saved has no folder, and looks among these.
-    pub fn set_open_models(&mut self, models: Vec<PathBuf>) {
-        let (folder, listing) = (self.folder(Path::new(OPEN_MODELS)), Listing { models, folders: Vec::new() });
+    /// Names the files that are open in an editor. They count as near to each other, wherever they lie.
+    pub fn set_open_files(&mut self, models: Vec<PathBuf>, properties: Vec<PathBuf>) {
+        let (folder, listing) =
+            (self.folder(Path::new(OPEN_FILES)), Listing { models, properties, folders: Vec::new() });
         if *folder.listing(self) != listing {
             folder.set_listing(self).to(listing);
         }
@@ -145,7 +153,7 @@ impl Database {
 
     fn update(&mut self, file: SourceFile, (syntax, problem): (Arc<Syntax>, Option<String>)) {
         if *file.syntax(self) != *syntax {
-            file.set_syntax(self).to(syntax);
+            file.set_parsed(self).to(syntax);
         }
         if *file.problem(self) != problem {
             file.set_problem(self).to(problem);
@@ -189,11 +197,12 @@ fn list(path: &Path) -> Listing {
         if entry.file_name().as_encoded_bytes().starts_with(b".") {
         } else if is_folder {
             listing.folders.push(path);
-        } else if Language::of_path(&path) == Some(Language::Model) && path.is_file() {
-            listing.models.push(path);
+        } else if let Some(language) = Language::of_path(&path).filter(|_| path.is_file()) {
+            if language == Language::Model { &mut listing.models } else { &mut listing.properties }.push(path);
         }
     }
     listing.models.sort();
+    listing.properties.sort();
     listing.folders.sort();
     listing
 }

@@ -101,6 +101,12 @@ codes! {
     IgnoredDirective "ignored-directive" Warning,
     UnknownAction "unknown-action" Warning,
     UnexpectedResult "unexpected-result" Warning,
+    LonelyAction "lonely-action" Warning,
+    NeverEnabled "never-enabled" Warning,
+    NeverHolds "never-holds" Warning,
+    Deadlock "deadlock" Warning,
+    Overlap "overlap" Warning,
+    Unused "unused" Hint,
     Unsupported "unsupported" Hint,
 }
 

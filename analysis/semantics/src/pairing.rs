@@ -6,9 +6,10 @@
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
-use probity_syntax::{Field, Kind, Language, Syntax};
+use probity_syntax::Language;
 
-use crate::database::OPEN_MODELS;
+use crate::database::{Listing, OPEN_FILES};
+use crate::names::{Namespace, Role, mentions};
 use crate::outline::BUILT_IN_LABELS;
 use crate::settings::file_settings;
 use crate::{Db, Outline, SourceFile, outline_of};
@@ -32,6 +33,7 @@ impl Pairing {
 
 /// The rest are never read, so that a folder of thousands of models opens at once.
 const MOST_READ: usize = 48;
+const MOST_USERS: usize = 24;
 const MOST_SIBLINGS: usize = 64;
 
 #[salsa::tracked(returns(copy))]
@@ -46,7 +48,7 @@ pub fn pairing_of(db: &dyn Db, file: SourceFile) -> Pairing {
     let others = std::iter::once_with(|| candidates(db, file)).flatten();
     for path in namesakes().chain(others).take(MOST_READ) {
         let model = db.file(path, Language::Model);
-        let unresolved = used.iter().filter(|name| !name.resolves_in(outline_of(db, model))).count();
+        let unresolved = used.iter().filter(|name| !resolves(name, outline_of(db, model))).count();
         if model.problem(db).is_none() && best.is_none_or(|(least, _)| unresolved < least) {
             best = Some((unresolved, model));
             if unresolved == 0 {
@@ -66,22 +68,45 @@ pub fn pairing_of(db: &dyn Db, file: SourceFile) -> Pairing {
 #[salsa::tracked(returns(deref))]
 pub fn candidates(db: &dyn Db, file: SourceFile) -> Vec<PathBuf> {
     let path = file.path(db);
-    let (folder, parent) = (path.parent(), path.parent().and_then(Path::parent));
-    let below = |folder: Option<&Path>| {
-        folder.filter(|it| it.is_absolute()).map_or(&[][..], |it| &db.folder(it).listing(db).folders[..])
-    };
-    let others = [below(folder), below(parent)].into_iter().flat_map(|folders| folders.iter().take(MOST_SIBLINGS));
-    let others = others.map(|other| Some(other.as_path())).filter(|other| *other != folder).map(|other| (2, other));
-    let mut models: Vec<(u8, &PathBuf)> = Vec::new();
-    for (distance, folder) in [(0, folder), (1, parent)].into_iter().chain(others) {
-        models.extend(models_in(db, folder).iter().map(|model| (distance, model)));
-    }
-    let shared = |model: &Path| name(path).bytes().zip(name(model).bytes()).take_while(|(a, b)| a == b).count();
-    models.sort_by_cached_key(|&(distance, model)| {
-        (!is_namesake(path, model), distance, Reverse(shared(model)), name(model).len())
+    let models = ranked(db, path, |listing| &listing.models, |model| is_namesake(path, model));
+    let open = db.folder(Path::new(OPEN_FILES)).listing(db).models.iter().filter(|_| !path.is_absolute());
+    models.chain(open).cloned().collect()
+}
+
+/// The open property files, and those nearby that are likeliest to be for this model.
+#[salsa::tracked(returns(clone))]
+pub(crate) fn likeliest_users(db: &dyn Db, model: SourceFile) -> Vec<SourceFile> {
+    let path = model.path(db);
+    let nearby =
+        ranked(db, path, |listing| &listing.properties, |properties| is_namesake(properties, path)).take(MOST_USERS);
+    let open = &db.folder(Path::new(OPEN_FILES)).listing(db).properties;
+    nearby.chain(open).map(|path| db.file(path, Language::Properties)).collect()
+}
+
+/// A file's folder, the parent, and the folders inside those two, each with its distance.
+pub fn nearby_folders<'db>(db: &'db dyn Db, path: &'db Path) -> Vec<(u8, &'db Path)> {
+    let own: Vec<(u8, &Path)> =
+        (0..).zip(path.ancestors().skip(1).take(2).filter(|folder| folder.is_absolute())).collect();
+    let inside = own.iter().flat_map(|(_, folder)| db.folder(folder).listing(db).folders.iter().take(MOST_SIBLINGS));
+    let others = inside.filter(|other| Some(other.as_path()) != path.parent()).map(|other| (2, other.as_path()));
+    own.iter().copied().chain(others).collect()
+}
+
+fn ranked<'db>(
+    db: &'db dyn Db,
+    path: &'db Path,
+    kind: fn(&Listing) -> &[PathBuf],
+    is_namesake: impl Fn(&Path) -> bool,
+) -> impl Iterator<Item = &'db PathBuf> {
+    let folders = nearby_folders(db, path).into_iter();
+    let mut files: Vec<(u8, &PathBuf)> = folders
+        .flat_map(|(distance, it)| kind(db.folder(it).listing(db)).iter().map(move |file| (distance, file)))
+        .collect();
+    let shared = |other: &Path| name(path).bytes().zip(name(other).bytes()).take_while(|(a, b)| a == b).count();
+    files.sort_by_cached_key(|&(distance, other)| {
+        (!is_namesake(other), distance, Reverse(shared(other)), name(other).len())
     });
-    let open = db.folder(Path::new(OPEN_MODELS)).listing(db).models.iter().filter(|_| !path.is_absolute());
-    models.into_iter().map(|(_, model)| model).chain(open).cloned().collect()
+    files.into_iter().map(|(_, file)| file)
 }
 
 /// A buffer that was never saved has no folder.
@@ -99,51 +124,23 @@ fn is_namesake(properties: &Path, model: &Path) -> bool {
         || name(properties).strip_prefix(&*name(model)).is_some_and(|rest| rest.starts_with('.'))
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Borrowed {
-    Name(String),
-    Label(String),
-    Rewards(String),
-}
-
-impl Borrowed {
-    fn resolves_in(&self, outline: &Outline) -> bool {
-        match self {
-            Borrowed::Name(name) => outline.names.contains_key(name),
-            Borrowed::Label(name) => outline.labels.contains_key(name) || BUILT_IN_LABELS.contains(&name.as_str()),
-            Borrowed::Rewards(name) => outline.rewards.iter().any(|(other, _)| other.as_ref() == Some(name)),
-        }
+fn resolves((namespace, name): &(Namespace, String), outline: &Outline) -> bool {
+    match namespace {
+        Namespace::Value => outline.names.contains_key(name),
+        Namespace::Label => outline.labels.contains_key(name) || BUILT_IN_LABELS.contains(&name.as_str()),
+        Namespace::Rewards => outline.rewards.iter().any(|(other, _)| other.as_ref() == Some(name)),
+        _ => true,
     }
 }
 
-/// The names that the file uses and does not declare.
+/// The names that a property file uses and does not declare.
 #[salsa::tracked(returns(deref))]
-fn borrowed_names(db: &dyn Db, file: SourceFile) -> Vec<Borrowed> {
-    let mut names = used_names(file.syntax(db));
-    names.retain(|name| !name.resolves_in(outline_of(db, file)));
+pub(crate) fn borrowed_names(db: &dyn Db, file: SourceFile) -> Vec<(Namespace, String)> {
+    let used = mentions(file.syntax(db).root()).filter(|mention| mention.role == Role::Reads);
+    let mut names: Vec<_> =
+        used.map(|mention| (mention.namespace, file.syntax(db).text()[mention.span].to_owned())).collect();
+    names.retain(|name| !resolves(name, outline_of(db, file)));
     names.sort();
     names.dedup();
-    names
-}
-
-fn used_names(syntax: &Syntax) -> Vec<Borrowed> {
-    let mut names = Vec::new();
-    for parent in
-        syntax.root().descendants().filter(|parent| !matches!(parent.kind(), Kind::Modifier | Kind::RewardBound))
-    {
-        names.extend(
-            parent.children().filter(|node| !matches!(node.field(), Field::Name | Field::Operator)).filter_map(
-                |node| {
-                    let name = || node.name().to_owned();
-                    match node.kind() {
-                        Kind::String if parent.kind() == Kind::RewardChoice => Some(Borrowed::Rewards(name())),
-                        Kind::String => Some(Borrowed::Label(name())),
-                        Kind::Identifier => Some(Borrowed::Name(name())),
-                        _ => None,
-                    }
-                },
-            ),
-        );
-    }
     names
 }

@@ -15,25 +15,69 @@ pub struct Key {
     pub name: &'static str,
     pub about: &'static str,
     pub values: &'static [&'static str],
+    /// Whether it steers a method that exists yet.
+    pub is_available: bool,
 }
 
 pub const KEYS: [Key; 11] = [
-    Key { name: "model", about: "The model to check, as a path from this file's folder.", values: &[] },
-    Key { name: "const", about: "Values for undefined constants: `N=16, p=1/3`, or a range `N=2:2:10`.", values: &[] },
-    Key { name: "engine", about: "The method that checks.", values: &ENGINES },
-    Key { name: "precision", about: "The greatest relative error of a number, such as `1e-9`.", values: &[] },
-    Key { name: "time-limit", about: "How long a check may take, such as `30s` or `5m`.", values: &[] },
-    Key { name: "memory-limit", about: "How much memory a check may take, such as `512MB` or `4GB`.", values: &[] },
-    Key { name: "predicates", about: "An abstraction's starting partition: `x<2; x=0`.", values: &[] },
-    Key { name: "abstract-from", about: "What an abstraction is built from.", values: &["states", "program"] },
+    Key {
+        name: "model",
+        is_available: true,
+        about: "The model to check, as a path from this file's folder.",
+        values: &[],
+    },
+    Key {
+        name: "const",
+        is_available: true,
+        about: "Values for undefined constants: `N=16, p=1/3`, or a range `N=2:2:10`.",
+        values: &[],
+    },
+    Key { name: "engine", is_available: true, about: "The method that checks.", values: &ENGINES },
+    Key {
+        name: "precision",
+        is_available: true,
+        about: "The greatest relative error of a number, such as `1e-9`.",
+        values: &[],
+    },
+    Key {
+        name: "time-limit",
+        is_available: true,
+        about: "How long a check may take, such as `30s` or `5m`.",
+        values: &[],
+    },
+    Key {
+        name: "memory-limit",
+        is_available: true,
+        about: "How much memory a check may take, such as `512MB` or `4GB`.",
+        values: &[],
+    },
+    Key {
+        name: "predicates",
+        is_available: false,
+        about: "An abstraction's starting partition: `x<2; x=0`.",
+        values: &[],
+    },
+    Key {
+        name: "abstract-from",
+        is_available: false,
+        about: "What an abstraction is built from.",
+        values: &["states", "program"],
+    },
     Key {
         name: "refine",
+        is_available: false,
         about: "How an abstraction is refined.",
         values: &["strategy", "value", "off", "shortest-projection", "minimum-variable"],
     },
-    Key { name: "schedulers", about: "What a scheduler may see.", values: &["all", "partial-information"] },
+    Key {
+        name: "schedulers",
+        is_available: false,
+        about: "What a scheduler may see.",
+        values: &["all", "partial-information"],
+    },
     Key {
         name: "control",
+        is_available: false,
         about: "The shared actions that a module controls: `module = action, action`.",
         values: &[],
     },

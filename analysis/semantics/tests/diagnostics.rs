@@ -35,14 +35,18 @@ fn declarations() {
         expect![[r#"
             duplicate-name at `mdp`: the model's type is declared twice
             cycle at `a`: `a` is defined in terms of itself
+            unused at `h`: the constant `h` is never used, here or in a property file nearby
             arithmetic at `1/0`: the constant `h` has no value: division by zero
+            unused at `i`: the constant `i` is never used, here or in a property file nearby
             type-mismatch at `0.5`: the constant `i` must be an integer, but this has the type `double`
             duplicate-name at `a`: `a` is declared twice
             cycle at `f`: `f` is defined in terms of itself
             duplicate-name at `init`: `"init"` is a built-in label; choose another name
             type-mismatch at `1`: a label must be true or false, but this has the type `int`
             not-constant at `x`: a variable's bound must be constant, but this depends on the state
+            unused at `y`: the variable `y` is never used, here or in a property file nearby
             out-of-range at `[3..1]`: the range of `y` is empty: [3..1]
+            unused at `z`: the variable `z` is never used, here or in a property file nearby
             out-of-range at `2`: `z` starts at 2, outside [0..1]
         "#]],
     );
@@ -148,6 +152,7 @@ fn properties() {
             cycle at `"b"`: `"b"` is defined in terms of itself
             misplaced at `F x=1`: a path formula stands only inside an operator such as `P=? [ … ]`
             duplicate-name at `N`: `N` is declared twice
+            unused at `N`: the constant `N` is never used
         "#]],
     );
 }

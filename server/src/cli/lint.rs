@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
+use annotate_snippets::Level;
+use probity_checks::Reason;
 use probity_ide::report::numbers::counted;
-use probity_semantics::settings::Settings;
-use probity_semantics::{Severity, diagnostics};
+use probity_ide::report::survey;
+use probity_semantics::settings::{Settings, file_settings};
+use probity_semantics::{Diagnostic, Severity, SourceFile, diagnostics};
 use probity_syntax::Language;
 
 use super::session::{Session, files_under};
 use super::{Exit, terminal};
 
-pub fn run(paths: &[PathBuf]) -> Result<Exit, String> {
+pub fn run(paths: &[PathBuf], explore: bool) -> Result<Exit, String> {
     let session = Session::new();
     let files = files_under(paths, &[Language::Model, Language::Properties])?;
     let (mut errors, mut warnings) = (0, 0);
@@ -19,7 +22,12 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, String> {
             errors += 1;
             continue;
         };
-        for diagnostic in diagnostics(&session.db, file, Settings::default()) {
+        let surveyed = if explore && file.syntax(&session.db).language() == Language::Model {
+            explored(&session, file)
+        } else {
+            Vec::new()
+        };
+        for diagnostic in diagnostics(&session.db, file, Settings::default()).iter().chain(&surveyed) {
             session.terminal.diagnostic(&session.db, diagnostic);
             errors += usize::from(diagnostic.is_error());
             warnings += usize::from(diagnostic.code.severity() == Severity::Warning);
@@ -32,4 +40,27 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, String> {
         counted(warnings, "warning")
     ));
     Ok(if errors > 0 { Exit::Error } else { Exit::Success })
+}
+
+fn explored(session: &Session, model: SourceFile) -> Vec<Diagnostic> {
+    let (db, name) = (&session.db, terminal::shown_path(model.path(&session.db)));
+    let constants = file_settings(db, model).file.settings.constants.fixed();
+    let Some(request) = survey::request(db, model, &constants, session.limits) else {
+        terminal::remark(
+            Level::NOTE,
+            &format!(
+                "{name} is not explored: that takes a DTMC or MDP with no errors, and a `//! const:` line for its undefined constants"
+            ),
+        );
+        return Vec::new();
+    };
+    let program = request.job.program.clone();
+    let outcome = session.finish(request, name.clone());
+    if let Some(Reason::Stopped(_, _, states)) = outcome.reason {
+        terminal::remark(
+            Level::WARNING,
+            &format!("{name} does not fit in memory: it has more than {}", counted(states, "state")),
+        );
+    }
+    survey::diagnostics(db, model, &constants, &program, &outcome)
 }

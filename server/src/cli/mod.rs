@@ -2,6 +2,7 @@
 
 mod check;
 mod flags;
+mod fmt;
 mod json;
 mod lint;
 mod session;
@@ -62,6 +63,18 @@ enum Command {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
+        /// Also explore each model's states, for faults, deadlocks, idle commands and overlapping guards
+        #[arg(long)]
+        explore: bool,
+    },
+    /// Lay out models and property files
+    Fmt {
+        /// Files, or folders to search for them
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Change nothing, and fail if a file would change
+        #[arg(long)]
+        check: bool,
     },
     /// Run the language server on standard input and output
     Lsp {
@@ -88,7 +101,8 @@ impl Arguments {
                 flags.settings().and_then(|it| check::run(&files, &property, json, it))
             }
             Command::Test { paths, flags } => flags.settings().and_then(|settings| test::run(&paths, settings)),
-            Command::Lint { paths } => lint::run(&paths),
+            Command::Lint { paths, explore } => lint::run(&paths, explore),
+            Command::Fmt { paths, check } => fmt::run(&paths, check),
             Command::Lsp { .. } => crate::lsp::run(),
         };
         let exit = result.unwrap_or_else(|message| {

@@ -1,10 +1,10 @@
 //! What the commands share: the database, the runner, and waiting for a check.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::Arc;
 use std::time::Duration;
 
-use probity_checks::{Limits, Request, Runner, Status, Verdict};
+use probity_checks::{Goal, Limits, Outcome, Request, Runner, Status, Verdict};
 use probity_engine::space::Scope;
 use probity_ide::report::Report;
 use probity_semantics::{Check, Constants, Database, Db, SourceFile, lower, normalise_path};
@@ -17,21 +17,13 @@ pub struct Session {
     pub db: Database,
     pub terminal: Terminal,
     runner: Runner,
-    news: Receiver<()>,
-    memory_budget: usize,
+    pub limits: Limits,
 }
 
 impl Session {
     pub fn new() -> Session {
-        let (notify, news) = channel();
-        let runner = Runner::new(move || _ = notify.send(()));
-        Session {
-            db: Database::default(),
-            terminal: Terminal::default(),
-            runner,
-            news,
-            memory_budget: crate::machine::memory_budget(),
-        }
+        let limits = Limits { time: None, bytes: crate::machine::memory_budget() };
+        Session { db: Database::default(), terminal: Terminal::default(), runner: Runner::new(|| {}), limits }
     }
 
     /// `language` is taken where the extension tells none.
@@ -60,21 +52,28 @@ impl Session {
             Ok(job) => job,
             Err(refusal) => return Report::refused(constants, &refusal),
         };
-        let limits = Limits {
-            time: check.settings.time_limit,
-            bytes: check.settings.memory_limit.unwrap_or(self.memory_budget),
-        };
-        let key = self.runner.submit(Request { job: job.clone(), limits, shared, is_watched: false });
-        let mut bar = ProgressBar::new(check.index + 1);
+        let limits = self.limits.with(check.settings.time_limit, check.settings.memory_limit);
+        let request = Request { job: job.clone(), goal: Goal::Verdict, limits, shared, is_watched: false };
+        Report::new(
+            &self.db,
+            check,
+            constants,
+            &job,
+            self.finish(request, format!("property {}", check.index + 1)),
+            limits,
+        )
+    }
+
+    /// `subject` names it in the progress bar.
+    pub fn finish(&self, request: Request, subject: String) -> Arc<Outcome> {
+        let (key, mut bar) = (self.runner.submit(request), ProgressBar::new(subject));
         loop {
-            match self.runner.status(key) {
-                Some(Status::Done(outcome, limits)) => {
-                    return Report::new(&self.db, check, constants, &job, outcome, limits);
-                }
-                Some(Status::Running(progress, _)) => bar.show(&progress),
-                _ => {}
+            if let Some(outcome) = self.runner.wait(key, Duration::from_millis(100)) {
+                return outcome;
             }
-            _ = self.news.recv_timeout(Duration::from_millis(100));
+            if let Some(Status::Running(progress, _)) = self.runner.status(key) {
+                bar.show(&progress);
+            }
         }
     }
 }
@@ -98,13 +97,9 @@ pub fn files_under(paths: &[PathBuf], languages: &[Language]) -> Result<Vec<Path
             files.push(path.clone());
             continue;
         }
-        let is_shown =
-            |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-        for entry in walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_shown) {
-            let path = entry.map_err(|error| error.to_string())?.into_path();
-            files.extend(
-                (Language::of_path(&path).is_some_and(|it| languages.contains(&it)) && path.is_file()).then_some(path),
-            );
+        for entry in probity_ide::property_and_model_files(path) {
+            let (path, language) = entry.map_err(|error| error.to_string())?;
+            files.extend(languages.contains(&language).then_some(path));
         }
     }
     if files.is_empty() {

@@ -64,17 +64,7 @@ pub fn line_number(text: &str, offset: u32) -> usize {
 
 /// A property on one line, with no comments.
 pub fn property_text(db: &dyn Db, check: &Check) -> String {
-    let text = &check.file.syntax(db).text()[check.span];
-    let mut end = 0;
-    let words = tokens::lex_code(text).into_iter().map(|token| {
-        let gap = if std::mem::replace(&mut end, token.span.end) < token.span.start { " " } else { "" };
-        format!("{gap}{}", &text[token.span])
-    });
-    let line: String = words.collect::<String>().chars().filter(|character| !character.is_control()).collect();
-    match line.trim_end_matches([';', ' ']) {
-        line if line.chars().count() > 200 => format!("{}…", line.chars().take(199).collect::<String>()),
-        line => line.to_owned(),
-    }
+    probity_ide::report::one_line(&check.file.syntax(db).text()[check.span], 200)
 }
 
 fn render(db: &dyn Db, diagnostic: &Diagnostic) -> String {
@@ -114,14 +104,14 @@ fn render(db: &dyn Db, diagnostic: &Diagnostic) -> String {
 
 /// Appears on a terminal once a check has run for a moment, and leaves no trace.
 pub struct ProgressBar {
-    property: usize,
+    subject: String,
     started: Instant,
     bar: Option<indicatif::ProgressBar>,
 }
 
 impl ProgressBar {
-    pub fn new(property: usize) -> ProgressBar {
-        ProgressBar { property, started: Instant::now(), bar: None }
+    pub fn new(subject: String) -> ProgressBar {
+        ProgressBar { subject, started: Instant::now(), bar: None }
     }
 
     pub fn show(&mut self, progress: &Progress) {
@@ -138,7 +128,7 @@ impl ProgressBar {
             Phase::Solving => "solving",
             Phase::SolvingExactly => "solving in fractions",
         };
-        bar.set_message(format!("property {}: {doing}, {}", self.property, counted(progress.states(), "state")));
+        bar.set_message(format!("{}: {doing}, {}", self.subject, counted(progress.states(), "state")));
         bar.tick();
     }
 }

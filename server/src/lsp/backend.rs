@@ -13,7 +13,7 @@ use tower_lsp_server::{Client, LanguageServer};
 use super::event_loop::{self, Event};
 use super::outbox::Outbox;
 use super::state::State;
-use super::{capabilities, configuration, documents, requests};
+use super::{capabilities, commands, configuration, documents, progress, requests};
 
 pub struct Backend {
     events: Sender<Event>,
@@ -22,6 +22,10 @@ pub struct Backend {
 impl Backend {
     pub fn new(client: Client) -> Backend {
         Backend { events: event_loop::spawn(Outbox::new(client)) }
+    }
+
+    pub async fn cancel_progress(&self, _: WorkDoneProgressCancelParams) {
+        self.tell((), progress::cancel);
     }
 
     fn tell<P: Send + 'static>(&self, params: P, handler: fn(&mut State, P)) {
@@ -78,11 +82,79 @@ impl LanguageServer for Backend {
         _ = self.events.send(Event::DiskChanged);
     }
 
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        self.tell(params, documents::change_folders);
+    }
+
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         self.ask(params, requests::hover).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         self.ask(params, requests::inlay_hints).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.ask(params, requests::definition).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.ask(params, requests::references).await
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.ask(params, requests::highlights).await
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.ask(params, requests::document_symbols).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
+        self.ask(params, requests::workspace_symbols).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.ask(params, requests::folding_ranges).await
+    }
+
+    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+        self.ask(params, requests::selection_ranges).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.ask(params, requests::semantic_tokens).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.ask(params, requests::signature_help).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.ask(params, requests::completion).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.ask(params, requests::formatting).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.ask(params, requests::code_actions).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.ask(params, requests::code_lenses).await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.ask(params, requests::prepare_rename).await?.map_err(Error::invalid_params)
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.ask(params, requests::rename).await?.map_err(Error::invalid_params)
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<LSPAny>> {
+        self.ask(params, commands::execute).await?.map_err(Error::invalid_params)
     }
 }

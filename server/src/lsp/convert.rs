@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::path::PathBuf;
 
-use probity_semantics::{Diagnostic, Location, Severity, SourceFile, normalise_path};
+use probity_semantics::{Code, Diagnostic, Edit, Location, Severity, SourceFile, normalise_path};
 use probity_syntax::{Document, Position, PositionEncoding, Span};
 use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types as lsp;
@@ -25,6 +25,13 @@ pub fn span(document: &Document, range: lsp::Range, encoding: PositionEncoding) 
     Span::new(start.min(end), start.max(end))
 }
 
+pub fn range(document: &Document, span: Span, encoding: PositionEncoding) -> lsp::Range {
+    let [start, end] = [span.start, span.end]
+        .map(|offset| document.position(offset, encoding))
+        .map(|it| lsp::Position::new(it.line, it.column));
+    lsp::Range::new(start, end)
+}
+
 pub struct Converter<'a> {
     state: &'a State,
     /// The line tables of files that are not open.
@@ -36,18 +43,13 @@ impl<'a> Converter<'a> {
         Converter { state, closed: RefCell::default() }
     }
 
-    pub fn position(&self, file: SourceFile, offset: u32) -> lsp::Position {
+    pub fn range(&self, file: SourceFile, span: Span) -> lsp::Range {
         let (workspace, mut closed) = (&self.state.workspace, self.closed.borrow_mut());
         let document = workspace.document(file).unwrap_or_else(|| {
             let syntax = file.syntax(workspace.db());
             closed.entry(file).or_insert_with(|| Document::new(syntax.language(), syntax.text()))
         });
-        let position = document.position(offset, self.state.encoding);
-        lsp::Position::new(position.line, position.column)
-    }
-
-    pub fn range(&self, file: SourceFile, span: Span) -> lsp::Range {
-        lsp::Range::new(self.position(file, span.start), self.position(file, span.end))
+        range(document, span, self.state.encoding)
     }
 
     pub fn uri(&self, file: SourceFile) -> Option<lsp::Uri> {
@@ -57,6 +59,15 @@ impl<'a> Converter<'a> {
 
     pub fn location(&self, location: Location) -> Option<lsp::Location> {
         Some(lsp::Location::new(self.uri(location.file)?, self.range(location.file, location.span)))
+    }
+
+    pub fn edits(&self, edits: &[Edit]) -> lsp::WorkspaceEdit {
+        let changes = edits.chunk_by(|a, b| a.location.file == b.location.file).filter_map(|run| {
+            let edit =
+                |edit: &Edit| lsp::TextEdit::new(self.range(edit.location.file, edit.location.span), edit.text.clone());
+            Some((self.uri(run[0].location.file)?, run.iter().map(edit).collect()))
+        });
+        lsp::WorkspaceEdit::new(changes.collect())
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
@@ -78,6 +89,7 @@ impl<'a> Converter<'a> {
             source: Some("probity".to_owned()),
             message,
             related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            tags: (diagnostic.code == Code::Unused).then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
             ..lsp::Diagnostic::default()
         }
     }

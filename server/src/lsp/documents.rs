@@ -7,7 +7,7 @@ use tower_lsp_server::ls_types::notification::PublishDiagnostics;
 use tower_lsp_server::ls_types::*;
 
 use super::convert;
-use super::event_loop::{SOON, TYPING_PAUSE};
+use super::event_loop::{AFTER_KEYSTROKE, SOON, TYPING_PAUSE};
 use super::state::{OpenDocument, State};
 
 pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
@@ -18,7 +18,10 @@ pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
     let language =
         Language::of_path(&path).unwrap_or(if is_properties { Language::Properties } else { Language::Model });
     let file = state.workspace.open(&path, language, &text);
-    state.documents.insert(file, OpenDocument { uri, version, is_edited: false, published: Default::default() });
+    state.documents.insert(
+        file,
+        OpenDocument { uri, version, is_edited: false, is_check_due: false, published: Default::default() },
+    );
     state.agenda.publish_within(Duration::ZERO);
 }
 
@@ -35,7 +38,10 @@ pub fn change(state: &mut State, params: DidChangeTextDocumentParams) {
         .documents
         .entry(file)
         .and_modify(|document| (document.version, document.is_edited) = (params.text_document.version, true));
-    state.agenda.publish_within(SOON);
+    if state.documents.get_mut(&file).is_some_and(|document| std::mem::take(&mut document.is_check_due)) {
+        state.workspace.saved(file);
+    }
+    state.agenda.publish = Some(Instant::now() + AFTER_KEYSTROKE);
     state.agenda.typing_pause = Some(Instant::now() + TYPING_PAUSE);
 }
 
@@ -61,4 +67,10 @@ pub fn close_all(state: &mut State, (): ()) {
     state.workspace.options.trigger = probity_ide::Trigger::Manual;
     state.documents.drain().for_each(|(file, _)| state.workspace.close(file));
     state.workspace.settle();
+}
+
+pub fn change_folders(state: &mut State, params: DidChangeWorkspaceFoldersParams) {
+    let roots = &mut state.workspace.roots;
+    roots.retain(|root| !params.event.removed.iter().any(|folder| convert::path(&folder.uri) == *root));
+    roots.extend(params.event.added.iter().map(|folder| convert::path(&folder.uri)).filter(|root| root.is_absolute()));
 }

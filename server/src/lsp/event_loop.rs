@@ -8,8 +8,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use super::outbox::Outbox;
-use super::publish;
 use super::state::State;
+use super::{progress, publish};
 
 pub enum Event {
     Task(Box<dyn FnOnce(&mut State) + Send>),
@@ -28,6 +28,7 @@ pub struct Agenda {
 }
 
 pub const SOON: Duration = Duration::from_millis(20);
+pub const AFTER_KEYSTROKE: Duration = Duration::from_millis(40);
 pub const TYPING_PAUSE: Duration = Duration::from_millis(300);
 const DISK_DELAY: Duration = Duration::from_millis(100);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
@@ -87,6 +88,7 @@ fn do_what_is_due(state: &mut State) {
         }
         state.workspace.settle();
         publish::everything(state);
+        progress::update(state);
         if state.watcher.watch(state.workspace.db().folders_read()) {
             // Something may have changed there before the watch began.
             state.agenda.reread_disk = Some(Instant::now() + DISK_DELAY);

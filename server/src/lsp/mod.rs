@@ -6,18 +6,22 @@
 
 mod backend;
 mod capabilities;
+mod commands;
 mod configuration;
 mod convert;
 mod documents;
 mod event_loop;
 mod outbox;
+mod progress;
 mod publish;
 mod requests;
 mod state;
+mod status;
 mod watcher;
 
 use tower_lsp_server::{LspService, Server};
 
+use self::backend::Backend;
 use crate::cli::Exit;
 
 pub fn run() -> Result<Exit, String> {
@@ -27,7 +31,9 @@ pub fn run() -> Result<Exit, String> {
         .build()
         .map_err(|error| format!("cannot start the server: {error}"))?;
     runtime.block_on(async {
-        let (service, socket) = LspService::new(backend::Backend::new);
+        let (service, socket) = LspService::build(Backend::new)
+            .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
+            .finish();
         // A request that waits for the user must not hold up the others.
         Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
     });

@@ -1,17 +1,21 @@
 //! Tells the client what has changed, and nothing else.
 
 use probity_semantics::SourceFile;
+use serde_json::Value;
 use tower_lsp_server::ls_types::notification::PublishDiagnostics;
-use tower_lsp_server::ls_types::request::InlayHintRefreshRequest;
+use tower_lsp_server::ls_types::request::{CodeLensRefresh, InlayHintRefreshRequest};
 use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams};
 
 use super::state::State;
+use super::status;
 
 /// What the client was last told about a document, or was asked to fetch.
 #[derive(Default)]
 pub struct Published {
     diagnostics: Option<(i32, Vec<Diagnostic>)>,
     pub hints: Option<Vec<probity_ide::InlayHint>>,
+    pub lenses: Option<Vec<probity_ide::Lens>>,
+    status: Value,
     pub fetched_hints: Vec<probity_ide::InlayHint>,
 }
 
@@ -32,17 +36,26 @@ pub fn edited(state: &mut State) {
 }
 
 pub fn everything(state: &mut State) {
-    let mut hints_changed = false;
+    let (mut hints_changed, mut lenses_changed) = (false, false);
     for file in state.workspace.open_files() {
         let mut diagnostics = converted(state, &state.workspace.diagnostics(file));
         if !state.abilities.inlay_hints {
             diagnostics.extend(verdicts_as_diagnostics(state, file));
         }
         send_diagnostics(state, file, diagnostics);
-        let hints = state.workspace.inlay_hints(file);
+        let (hints, lenses) = (state.workspace.inlay_hints(file), state.workspace.lenses(file));
+        let status = if state.abilities.status { status::of(state, file) } else { Value::Null };
         if let Some(document) = state.documents.get_mut(&file) {
             hints_changed |= document.published.hints.replace(hints) != document.published.hints;
+            lenses_changed |= document.published.lenses.replace(lenses) != document.published.lenses;
+            if document.published.status != status {
+                document.published.status = status.clone();
+                state.outbox.notify::<status::Changed>(status);
+            }
         }
+    }
+    if lenses_changed && state.abilities.code_lens_refresh {
+        state.outbox.request::<CodeLensRefresh>((), drop);
     }
     if hints_changed && state.abilities.inlay_hint_refresh {
         state.outbox.request::<InlayHintRefreshRequest>((), drop);

@@ -12,6 +12,7 @@ use super::capabilities::Abilities;
 use super::convert::{self, Converter};
 use super::event_loop::{Agenda, Event};
 use super::outbox::Outbox;
+use super::progress::Progress;
 use super::publish::Published;
 use super::watcher::Watcher;
 
@@ -21,6 +22,7 @@ pub struct State {
     pub abilities: Abilities,
     pub encoding: PositionEncoding,
     pub agenda: Agenda,
+    pub progress: Progress,
     pub outbox: Outbox,
     pub watcher: Watcher,
     /// For the client's answers.
@@ -32,6 +34,8 @@ pub struct OpenDocument {
     pub uri: Uri,
     pub version: i32,
     pub is_edited: bool,
+    /// A command has asked the client for an edit, and checks are to start when it comes.
+    pub is_check_due: bool,
     pub published: Published,
 }
 
@@ -46,6 +50,7 @@ impl State {
             abilities: Abilities::default(),
             encoding: PositionEncoding::Utf16,
             agenda: Agenda::default(),
+            progress: Progress::Idle,
             outbox,
             watcher: Watcher::new(events.clone()),
             events,

@@ -13,6 +13,7 @@ mod layout;
 mod rewards;
 mod scope;
 mod store;
+mod survey;
 
 use std::sync::Arc;
 
@@ -23,6 +24,7 @@ pub use self::explore::Explorer;
 use self::layout::{Layout, Packed};
 pub use self::rewards::Counted;
 pub use self::scope::Scope;
+pub use self::survey::{Questions, Survey, Usage};
 use crate::matrix::{Matrix, ShapeId, StateId};
 use crate::{Budget, Cause, Failure, Fault, Meter};
 
@@ -116,8 +118,12 @@ impl StateSpace {
         shortest_path(&self.matrix, self.initial_count, state)
     }
 
+    pub fn values_on_path_to(&self, state: StateId) -> Vec<Vec<i64>> {
+        self.shortest_path(state).into_iter().map(|step| self.values(step)).collect()
+    }
+
     pub fn fault_at(&self, state: StateId, site: Site, cause: Cause) -> Fault {
-        Fault { site, cause, path: self.shortest_path(state).into_iter().map(|step| self.values(step)).collect() }
+        Fault { site, cause, path: self.values_on_path_to(state) }
     }
 }
 

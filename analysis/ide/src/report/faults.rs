@@ -95,7 +95,7 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
 }
 
 /// The first state in full, and then what each step changes.
-fn path(program: &Program, states: &[Vec<i64>]) -> String {
+pub fn path(program: &Program, states: &[Vec<i64>]) -> String {
     let line = |step: usize| {
         let is_new = |variable: &usize| step == 0 || states[step][*variable] != states[step - 1][*variable];
         let changes: Vec<String> = (0..program.variables.len())

@@ -2,6 +2,7 @@
 
 pub mod faults;
 pub mod numbers;
+pub mod survey;
 
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use probity_checks::{Limits, Outcome, Reason, Verdict};
 use probity_engine::{Phase, Stop};
 use probity_model::{Comparison, Expr, Job, Query, Real, Threshold, Truth};
 use probity_semantics::{Check, Code, Constants, Db, Diagnostic, Expectation, Expected, Location, Refusal};
+use probity_syntax::tokens::{self, TokenKind};
 
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -210,4 +212,17 @@ fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Location) -> Dia
         Reason::Unfinished | Reason::Fault(_) => (Code::Unknown, "the check is still running".to_owned(), None),
     };
     Diagnostic { help, ..Diagnostic::new(code, place, message) }
+}
+
+/// Code on one line, with no comments or closing semicolon, and cut after `most` characters.
+pub fn one_line(code: &str, most: usize) -> String {
+    let (mut line, mut end) = (String::new(), 0);
+    for token in tokens::lex(code).filter(|token| token.kind != TokenKind::Comment).take(most + 1) {
+        line.extend((std::mem::replace(&mut end, token.span.end) < token.span.start).then_some(' '));
+        line.extend(code[token.span].chars().filter(|character| !character.is_control()));
+    }
+    match line.trim().trim_end_matches([';', ' ']) {
+        line if line.chars().count() > most => format!("{}…", line.chars().take(most - 1).collect::<String>()),
+        line => line.to_owned(),
+    }
 }

@@ -4,8 +4,8 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use probity_ide::{Options, Trigger, Workspace};
-use probity_semantics::SourceFile;
-use probity_syntax::Language;
+use probity_semantics::{Edit, Location, SourceFile};
+use probity_syntax::{Document, Language};
 
 pub struct Fixture {
     pub workspace: Workspace,
@@ -21,6 +21,34 @@ impl Fixture {
         let mut fixture = Fixture::with_trigger(model, properties, Trigger::Save);
         fixture.wait();
         fixture
+    }
+
+    /// One of the texts has the cursor, as `$0`.
+    pub fn at_cursor(model: &str, properties: &str) -> (Fixture, SourceFile, u32) {
+        let fixture = Fixture::new(&model.replace("$0", ""), &properties.replace("$0", ""));
+        let (file, offset) = model
+            .find("$0")
+            .map_or_else(|| (fixture.properties, properties.find("$0").unwrap()), |at| (fixture.model, at));
+        (fixture, file, offset as u32)
+    }
+
+    /// The file's name, and the place's line with the place in it marked.
+    pub fn show(&self, place: Location) -> String {
+        let (text, name) =
+            (self.text(place.file), place.file.path(self.workspace.db()).file_name().unwrap().to_string_lossy());
+        let (before, after) = (
+            text[..place.span.start as usize].rsplit('\n').next().unwrap(),
+            text[place.span.end as usize..].split('\n').next().unwrap(),
+        );
+        format!("{name}: {}«{}»{after}\n", before.trim_start(), &text.as_str()[place.span])
+    }
+
+    /// Applies edits to files that are open.
+    pub fn apply(&mut self, mut edits: Vec<Edit>) {
+        edits.sort_by_key(|edit| std::cmp::Reverse(edit.location.span));
+        for edit in edits {
+            self.workspace.edit(edit.location.file, [(|_: &Document| Some(edit.location.span), edit.text.as_str())]);
+        }
     }
 
     pub fn with_trigger(model: &str, properties: &str, trigger: Trigger) -> Fixture {
@@ -81,3 +109,24 @@ module coin
 endmodule
 label \"heads\" = s=1;
 ";
+
+pub const RING: &str = "mdp
+// How many turns each gets.
+const int N = 2*2;
+const double p;
+formula tired = left=N;
+module first
+  left : [0..N+5];
+  [step] !tired -> p:(left'=left+1) + 1-p:true;
+  [rest] tired -> true;
+endmodule
+module second = first [ left=right, step=hop ] endmodule
+label \"done\" = tired & right=N;
+rewards \"steps\" [step] true : 1; endrewards
+";
+
+/// `text` with a cursor in the first `part`, which has one.
+pub fn marked(text: &str, part: &str) -> String {
+    assert!(text.contains(&part.replace("$0", "")), "no `{part}`");
+    text.replacen(&part.replace("$0", ""), part, 1)
+}

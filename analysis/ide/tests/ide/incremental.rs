@@ -2,12 +2,13 @@
 
 use probity_ide::Trigger;
 use probity_semantics::{Constants, lower};
-use probity_syntax::{Document, Span};
+use probity_syntax::{Document, Language, Span, Syntax};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::fixture::Fixture;
 use crate::random;
+use crate::soundness::job;
 
 /// All that the database says, with no id of its own in it.
 fn answers(fixture: &Fixture) -> String {
@@ -92,8 +93,25 @@ proptest! {
                 answers(&fixture);
                 fixture.workspace.set_text(file, &before);
             }
+            // No feature may panic, wherever the cursor is and however broken the text.
+            let (workspace, offset) = (&fixture.workspace, fixture.text(file).floor_char_boundary(start + insertion.len()) as u32);
+            _ = (workspace.hover(file, offset), workspace.completions(file, offset), workspace.signature(file, offset), workspace.colours(file));
+            _ = (workspace.references(file, offset, true), workspace.rename(file, offset, "z"), workspace.actions(file, Span::empty(offset)));
+            _ = (workspace.lenses(file), workspace.folds(file), workspace.selections(file, offset), workspace.document_symbols(file));
             let fresh = Fixture::with_trigger(&fixture.text(fixture.model), &fixture.text(fixture.properties), Trigger::Manual);
             prop_assert_eq!(answers(&fixture), answers(&fresh));
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(random::config(200))]
+
+    #[test]
+    fn formatting_keeps_the_job_and_is_idempotent(model in random::model(true), property in random::property()) {
+        let formatted = |language, text: &str| probity_syntax::format(&Syntax::parse(language, text), "\t").unwrap();
+        let once = (formatted(Language::Model, &model), formatted(Language::Properties, &property));
+        prop_assert_eq!(&once, &(formatted(Language::Model, &once.0), formatted(Language::Properties, &once.1)));
+        prop_assert_eq!(job(&model, &property), job(&once.0, &once.1));
     }
 }

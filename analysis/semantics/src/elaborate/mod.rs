@@ -111,6 +111,11 @@ impl<'a> Elaborator<'a> {
         Findings { diagnostics, ..self.findings }
     }
 
+    /// Any expression of the file, where it may name labels.
+    pub fn lone_expression(&mut self, node: Node<'a>) -> Option<Expr> {
+        self.at(Place { may_use_labels: true, ..self.place }, |this| this.expression(node)).expr
+    }
+
     fn model(&self) -> Option<Source<'a>> {
         self.model.map(|(source, _)| source)
     }

@@ -1,5 +1,6 @@
 //! `textDocument/inlayHint`: the verdicts.
 
+use probity_syntax::Span;
 use tower_lsp_server::ls_types::*;
 
 use crate::lsp::convert;
@@ -11,7 +12,7 @@ pub fn inlay_hints(state: &mut State, params: InlayHintParams) -> Option<Vec<Inl
     let wanted = convert::span(state.workspace.document(file)?, params.range, state.encoding);
     let hints = state.workspace.inlay_hints(file);
     let converted = hints.iter().filter(|hint| wanted.touches(hint.offset)).map(|hint| InlayHint {
-        position: state.converter().position(file, hint.offset),
+        position: state.converter().range(file, Span::empty(hint.offset)).start,
         label: InlayHintLabel::String(hint.text.clone()),
         padding_left: Some(true),
         kind: None,

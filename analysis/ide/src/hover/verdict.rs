@@ -1,25 +1,12 @@
-//! Hovers, in Markdown.
+//! Where a property's check stands: its verdict, bounds, engine, sizes and time.
 
 use probity_checks::Verdict;
-use probity_semantics::SourceFile;
-use probity_syntax::Span;
 
 use crate::report::{Report, numbers};
 use crate::{Standing, State, Workspace};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Hover {
-    pub span: Span,
-    pub markdown: String,
-}
-
 impl Workspace {
-    pub fn hover(&self, file: SourceFile, offset: u32) -> Option<Hover> {
-        let check = self.checks(file).iter().find(|check| check.span.touches(offset))?;
-        Some(Hover { span: check.span, markdown: self.describe_standing(&self.standing(check)?) })
-    }
-
-    pub fn describe_standing(&self, standing: &Standing) -> String {
+    pub(super) fn describe_standing(&self, standing: &Standing) -> String {
         let mut paragraphs = match &standing.state {
             State::Waiting if standing.is_stale() => {
                 vec!["**Stale**: the model or the property has changed since the last check.".to_owned()]
@@ -32,7 +19,7 @@ impl Workspace {
             let name = model.path(&self.db).file_name().unwrap_or_default().to_string_lossy();
             let constants = standing.check.settings.constants.fixed();
             let with = if constants.0.is_empty() { String::new() } else { format!(" with `{constants}`") };
-            paragraphs.push(format!("Model: `{name}`{with}"));
+            paragraphs.push(format!("Model: {}{with}", super::code(&name)));
         }
         paragraphs.join("\n\n")
     }

@@ -1,0 +1,199 @@
+//! Quick fixes, and the edits that set constants or choose the model.
+
+use std::path::{Component, Path};
+
+use probity_model::Type;
+use probity_semantics::settings::file_settings;
+use probity_semantics::{
+    Code, Diagnostic, Edit, Location, SourceFile, Sweep, candidates, missing_constants, open_constants,
+};
+use probity_syntax::{Language, Span};
+
+use crate::{Command, Workspace};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Action {
+    pub title: String,
+    pub edits: Vec<Edit>,
+    /// Does the same as the edits, with a prompt where the editor has one.
+    pub command: Option<Command>,
+    pub fixes: Option<Diagnostic>,
+}
+
+/// A constant that is declared with no value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct OpenConstant {
+    pub name: String,
+    pub ty: Type,
+    /// As a directive writes it.
+    pub value: Option<String>,
+}
+
+impl Workspace {
+    pub fn actions(&self, file: SourceFile, span: Span) -> Vec<Action> {
+        let is_near = |diagnostic: &Diagnostic| {
+            diagnostic.location.span.start <= span.end && span.start <= diagnostic.location.span.end
+        };
+        let near: Vec<Diagnostic> = self.diagnostics(file).into_iter().filter(is_near).collect();
+        let mut actions = Vec::new();
+        for diagnostic in &near {
+            let fixes = diagnostic.fixes.iter().cloned();
+            actions.extend(fixes.map(|fix| Action {
+                title: fix.title,
+                edits: fix.edits,
+                command: None,
+                fixes: Some(diagnostic.clone()),
+            }));
+        }
+        let with_code = |codes: &[Code]| near.iter().find(|diagnostic| codes.contains(&diagnostic.code)).cloned();
+        let on_constant = self
+            .named_at(file, span.start)
+            .is_some_and(|named| open_constants(&self.db, named.home).iter().any(|it| it.0 == named.name));
+        let fixes = with_code(&[Code::UndefinedConstant]);
+        if let Some((title, edit)) = self
+            .constants_title(file)
+            .zip(self.set_constants(file, None).ok())
+            .filter(|_| fixes.is_some() || on_constant)
+        {
+            actions.push(Action { title, edits: vec![edit], command: Some(Command::SetConstants), fixes });
+        }
+        if let Some(diagnostic) = with_code(&[Code::NoModel, Code::UnknownName])
+            .filter(|_| file.syntax(&self.db).language() == Language::Properties)
+        {
+            let current = self.model_of(file).map(|model| model.path(&self.db));
+            for model in self.model_choices(file).filter(|&model| Some(model) != current).take(3) {
+                let title = format!("Check against {}", relative_path(file.path(&self.db), model));
+                actions.push(Action {
+                    title,
+                    edits: vec![self.choose_model(file, model)],
+                    command: None,
+                    fixes: Some(diagnostic.clone()),
+                });
+            }
+        }
+        actions
+    }
+
+    /// `Set N, K…`, if there are constants that stop the file from being checked.
+    pub(crate) fn constants_title(&self, file: SourceFile) -> Option<String> {
+        let missing = self.constants_needed(file);
+        (!missing.is_empty())
+            .then(|| format!("Set {}…", missing.iter().take(5).cloned().collect::<Vec<_>>().join(", ")))
+    }
+
+    fn constants_needed(&self, file: SourceFile) -> Vec<String> {
+        if file.syntax(&self.db).language() == Language::Model {
+            return missing_constants(&self.db, file, &self.model_constants(file));
+        }
+        let refusals = self.checks(file).iter().flat_map(|check| self.jobs(check)).filter_map(|(_, job)| job.err());
+        let needed: Vec<String> = refusals.flat_map(|refusal| refusal.undefined).map(|(name, _)| name).collect();
+        self.open_constants(file)
+            .into_iter()
+            .map(|constant| constant.name)
+            .filter(|name| needed.contains(name))
+            .collect()
+    }
+
+    /// Those of the file's model, and then its own.
+    pub fn open_constants(&self, file: SourceFile) -> Vec<OpenConstant> {
+        let files = || [self.model_of(file).filter(|&model| model != file), Some(file)].into_iter().flatten();
+        let given: Vec<(&str, &str)> = files().flat_map(|file| self.given(file)).collect();
+        let value = |name: &str| given.iter().rfind(|(other, _)| *other == name).map(|(_, value)| (*value).to_owned());
+        files()
+            .flat_map(|file| open_constants(&self.db, file))
+            .map(|(name, ty)| OpenConstant { name: name.to_owned(), ty, value: value(name) })
+            .collect()
+    }
+
+    /// The names and values in the file's `//! const:` lines.
+    fn given(&self, file: SourceFile) -> impl Iterator<Item = (&str, &str)> {
+        file_settings(&self.db, file)
+            .file
+            .spans_of("const")
+            .flat_map(move |span| assignments(&file.syntax(&self.db).text()[span]))
+    }
+
+    /// Puts `values` into the file's last `//! const:` line. With none, puts a starting value for each constant that needs one.
+    pub fn set_constants(&self, file: SourceFile, values: Option<&str>) -> Result<Edit, String> {
+        let open = self.open_constants(file);
+        let starting = || {
+            let needed = self.constants_needed(file);
+            let start = |ty| {
+                if ty == Type::Bool {
+                    "false"
+                } else if ty == Type::Int {
+                    "2"
+                } else {
+                    "0.5"
+                }
+            };
+            let unset = open.iter().filter(|it| it.value.is_none() && (needed.is_empty() || needed.contains(&it.name)));
+            unset.map(|it| format!("{}={}", it.name, start(it.ty))).collect::<Vec<_>>().join(", ")
+        };
+        let values = values.map_or_else(starting, |values| values.replace(['\r', '\n'], ","));
+        for (name, value) in Sweep::parse(&values)?.points()?.take(2).flat_map(|point| point.0) {
+            let constant = open
+                .iter()
+                .find(|it| it.name == name)
+                .ok_or_else(|| format!("there is no constant `{name}` without a value"))?;
+            if !value.ty().fits(constant.ty) {
+                return Err(format!("`{name}` has the type `{}`, so it cannot be {value}", constant.ty));
+            }
+        }
+        let line = file_settings(&self.db, file).file.spans_of("const").last();
+        let mut list: Vec<(&str, &str)> =
+            line.into_iter().flat_map(|span| assignments(&file.syntax(&self.db).text()[span])).collect();
+        for (name, value) in assignments(&values) {
+            match list.iter_mut().find(|(other, _)| *other == name) {
+                Some(entry) => entry.1 = value,
+                None => list.push((name, value)),
+            }
+        }
+        if list.is_empty() {
+            return Err("there is no constant to set".to_owned());
+        }
+        Ok(self.set_directive(
+            file,
+            "const",
+            list.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(", "),
+        ))
+    }
+
+    /// The nearby models that a directive can name, the current one first.
+    pub fn model_choices(&self, file: SourceFile) -> impl Iterator<Item = &Path> {
+        let current =
+            self.model_of(file).filter(|model| model.problem(&self.db).is_none()).map(|model| model.path(&self.db));
+        let others =
+            candidates(&self.db, file).iter().map(|path| path.as_path()).filter(move |path| Some(*path) != current);
+        current.into_iter().chain(others).filter(|path| path.is_absolute())
+    }
+
+    pub fn choose_model(&self, file: SourceFile, model: &Path) -> Edit {
+        self.set_directive(file, "model", relative_path(file.path(&self.db), model))
+    }
+
+    fn set_directive(&self, file: SourceFile, key: &str, value: String) -> Edit {
+        if let Some(span) = file_settings(&self.db, file).file.spans_of(key).last() {
+            return Edit { location: Location { file, span }, text: value };
+        }
+        let text = file.syntax(&self.db).text();
+        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let gap = if text.starts_with("//!") || text.starts_with(newline) { "" } else { newline };
+        Edit { location: Location { file, span: Span::default() }, text: format!("//! {key}: {value}{newline}{gap}") }
+    }
+}
+
+fn assignments(list: &str) -> impl Iterator<Item = (&str, &str)> {
+    list.split(',').filter_map(|part| part.split_once('=')).map(|(name, value)| (name.trim(), value.trim()))
+}
+
+/// From the folder of `file` to `target`, with forward slashes.
+pub fn relative_path(file: &Path, target: &Path) -> String {
+    let folder = file.parent().unwrap_or(file);
+    let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return target.display().to_string();
+    }
+    let parts = folder.components().skip(shared).map(|_| Component::ParentDir).chain(target.components().skip(shared));
+    parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
+}

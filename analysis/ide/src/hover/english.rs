@@ -1,0 +1,211 @@
+//! Reads a property out in plain English. Conditions on variables stay as code.
+
+use probity_syntax::ast::{self, Typed};
+use probity_syntax::{Kind, Node};
+
+use super::code;
+
+/// Past this many nodes a sentence is harder to read than the formula.
+const MOST_NODES: usize = 200;
+
+struct Reader {
+    has_choices: bool,
+    is_timed: bool,
+}
+
+/// `None` for a property with nothing to put into words.
+pub(super) fn sentence(property: Node, has_choices: bool, is_timed: bool) -> Option<String> {
+    if property.descendants().count() > MOST_NODES || is_plain(property) {
+        return None;
+    }
+    let text = Reader { has_choices, is_timed }.read(property);
+    let (first, rest) = text.split_at_checked(1)?;
+    Some(format!("{}{rest}.", first.to_uppercase()))
+}
+
+fn is_plain(node: Node) -> bool {
+    !node.descendants().any(|node| matches!(node.kind(), Kind::Operator | Kind::Temporal | Kind::Filter))
+}
+
+impl Reader {
+    /// A clause for what is true or false, and a noun for a number.
+    fn read(&self, node: Node) -> String {
+        let node = node.without_parentheses();
+        let words = match node.kind() {
+            _ if is_plain(node) => None,
+            Kind::Operator => self.operator(ast::Operator(node)),
+            Kind::Temporal => self.temporal(ast::Temporal(node)),
+            Kind::Filter => self.filter(ast::Filter(node)),
+            Kind::Unary if node.text().starts_with('!') => {
+                Some(format!("it is not so that {}", self.clause(ast::Unary(node).operand())))
+            }
+            Kind::Chain => Some(self.chain(ast::Chain(node))),
+            _ => None,
+        };
+        words.unwrap_or_else(|| code(node.text()))
+    }
+
+    /// What is true or false, in parentheses if it is a long part of something longer.
+    fn clause(&self, node: Node) -> String {
+        if is_plain(node) { format!("{} holds", self.read(node)) } else { format!("({})", self.read(node)) }
+    }
+
+    fn chain(&self, chain: ast::Chain) -> String {
+        let is_logical = matches!(chain.first_operator().text(), "&" | "|" | "=>" | "<=>");
+        let mut operands = chain.operands().map(|node| if is_logical { self.clause(node) } else { self.read(node) });
+        let first = operands.next().unwrap_or_default();
+        chain.operators().zip(operands).fold(first, |text, (operator, operand)| match operator.text() {
+            "=>" => format!("if {text}, then {operand}"),
+            symbol => format!("{text} {} {operand}", word(symbol)),
+        })
+    }
+
+    fn operator(&self, operator: ast::Operator) -> Option<String> {
+        let operand = operator.operand();
+        let whole = |node: Node| if is_plain(node) { self.clause(node) } else { self.read(node) };
+        let extreme = match operator.direction().get(..3) {
+            Some("min") if self.has_choices => "least possible ",
+            Some("max") if self.has_choices => "greatest possible ",
+            _ => "",
+        };
+        let number = match operator.letter() {
+            "P" => format!("the {extreme}probability that {}", whole(operand)),
+            "S" | "LRA" => format!("the {extreme}long-run probability that {}", whole(operand)),
+            "E" if operator.threshold().is_none() => return Some(format!("on some path, {}", whole(operand))),
+            "A" => return Some(format!("on every path, {}", whole(operand))),
+            "T" => format!(
+                "the {extreme}expected {} {}",
+                if self.is_timed { "time" } else { "number of steps" },
+                self.accumulation(operand)?
+            ),
+            "R" => {
+                let name = operator
+                    .reward_choice()
+                    .and_then(|choice| choice.0.children().next())
+                    .map(|name| format!(" {}", code(name.text())));
+                format!("the {extreme}expected reward{} {}", name.unwrap_or_default(), self.accumulation(operand)?)
+            }
+            _ => return None,
+        };
+        let from = operator
+            .filter()
+            .map(|filter| format!(", starting where {}", self.clause(filter.states())))
+            .unwrap_or_default();
+        Some(match operator.threshold() {
+            None => format!("{number}{from}"),
+            Some(threshold) => {
+                let under = if self.has_choices && extreme.is_empty() { "under every scheduler, " } else { "" };
+                format!(
+                    "{under}{number} {} {}{from}",
+                    word(threshold.operator().text()),
+                    code(threshold.value().text())
+                )
+            }
+        })
+    }
+
+    fn accumulation(&self, node: Node) -> Option<String> {
+        let node = node.without_parentheses();
+        Some(match node.kind() {
+            Kind::Cumulative if node.text() == "C" => "in total".to_owned(),
+            Kind::Cumulative => format!("in the first {}", self.steps(ast::Cumulative(node).bound()?)),
+            Kind::Instantaneous => {
+                format!("of the state after exactly {}", self.steps(ast::Instantaneous(node).step()))
+            }
+            Kind::LongRun => "on average in the long run".to_owned(),
+            _ => match ast::Temporal::cast(node)
+                .filter(|it| it.operator().text() == "F" && it.step_bound().is_none() && it.reward_bound().is_none())
+            {
+                Some(reach) => format!("until {}", self.clause(reach.right())),
+                None if node.kind() == Kind::GameReachability => return None,
+                None => format!("until it is settled that {}", self.read(node)),
+            },
+        })
+    }
+
+    fn steps(&self, count: Node) -> String {
+        format!(
+            "{} {}",
+            code(count.without_parentheses().text()),
+            if self.is_timed { "units of time" } else { "steps" }
+        )
+    }
+
+    fn temporal(&self, temporal: ast::Temporal) -> Option<String> {
+        let (symbol, right) = (temporal.operator().text(), self.clause(temporal.right()));
+        let is_lasting = matches!(symbol, "G" | "R");
+        let window = match temporal.step_bound() {
+            _ if temporal.reward_bound().is_some() => return None,
+            None => None,
+            Some(bound) => {
+                let (first, last) = (bound.values().next()?, self.steps(bound.values().last()?));
+                Some(match (bound.operator().map(Node::text), is_lasting) {
+                    (Some("<="), false) => format!("within {last}"),
+                    (Some("<="), true) => format!("for the first {last}"),
+                    (Some("="), _) => format!("after exactly {last}"),
+                    (Some(other), _) => format!(
+                        "{} after {} {last}",
+                        if is_lasting { "always" } else { "sometime" },
+                        word(other).strip_prefix("is ")?.replace("below", "less than").replace("above", "more than")
+                    ),
+                    (None, _) => format!(
+                        "{} between {} and {last}",
+                        if is_lasting { "always" } else { "sometime" },
+                        code(first.text())
+                    ),
+                })
+            }
+        };
+        let timed = window.as_ref().map_or(right.clone(), |window| format!("{right} {window}"));
+        Some(match (symbol, temporal.left().map(|left| self.clause(left))) {
+            ("X", _) => format!("{right} in the next state"),
+            ("F" | "G", _) if window.is_some() => timed,
+            ("F", _) => format!("eventually {right}"),
+            ("G", _) => format!("{right} forever"),
+            ("U", left) => format!("{} until {timed}", left?),
+            ("W", left) => format!("{} until {timed}, or else all along", left?),
+            (_, left) => format!("{timed}, up to and including the first state where {}", left?),
+        })
+    }
+
+    fn filter(&self, filter: ast::Filter) -> Option<String> {
+        let among = filter.states().map(|states| format!(" where {}", self.clause(states))).unwrap_or_default();
+        let (value, claim) = (
+            self.read(filter.value()),
+            if is_plain(filter.value()) { self.clause(filter.value()) } else { self.read(filter.value()) },
+        );
+        let combined = match filter.operator().text() {
+            "forall" | "&" => return Some(format!("in every reachable state{among}, {claim}")),
+            "exists" | "|" => return Some(format!("in some reachable state{among}, {claim}")),
+            "count" => return Some(format!("the number of reachable states{among} in which {claim}")),
+            "state" => return Some(format!("from the one state{among}, {value}")),
+            "first" => return Some(format!("from the first state{among}, {value}")),
+            "min" => "least",
+            "max" => "greatest",
+            "avg" => "average",
+            "sum" | "+" => "sum",
+            "range" => "range",
+            _ => return Some(value).filter(|_| filter.operator().text().starts_with("print")),
+        };
+        Some(format!("the {combined}, over the reachable states{among}, of {value}"))
+    }
+}
+
+fn word(symbol: &str) -> &'static str {
+    match symbol {
+        "&" => "and",
+        "|" => "or",
+        "<=>" => "exactly when",
+        "=" => "equals",
+        "!=" => "differs from",
+        "<" => "is below",
+        "<=" => "is at most",
+        ">" => "is above",
+        ">=" => "is at least",
+        "+" => "plus",
+        "-" => "minus",
+        "*" => "times",
+        "/" => "divided by",
+        _ => "to the power of",
+    }
+}

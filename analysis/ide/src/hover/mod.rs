@@ -1,0 +1,85 @@
+//! Hovers, in Markdown: what a name is, what a property says, and what a part of one comes to.
+
+mod english;
+mod names;
+mod subformula;
+mod verdict;
+
+use probity_semantics::settings::KEYS;
+use probity_semantics::{ModelType, SourceFile, outline_of};
+use probity_syntax::ast::{self, Typed};
+use probity_syntax::directives::directives;
+use probity_syntax::{Kind, Span};
+
+use crate::Workspace;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hover {
+    pub span: Span,
+    pub markdown: String,
+}
+
+impl Workspace {
+    pub fn hover(&self, file: SourceFile, offset: u32) -> Option<Hover> {
+        let syntax = file.syntax(&self.db);
+        let check = self.checks(file).iter().find(|check| check.span.touches(offset));
+        let path = syntax.path_to(offset);
+        let property = path.get(1).copied().and_then(ast::Property::cast);
+        let is_heading = property.and_then(ast::Property::name).is_some_and(|name| name.span().touches(offset));
+        let mut sections = Vec::new();
+        let mut span = check.map(|check| check.span);
+
+        if let Some(named) = self.named_at(file, offset).filter(|_| !is_heading) {
+            sections.extend(self.describe_name(file, named));
+            span = Some(named.span);
+        }
+        if let Some(check) = check {
+            // The innermost part around the cursor that has a value of its own, short of the whole.
+            let has_value = |kind| {
+                matches!(
+                    kind,
+                    Kind::Operator
+                        | Kind::Filter
+                        | Kind::Chain
+                        | Kind::Unary
+                        | Kind::Call
+                        | Kind::String
+                        | Kind::Conditional
+                )
+            };
+            let parts = path.iter().skip(3).rev().filter(|node| has_value(node.kind()) && !is_heading);
+            if let Some((part, value)) =
+                parts.take(3).find_map(|&node| Some((node, self.describe_subformula(check, node)?)))
+            {
+                span = Some(if sections.is_empty() { part.span() } else { span? });
+                sections.push(value);
+            }
+            let has_choices = check.pairing.model().is_none_or(|model| {
+                !matches!(outline_of(&self.db, model).model_type, ModelType::Dtmc | ModelType::Ctmc)
+            });
+            let is_timed =
+                check.pairing.model().is_some_and(|model| outline_of(&self.db, model).model_type.has_real_time());
+            let reading = property.and_then(|property| english::sentence(property.value(), has_choices, is_timed));
+            sections.push(
+                reading
+                    .into_iter()
+                    .chain([self.describe_standing(&self.standing(check)?)])
+                    .collect::<Vec<_>>()
+                    .join("\n\n"),
+            );
+        } else if let Some(directive) =
+            sections.is_empty().then(|| directives(syntax)).into_iter().flatten().find(|it| it.span.touches(offset))
+        {
+            sections.extend(
+                KEYS.iter().find(|key| key.name == directive.key).map(|key| format!("**{}**: {}", key.name, key.about)),
+            );
+            span = Some(directive.span);
+        }
+        (!sections.is_empty()).then_some(Hover { span: span?, markdown: sections.join("\n\n---\n\n") })
+    }
+}
+
+/// Users' text, as inline code that it cannot break out of.
+fn code(text: &str) -> String {
+    format!("`{}`", crate::report::one_line(text, 120).replace('`', "'"))
+}

@@ -1,0 +1,108 @@
+//! Code lenses: what can be run, and the choices that a file is checked with.
+
+use probity_checks::{Reason, Status};
+use probity_semantics::{Pairing, SourceFile, pairing_of};
+use probity_syntax::{Language, Span};
+
+use crate::report::numbers::counted;
+use crate::report::survey::headline;
+use crate::{State, Workspace, relative_path};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lens {
+    pub span: Span,
+    pub title: String,
+    pub command: Command,
+}
+
+/// Something to do with the file at hand. A property is counted from zero, and `None` means all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Command {
+    Run(Option<usize>),
+    Cancel(Option<usize>),
+    SetConstants,
+    ChooseModel,
+}
+
+impl Workspace {
+    pub fn lenses(&self, file: SourceFile) -> Vec<Lens> {
+        let is_model = file.syntax(&self.db).language() == Language::Model;
+        let top = if is_model { headline(&self.db, file).span } else { Span::default() };
+        let mut heads = if is_model { self.model_lens(file).into_iter().collect() } else { self.file_lenses(file) };
+        let given = self
+            .open_constants(file)
+            .into_iter()
+            .filter_map(|it| Some(format!("{}={}", it.name, it.value?)))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let given = if is_model { self.model_constants(file).to_string() } else { given };
+        heads.extend(
+            self.constants_title(file)
+                .or((!given.is_empty()).then_some(given))
+                .map(|title| (title, Command::SetConstants)),
+        );
+
+        let mut lenses: Vec<Lens> =
+            heads.into_iter().map(|(title, command)| Lens { span: top, title, command }).collect();
+        for standing in self.standings(file).into_iter().filter(|standing| !standing.keys.is_empty()) {
+            let (span, index) = (standing.check.span, Some(standing.check.index));
+            let (title, command) = if let State::Running(_) = standing.state {
+                ("Cancel", Command::Cancel(index))
+            } else {
+                ("Run", Command::Run(index))
+            };
+            lenses.push(Lens { span, title: title.to_owned(), command });
+        }
+        lenses
+    }
+
+    fn file_lenses(&self, file: SourceFile) -> Vec<(String, Command)> {
+        let standings = self.standings(file);
+        let is_running = standings.iter().any(|standing| matches!(standing.state, State::Running(_)));
+        let all = if is_running {
+            ("Cancel all".to_owned(), Command::Cancel(None))
+        } else {
+            ("Run all".to_owned(), Command::Run(None))
+        };
+        let path = |model: SourceFile| relative_path(file.path(&self.db), model.path(&self.db));
+        let model = match pairing_of(&self.db, file) {
+            Pairing::Named(model) | Pairing::Guessed(model) => format!("Model: {}", path(model)),
+            Pairing::None => "Choose a model…".to_owned(),
+        };
+        standings
+            .iter()
+            .any(|standing| !standing.keys.is_empty())
+            .then_some(all)
+            .into_iter()
+            .chain([(model, Command::ChooseModel)])
+            .collect()
+    }
+
+    fn model_lens(&self, model: SourceFile) -> Option<(String, Command)> {
+        let title = match self.runner.status(self.survey_key(model)?) {
+            None => "Explore".to_owned(),
+            Some(Status::Queued) => return Some(("Cancel exploring".to_owned(), Command::Cancel(None))),
+            Some(Status::Running(progress, _)) => {
+                return Some((
+                    format!("Cancel exploring ({})", counted(progress.states(), "state")),
+                    Command::Cancel(None),
+                ));
+            }
+            Some(Status::Done(outcome, _)) => match (outcome.size.zip(outcome.survey.as_ref()), &outcome.reason) {
+                (Some((size, survey)), _) => {
+                    let choices = if size.choices > size.states {
+                        format!("{}, ", counted(size.choices, "choice"))
+                    } else {
+                        String::new()
+                    };
+                    format!("{}, {choices}{}", counted(size.states, "state"), counted(survey.transitions, "transition"))
+                }
+                (_, Some(Reason::Stopped(_, _, states))) => {
+                    format!("At least {}: explore all", counted(*states, "state"))
+                }
+                _ => "Exploring ended at an error".to_owned(),
+            },
+        };
+        Some((title, Command::Run(None)))
+    }
+}

@@ -1,0 +1,56 @@
+//! Quick fixes: each leaves a file that checks.
+
+use probity_syntax::Span;
+
+use crate::fixture::{COIN, Fixture, RING};
+
+/// Applies the action, saves, and gives the property file and its hints.
+fn fixed(model: &str, properties: &str, title: &str) -> (String, Vec<String>) {
+    let (mut fixture, file, offset) = Fixture::at_cursor(model, properties);
+    std::fs::write(fixture.folder.path().join("other.prism"), "dtmc module m t : bool; endmodule").unwrap();
+    fixture.workspace.refresh();
+    let actions = fixture.workspace.actions(file, Span::empty(offset));
+    fixture.apply(
+        actions.iter().find(|action| action.title == title).unwrap_or_else(|| panic!("{actions:#?}")).edits.clone(),
+    );
+    fixture.save(file);
+    (fixture.text(fixture.properties), fixture.hints())
+}
+
+#[test]
+fn slips_in_a_model() {
+    for (old, new, title) in [
+        ("p:(s'=1)", "p:($0s=1)", "Write `s'`"),
+        ("(s'=2);", "(s'=2)$0", "Add `;`"),
+        ("s>0", "s$0≥1", "Write `>=`"),
+        ("1-p", "1-$0P", "Change to `p`"),
+    ] {
+        assert_eq!(fixed(&COIN.replace(old, new), "P=? [ F s=1 ]", title).1, ["= 0.25"]);
+    }
+}
+
+#[test]
+fn slips_in_a_property() {
+    assert_eq!(fixed(COIN, "P=? [ F \"he$0ad\" ]", "Change to `heads`").1, ["= 0.25"]);
+    assert_eq!(
+        fixed(RING, "//! const: p=1\n$0R{\"steps\"}=? [ F \"done\" ]", "Change to `R{\"steps\"}min=?`").1,
+        ["= 4"]
+    );
+}
+
+#[test]
+fn constants_are_set_in_one_action() {
+    let (text, hints) = fixed(RING, "const int k;\n$0Pmax=? [ F<=k left=1 ]", "Set p, k…");
+    assert_eq!((text.lines().next().unwrap(), &hints[..]), ("//! const: p=0.5, k=2", &["= 0.75".to_owned()][..]));
+
+    let fixture = Fixture::new(RING, "//! const: p=0.5 // fair\nconst int k;");
+    let set = |values| fixture.workspace.set_constants(fixture.properties, Some(values)).map(|edit| edit.text);
+    assert_eq!(set("k=1:3, p = 1/3").unwrap(), "p=1/3, k=1:3");
+    assert!(set("k=0.5").unwrap_err().contains("`int`") && set("N=1").unwrap_err().contains("no constant `N` without"));
+}
+
+#[test]
+fn the_model_is_chosen_in_one_action() {
+    let (text, hints) = fixed(COIN, "//! model: m.prism\nP=? [ F $0t ]", "Check against ../other.prism");
+    assert_eq!((&text[..], &hints[..]), ("//! model: ../other.prism\nP=? [ F t ]", &["= 0".to_owned()][..]));
+}

@@ -1,0 +1,123 @@
+//! Hovers.
+
+use expect_test::expect;
+
+use crate::fixture::{COIN, Fixture, RING, marked};
+
+/// The hover's first section, once what it starts has ended.
+fn hover(model: &str, properties: &str) -> String {
+    let (mut fixture, file, offset) = Fixture::at_cursor(model, properties);
+    fixture.workspace.hover(file, offset);
+    fixture.wait();
+    fixture.workspace.hover(file, offset).unwrap().markdown.split("\n\n---").next().unwrap().replace("\n\n", "\n")
+        + "\n\n"
+}
+
+#[test]
+fn names_in_a_model() {
+    let parts =
+        ["int $0N", "-> $0p", "  le$0ft :", "left=ri$0ght", "[re$0st]", "=ho$0p", "module sec$0ond", "\"do$0ne"];
+    expect![[r#"
+        ```prism
+        const int N = 2*2;
+        ```
+        Value: 4
+        How many turns each gets.
+
+        ```prism
+        const double p;
+        ```
+        Value: 1/3 ≈ 0.333333333
+
+        ```prism
+        left : [0..N+5];
+        ```
+        - A variable of `first`
+        - Declared range: 0 to 9
+        - Reachable: 0 to 4
+
+        ```prism
+        right : [0..N+5];
+        ```
+        - A variable of `second`
+        - Reachable: 0 to 4
+
+        The action `rest` is shared by `first`, `second`, which take it together.
+
+        The action `hop` belongs to `second` alone.
+
+        ```prism
+        module second
+          right : [0..N+5];
+          [hop] !(right=N) -> p:(right'=right+1) + 1-p:true;
+          [rest] (right=N) -> true;
+        endmodule
+        ```
+
+        ```prism
+        label "done" = tired & right=N;
+        ```
+        Holds in 1 of 25 reachable states.
+
+    "#]]
+    .assert_eq(&parts.map(|part| hover(&marked(RING, part), "//! const: p=1/3\ntrue")).concat());
+}
+
+#[test]
+fn parts_of_a_property() {
+    let parts = [
+        "P>0.5 [ F $0P>0.2 [ X s=1 ] ]",
+        "1 - $0P=? [ F s=1 ]",
+        "P=? [ F s$0>0 & s<2 ]",
+        "P=? [ F s>0 $0& s<2 ]",
+        "P>p$0*2 [ F s=1 ]",
+        "//! engi$0ne: exact\ntrue",
+    ];
+    expect![[r#"
+        `P>0.2 [ X s=1 ]` holds in 2 of 3 reachable states
+
+        `P=? [ F s=1 ]` is 0.25 at the start
+
+        ```prism
+        s : [0..2];
+        ```
+        - A variable of `coin`
+        - Declared range: 0 to 2
+        - Reachable: 0 to 2
+
+        `s>0 & s<2` holds in 1 of 3 reachable states
+
+        ```prism
+        const double p = 0.25;
+        ```
+        Value: 0.25
+
+        **engine**: The method that checks.
+
+    "#]]
+    .assert_eq(&parts.map(|part| hover(COIN, part)).concat());
+}
+
+#[test]
+fn properties_in_plain_english() {
+    let properties = [
+        "P>=0.99 [ F<=10 \"done\" ]",
+        "Pmax=? [ !tired U[2,4] right=1 ]",
+        "P<p [ G P>0 [ X tired ] ]",
+        "R{\"steps\"}min=? [ F \"done\" ]",
+        "Rmax=? [ C<=N ] / 2",
+        "filter(forall, tired => P>=1 [ left=1 W right=1 ], right>0)",
+        "Pmin=? [ F>=3 tired ]",
+    ];
+    let sentences = properties
+        .map(|property| hover(RING, &format!("\"name$0\": {property}")).lines().next().unwrap().to_owned() + "\n");
+    expect![[r#"
+        Under every scheduler, the probability that `"done"` holds within `10` steps is at least `0.99`.
+        The greatest probability that `!tired` holds until `right=1` holds sometime between `2` and `4` steps, over all schedulers.
+        Under every scheduler, the probability that (under every scheduler, the probability that `tired` holds in the next state is above `0`) forever is below `p`.
+        The least expected reward `"steps"` until `"done"` holds, over all schedulers.
+        The greatest expected reward in the first `N` steps, over all schedulers divided by `2`.
+        In every reachable state where `right>0` holds, if `tired` holds, then (under every scheduler, the probability that `left=1` holds until `right=1` holds, or else all along is at least `1`).
+        The least probability that `tired` holds sometime after at least `3` steps, over all schedulers.
+    "#]].assert_eq(&sentences.concat());
+}

@@ -1,0 +1,44 @@
+//! Lowers parts of files that are no checks: a model alone, or one expression for a hover.
+
+use std::sync::Arc;
+
+use probity_model::{Expr, Program, Type};
+use probity_syntax::Node;
+
+use crate::check::{firm_model_errors, program};
+use crate::elaborate::Elaborator;
+use crate::{Constants, Db, SourceFile, SymbolKind, outline_of};
+
+/// The model's behaviour, unless it has errors, lacks a constant, or is of a type that is not checked.
+pub fn lower_model(db: &dyn Db, model: SourceFile, constants: &Constants) -> Option<Arc<Program>> {
+    firm_model_errors(db, model).is_empty().then(|| program(db, model, constants).0.clone())?
+}
+
+/// The constants without which the model cannot be built, of those that have no value in `constants`.
+pub fn missing_constants(db: &dyn Db, model: SourceFile, constants: &Constants) -> Vec<String> {
+    let mut missing: Vec<_> =
+        program(db, model, constants).1.undefined.iter().map(|(name, _, place)| (place.span, name.clone())).collect();
+    missing.sort();
+    missing.into_iter().map(|(_, name)| name).collect()
+}
+
+/// The constants that a file declares with no value, in its order.
+pub fn open_constants(db: &dyn Db, file: SourceFile) -> Vec<(&str, Type)> {
+    let open =
+        file.syntax(db).root().all::<probity_syntax::ast::Constant>().filter(|constant| constant.value().is_none());
+    let typed = |name| {
+        if let SymbolKind::Constant(ty) = outline_of(db, file).names.get(name)?.kind { Some((name, ty)) } else { None }
+    };
+    open.filter_map(|constant| typed(constant.name().text())).collect()
+}
+
+/// Expressions or names in `properties`, or in the model if there are none.
+pub fn lower_expressions<'db>(
+    db: &'db dyn Db,
+    (model, properties): (Option<SourceFile>, Option<SourceFile>),
+    constants: &'db Constants,
+    nodes: impl IntoIterator<Item = Node<'db>>,
+) -> Vec<Option<Expr>> {
+    let mut elaborator = Elaborator::new(db, model, properties, constants).map(Elaborator::lowering);
+    nodes.into_iter().map(|node| elaborator.as_mut()?.lone_expression(node)).collect()
+}

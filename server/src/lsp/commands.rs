@@ -1,0 +1,135 @@
+//! The commands of lenses and plugins. `docs/protocol.md` is their contract.
+
+use probity_ide::{Command as Wish, relative_path};
+use probity_semantics::{Edit, SourceFile};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::request::{ApplyWorkspaceEdit, ShowMessageRequest};
+use tower_lsp_server::ls_types::*;
+
+use super::event_loop::{Event, SOON};
+use super::state::State;
+use super::{convert, publish, status};
+
+pub const NAMES: &[&str] = &[
+    "probity.run",
+    "probity.cancel",
+    "probity.setConstants",
+    "probity.chooseModel",
+    "probity.models",
+    "probity.status",
+];
+
+/// More would not fit a prompt.
+const MOST_MODELS_ASKED: usize = 8;
+const MOST_MODELS_LISTED: usize = 1000;
+
+#[derive(Deserialize)]
+struct Argument {
+    uri: Uri,
+    property: Option<usize>,
+    values: Option<String>,
+    model: Option<Uri>,
+}
+
+/// What a lens or an action sends to have `wish` carried out.
+pub fn command(title: String, wish: &Wish, uri: &Uri) -> Command {
+    let (name, property) = match wish {
+        Wish::Run(property) => ("run", *property),
+        Wish::Cancel(property) => ("cancel", *property),
+        Wish::SetConstants => ("setConstants", None),
+        Wish::ChooseModel => ("chooseModel", None),
+    };
+    let argument = property.map_or(json!({ "uri": uri }), |index| json!({ "uri": uri, "property": index + 1 }));
+    Command::new(title, format!("probity.{name}"), Some(vec![argument]))
+}
+
+pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option<Value>, String> {
+    let argument = params.arguments.into_iter().next().unwrap_or_default();
+    let argument: Argument = serde_json::from_value(argument)
+        .map_err(|error| format!("`{}` takes an object with a `uri`: {error}", params.command))?;
+    let file = state.file(&argument.uri).ok_or_else(|| format!("{} is not open", argument.uri.as_str()))?;
+    let count = state.workspace.checks(file).len();
+    let index = argument
+        .property
+        .map(|number| {
+            number.checked_sub(1).filter(|&index| index < count).ok_or(format!("there is no property {number}"))
+        })
+        .transpose()?;
+    match params.command.as_str() {
+        "probity.run" => state.workspace.run(file, index),
+        "probity.cancel" => state.workspace.cancel(file, index),
+        "probity.setConstants" => apply(state, state.workspace.set_constants(file, argument.values.as_deref())?)?,
+        "probity.chooseModel" => match argument.model {
+            Some(model) => apply(state, state.workspace.choose_model(file, &convert::path(&model)))?,
+            None => ask_for_model(state, file)?,
+        },
+        "probity.models" => {
+            return Ok(Some(json!(
+                state
+                    .workspace
+                    .model_choices(file)
+                    .take(MOST_MODELS_LISTED)
+                    .filter_map(Uri::from_file_path)
+                    .collect::<Vec<_>>()
+            )));
+        }
+        "probity.status" => return Ok(Some(status::of(state, file))),
+        other => return Err(format!("there is no command `{other}`")),
+    }
+    publish::everything(state);
+    state.agenda.publish_within(SOON);
+    Ok(None)
+}
+
+/// Has the client make the edit, and checks once it has.
+fn apply(state: &mut State, edit: Edit) -> Result<(), String> {
+    let file = edit.location.file;
+    if file.syntax(state.workspace.db()).text()[edit.location.span] == edit.text {
+        state.workspace.saved(file);
+        return Ok(());
+    }
+    if !state.abilities.apply_edit {
+        return Err(format!(
+            "this editor lets no server edit a file; write `{}` yourself, or use the quick fix",
+            edit.text.trim()
+        ));
+    }
+    let params = ApplyWorkspaceEditParams { label: None, edit: state.converter().edits(&[edit]) };
+    state.documents.entry(file).and_modify(|document| document.is_check_due = true);
+    state.outbox.request::<ApplyWorkspaceEdit>(params, drop);
+    Ok(())
+}
+
+fn ask_for_model(state: &State, file: SourceFile) -> Result<(), String> {
+    let own = file.path(state.workspace.db());
+    let models: Vec<_> = state
+        .workspace
+        .model_choices(file)
+        .take(MOST_MODELS_ASKED)
+        .map(|path| (relative_path(own, path), path.to_owned()))
+        .collect();
+    if models.is_empty() {
+        return Err("no model lies nearby; name one with `//! model: path/from/this/file.prism`".to_owned());
+    }
+    let actions = models
+        .iter()
+        .map(|(title, _)| MessageActionItem { title: title.clone(), properties: Default::default() })
+        .collect();
+    let question = ShowMessageRequestParams {
+        typ: MessageType::INFO,
+        message: "Check against which model?".to_owned(),
+        actions: Some(actions),
+    };
+    let events = state.events.clone();
+    state.outbox.request::<ShowMessageRequest>(question, move |answer| {
+        let Some((_, model)) =
+            answer.flatten().and_then(|chosen| models.into_iter().find(|(title, _)| *title == chosen.title))
+        else {
+            return;
+        };
+        _ = events
+            .send(Event::Task(Box::new(move |state| _ = apply(state, state.workspace.choose_model(file, &model)))));
+    });
+    Ok(())
+}

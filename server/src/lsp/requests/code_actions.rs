@@ -1,0 +1,37 @@
+//! `textDocument/codeAction`
+
+use tower_lsp_server::ls_types::*;
+
+use crate::lsp::state::State;
+use crate::lsp::{commands, convert};
+
+pub fn code_actions(state: &mut State, params: CodeActionParams) -> Option<CodeActionResponse> {
+    let (uri, file) = (&params.text_document.uri, state.file(&params.text_document.uri)?);
+    if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
+        return None;
+    }
+    let (span, converter) =
+        (convert::span(state.workspace.document(file)?, params.range, state.encoding), state.converter());
+    let actions = state.workspace.actions(file, span).into_iter().filter_map(|action| {
+        let command = action
+            .command
+            .filter(|_| state.abilities.apply_edit)
+            .map(|wish| commands::command(action.title.clone(), &wish, uri));
+        if !state.abilities.code_action_literals {
+            return command.map(CodeActionOrCommand::Command);
+        }
+        Some(CodeActionOrCommand::CodeAction(CodeAction {
+            title: action.title,
+            kind: Some(CodeActionKind::QUICKFIX),
+            is_preferred: action
+                .fixes
+                .as_ref()
+                .map(|diagnostic| diagnostic.fixes.first().is_some_and(|fix| fix.edits == action.edits)),
+            diagnostics: action.fixes.map(|diagnostic| vec![converter.diagnostic(&diagnostic)]),
+            edit: command.is_none().then(|| converter.edits(&action.edits)),
+            command,
+            ..CodeAction::default()
+        }))
+    });
+    Some(actions.collect())
+}
