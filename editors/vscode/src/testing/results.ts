@@ -25,22 +25,19 @@ export class Results {
     if (status.properties.length === 0 && !this.tree.find(uri)) return;
 
     const tests = this.tree.update(uri, status.properties);
-    this.invalidate(tests.filter(({ property }) => property.state !== "done").map(({ item }) => item));
-    const fresh = tests.filter(
-      (test) =>
-        test.property.state === "done" && !this.awaited.has(test.item) && this.shown.get(test.item) !== resultOf(test),
-    );
-    if (fresh.length === 0) return;
-    const request = new vscode.TestRunRequest(
-      fresh.map(({ item }) => item),
-      undefined,
-      undefined,
-      false,
-      true,
-    );
+    const ours = tests.filter(({ item }) => !this.awaited.has(item));
+    const fresh = ours.filter((test) => test.property.state === "done" && this.shown.get(test.item) !== resultOf(test));
+    const lapsed = ours.filter(({ item, property }) => property.state !== "done" && this.shown.has(item));
+    if (fresh.length + lapsed.length === 0) return;
+
+    const items = [...fresh, ...lapsed].map(({ item }) => item);
+    const request = new vscode.TestRunRequest(items, undefined, undefined, false, true);
     const run = this.controller.createTestRun(request, this.tree.add(uri).label, false);
     for (const test of fresh) this.record(run, test);
+    // Invalidation alone would leave a green tick in the gutter.
+    for (const { item } of lapsed) run.skipped(item);
     run.end();
+    this.invalidate(lapsed.map(({ item }) => item));
   }
 
   record(run: vscode.TestRun, test: Test): void {

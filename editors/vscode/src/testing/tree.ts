@@ -43,7 +43,8 @@ export class Tree {
       const { start, end } = property.range;
       item.range = new vscode.Range(start.line, start.character, end.line, end.character);
       item.sortText = String(property.number).padStart(8, "0");
-      item.description = property.summary ?? "";
+      const isExcused = property.expected === true && property.verdict !== "holds" && property.verdict !== "value";
+      item.description = `${property.summary ?? ""}${isExcused ? ", as expected" : ""}`;
       item.busy = property.state === "running";
       return { item, property };
     });
