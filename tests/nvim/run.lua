@@ -22,6 +22,7 @@ local function run(file, name)
       XDG_DATA_HOME = home .. "/data",
       XDG_STATE_HOME = home .. "/state",
       XDG_CACHE_HOME = home .. "/cache",
+      PROBITY_CACHE = home .. "/evidence cache",
       TEST_REPOSITORY = vim.fn.getcwd(),
       TEST_FILE = file,
       TEST_NAME = name,

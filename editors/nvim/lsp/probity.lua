@@ -17,6 +17,7 @@ return {
     ["probity/status"] = require("probity.status").on_status,
     ["textDocument/inlayHint"] = require("probity.hints").on_hints,
     ["textDocument/publishDiagnostics"] = require("probity.diagnostics").on_diagnostics,
+    ["window/showDocument"] = require("probity.evidence").on_show_document,
     ["workspace/codeLens/refresh"] = require("probity.lenses").on_refresh,
     ["workspace/inlayHint/refresh"] = require("probity.hints").on_refresh,
   },

@@ -13,21 +13,30 @@ local function cursor_line()
   return vim.fn.line(".") - 1
 end
 
+--- Runs one of the server's commands on the property under the cursor.
+---@param command string
+---@param whole_filetypes string[] Where it applies to the whole file.
+---@param advice string? For a cursor that is on no property.
+---@return fun(buffer: integer)
+local function on_property(command, whole_filetypes, advice)
+  return function(buffer)
+    local line = cursor_line()
+    local status = require("probity.status")
+    status.fetch(buffer, function(document)
+      local property = status.property_at(document, line)
+      if not property and not vim.list_contains(whole_filetypes, vim.bo[buffer].filetype) then
+        return require("probity.message").warn("no property is under the cursor." .. (advice or ""))
+      end
+      require("probity.server").execute(buffer, command, { property = property and property.number })
+    end)
+  end
+end
+
 ---@type table<string, probity.Subcommand>
 M.subcommands = {
   run = {
     description = "Check the property under the cursor, or explore the model",
-    run = function(buffer)
-      local line = cursor_line()
-      local status = require("probity.status")
-      status.fetch(buffer, function(document)
-        local property = status.property_at(document, line)
-        if not property and vim.bo[buffer].filetype ~= "prism" then
-          return require("probity.message").warn("no property is under the cursor. :Probity run-all checks them all.")
-        end
-        require("probity.server").execute(buffer, "probity.run", { property = property and property.number })
-      end)
-    end,
+    run = on_property("probity.run", { "prism" }, " :Probity run-all checks them all."),
   },
   ["run-all"] = {
     description = "Check all properties of the file",
@@ -46,6 +55,24 @@ M.subcommands = {
     run = function(buffer)
       require("probity.lenses").run_at(buffer, cursor_line())
     end,
+  },
+  explain = {
+    description = "Show the evidence for the property under the cursor, or the path to the model's fault",
+    run = on_property("probity.explain", { "prism" }),
+  },
+  ["last-state"] = {
+    description = "Go to the last state of the counterexample to the property under the cursor",
+    run = function(buffer)
+      require("probity.evidence").show_last_state(buffer, cursor_line())
+    end,
+  },
+  play = {
+    description = "Play against the verdict of the property under the cursor",
+    run = on_property("probity.play", {}),
+  },
+  picture = {
+    description = "Draw the evidence, or the model's states",
+    run = on_property("probity.picture", { "prism", "prism_evidence" }),
   },
   constants = {
     description = "Give values to constants",

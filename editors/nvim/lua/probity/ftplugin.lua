@@ -11,6 +11,13 @@ local OPTIONS = {
   softtabstop = -1,
 }
 
+--- Neovim would colour these semantic tokens unlike the queries do.
+function M.link_tokens()
+  for token, capture in pairs({ ["typemod.variable.readonly"] = "@constant", ["type.event"] = "@function" }) do
+    vim.api.nvim_set_hl(0, ("@lsp.%s.%s"):format(token, vim.bo.filetype), { link = capture, default = true })
+  end
+end
+
 --- Sets up the current buffer.
 ---@param match_words string? Pairs of keywords for `%`, in matchit's form.
 function M.apply(match_words)
@@ -36,10 +43,7 @@ function M.apply(match_words)
   local foldexpr = has_parser and "v:lua.vim.treesitter.foldexpr()" or "v:lua.vim.lsp.foldexpr()"
   vim.api.nvim_set_option_value("foldexpr", foldexpr, { scope = "local" })
 
-  -- Neovim would colour these semantic tokens unlike the queries do.
-  for token, capture in pairs({ ["typemod.variable.readonly"] = "@constant", ["type.event"] = "@function" }) do
-    vim.api.nvim_set_hl(0, ("@lsp.%s.%s"):format(token, vim.bo.filetype), { link = capture, default = true })
-  end
+  M.link_tokens()
 
   -- Inlay hints are usually faint, but here they are what the user came to read.
   vim.api.nvim_set_hl(0, "ProbityVerdict", { link = "DiagnosticInfo", default = true })

@@ -36,7 +36,9 @@ end
 ---@return vim.lsp.Client?
 function M.client(buffer)
   local client = vim.lsp.get_clients({ name = "probity", bufnr = buffer })[1]
-  if not client then
+  if not client and vim.bo[buffer].filetype == "prism_evidence" then
+    message.warn("the server that wrote this evidence is not running. Ask for the evidence again.")
+  elseif not client then
     local is_ours = vim.list_contains({ "prism", "prism_props" }, vim.bo[buffer].filetype)
     message.warn(
       is_ours and (M.obstacle() or "the server is not running. Try :Probity restart")
@@ -44,6 +46,13 @@ function M.client(buffer)
     )
   end
   return client
+end
+
+--- What the client counts a position's characters in.
+---@param client vim.lsp.Client
+---@return "utf-8"|"utf-16"|"utf-32"
+function M.encoding(client)
+  return client.offset_encoding --[[@as "utf-8"|"utf-16"|"utf-32"]]
 end
 
 --- Sends a request about a buffer. An error goes to the user, and a result to `on_result`.

@@ -46,6 +46,10 @@ end
 ---@param buffer integer
 ---@param on_status fun(status: probity.Status)
 function M.fetch(buffer, on_status)
+  if vim.bo[buffer].filetype == "prism_evidence" then
+    -- It has no properties of its own.
+    return on_status({ uri = vim.uri_from_bufnr(buffer), version = 0, constants = {}, properties = {} })
+  end
   require("probity.server").execute(buffer, "probity.status", nil, on_status)
 end
 
