@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { eventually, PATIENCE } from "./support/eventually.ts";
 import { COIN_PROPERTIES, coin } from "./support/models.ts";
 import { scenario } from "./support/scenario.ts";
 
@@ -17,9 +18,12 @@ scenario(
       await window.languageIs("Perl");
       await window.open("build.props");
       await window.languageIs("XML");
-      // The log is the extension's, so it has seen both files once it shows.
-      await window.command("Probity: Show Log");
-      await window.page.locator(".output-view").waitFor();
+      // The log is the extension's, so it has seen both files once it shows. A window that is still starting may
+      // drop the request.
+      await eventually(async () => {
+        await window.command("Probity: Show Log");
+        await window.page.locator(".output-view:focus-within").waitFor({ timeout: PATIENCE / 10 });
+      });
       await window.languageIs("XML");
       assert.equal(codeServer.servers().size, 0);
     });

@@ -50,25 +50,17 @@ export class Window {
   }
 
   async command(title: string): Promise<void> {
-    await this.page.keyboard.press("F1");
-    await this.prompt.locator("input").fill(`>${title}`);
-    await this.pick(title);
+    await this.search(`>${title}`, title);
   }
 
   async open(name: string): Promise<void> {
-    await this.page.keyboard.press("F1");
-    await this.prompt.locator("input").fill(name);
-    await this.pick(name);
+    await this.search(name, name);
     await this.page.locator(".tab.active", { hasText: name }).waitFor();
     await this.editor.locator(".monaco-editor.focused").waitFor();
   }
 
   async pick(label: string): Promise<void> {
-    await this.prompt
-      .locator(".monaco-list-row .label-name")
-      .filter({ hasText: exactly(label) })
-      .first()
-      .click();
+    await this.choice(label).click();
   }
 
   /** Picks from a list that is too long to show whole. */
@@ -143,6 +135,24 @@ export class Window {
     const row = this.testRows().filter({ hasText: label });
     await row.hover();
     await row.getByRole("button", { name: "Run Test" }).click();
+  }
+
+  /** The palette closes when a view that is still opening takes the focus, and is then opened again. */
+  private async search(query: string, label: string): Promise<void> {
+    const input = this.prompt.locator("input");
+    await eventually(async () => {
+      if (!(await input.isVisible())) await this.page.keyboard.press("F1");
+      if ((await input.inputValue()) !== query) await input.fill(query);
+      assert.ok(await this.choice(label).isVisible(), `the palette does not offer "${label}"`);
+    });
+    await this.pick(label);
+  }
+
+  private choice(label: string): Locator {
+    return this.prompt
+      .locator(".monaco-list-row .label-name")
+      .filter({ hasText: exactly(label) })
+      .first();
   }
 
   private testRows(): Locator {
