@@ -2,7 +2,7 @@
 
 import * as vscode from "vscode";
 import { showingErrors } from "./errors";
-import { isServed } from "./languages";
+import { isServed, MODEL } from "./languages";
 import { promptAction } from "./prompts/action";
 import { promptConstants } from "./prompts/constants";
 import { promptModel } from "./prompts/model";
@@ -23,7 +23,10 @@ export function registerCommands(server: Server): vscode.Disposable[] {
     "probity.promptConstants": onDocument((uri) => promptConstants(server, uri)),
     "probity.promptModel": onDocument((uri) => promptModel(server, uri)),
     "probity.promptAction": () => promptAction(server, activeEditor().document),
-    "probity.runAtCursor": () => runAtCursor(server, activeEditor()),
+    "probity.runAtCursor": () => atCursor(server, "probity.run"),
+    "probity.explainAtCursor": () => atCursor(server, "probity.explain"),
+    "probity.playAtCursor": () => atCursor(server, "probity.play"),
+    "probity.pictureAtCursor": () => atCursor(server, "probity.picture"),
     "probity.restartServer": () => server.restart(),
     "probity.showLog": () => server.log.show(),
   };
@@ -38,8 +41,14 @@ function activeEditor(): vscode.TextEditor {
   return editor;
 }
 
-/** Runs the property that the cursor is in, or else the first that follows it, as from one of its comments. */
-async function runAtCursor(server: Server, { document, selection: { active } }: vscode.TextEditor): Promise<void> {
+/** Acts on a model, on the property that the cursor is in, or else on the next, as from one of its comments. */
+async function atCursor(
+  server: Server,
+  command: `probity.${"run" | "explain" | "play" | "picture"}`,
+): Promise<unknown> {
+  const { document, selection } = activeEditor();
+  if (document.languageId === MODEL) return server.execute(command, document.uri);
+  const { active } = selection;
   const { properties } = await server.execute("probity.status", document.uri);
   const ahead = properties.filter(({ range: { end } }) => end.line >= active.line);
   const started = ahead.filter(({ range: { start } }) =>
@@ -47,5 +56,5 @@ async function runAtCursor(server: Server, { document, selection: { active } }: 
   );
   const property = started.at(-1) ?? ahead[0];
   if (!property) throw new Error("There is no property at the cursor.");
-  await server.execute("probity.run", document.uri, { property: property.number });
+  return server.execute(command, document.uri, { property: property.number });
 }

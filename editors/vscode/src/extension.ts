@@ -3,6 +3,8 @@
 import type * as vscode from "vscode";
 import { registerCommands } from "./commands";
 import { detectLanguages } from "./detection";
+import { followEvidence } from "./evidence/documents";
+import { showPictures } from "./evidence/pictures";
 import { Server } from "./server/server";
 import { showStatusBar } from "./status-bar";
 import { registerTests } from "./testing/controller";
@@ -16,6 +18,8 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerCommands(server),
     ...showStatusBar(server),
     ...registerTests(server),
+    ...followEvidence(server),
+    ...showPictures(server),
     ...detectLanguages(),
   );
 }

@@ -1,9 +1,10 @@
-// The two languages.
+// The languages.
 
 import type * as vscode from "vscode";
 
 export const MODEL = "prism";
 export const PROPERTIES = "prism-props";
+export const EVIDENCE = "prism-evidence";
 
 /** Other schemes, such as the old side of a diff, have no files nearby, and get highlighting only. */
 const SCHEMES = ["file", "untitled"];

@@ -1,8 +1,9 @@
 // What the server adds to LSP, as docs/protocol.md defines it.
 
-import type { Range } from "vscode-languageclient";
+import type { Location, Range } from "vscode-languageclient";
 
 export const STATUS_NOTIFICATION = "probity/status";
+export const PICTURE_NOTIFICATION = "probity/picture";
 
 /** The server's commands: what each takes besides the document's `uri`, and what it gives. */
 export interface Commands {
@@ -12,6 +13,17 @@ export interface Commands {
   "probity.chooseModel": { takes: { model?: string }; gives: unknown };
   "probity.models": { takes: object; gives: string[] };
   "probity.status": { takes: object; gives: Status };
+  "probity.explain": { takes: { property?: number }; gives: unknown };
+  "probity.play": { takes: { property: number }; gives: unknown };
+  "probity.picture": { takes: { property?: number }; gives: unknown };
+  "probity.selectStep": { takes: { line?: number }; gives: unknown };
+}
+
+export interface Picture {
+  title: string;
+  note: string | null;
+  svg: string;
+  targets: (Location | null)[];
 }
 
 export interface Status {

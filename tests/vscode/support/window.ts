@@ -33,6 +33,21 @@ export class Window {
     return becomes(() => this.text(), pattern);
   }
 
+  /** Waits for text in the leftmost editor, whichever has the focus. */
+  showsOnTheLeft(pattern: RegExp): Promise<void> {
+    const lines = this.page.locator(".editor-group-container").first().locator(".view-lines");
+    return becomes(async () => plain(await lines.innerText()), pattern);
+  }
+
+  cursorIsOnLine(line: number): Promise<void> {
+    return becomes(() => this.page.locator('[id="status.editor.selection"]').innerText(), new RegExp(`Ln ${line},`));
+  }
+
+  /** What matches inside the picture panel. */
+  inPicture(selector: string): Locator {
+    return this.page.frameLocator("iframe.webview").frameLocator("#active-frame").locator(selector);
+  }
+
   statusIs(expected: string | RegExp): Promise<void> {
     return becomes(async () => plain(await this.statusItem.innerText()), expected);
   }

@@ -2,11 +2,11 @@
 
 import * as vscode from "vscode";
 import { LanguageClient, type Middleware, RevealOutputChannelOn, type StaticFeature } from "vscode-languageclient/node";
-import { SERVED } from "../languages";
+import { EVIDENCE, SERVED } from "../languages";
 
-const WANTS_STATUS: StaticFeature = {
+const EXTRAS: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    capabilities.experimental = { probityStatus: true };
+    capabilities.experimental = { probityStatus: true, probityPictures: true };
   },
   getState: () => ({ kind: "static" }),
   initialize: () => undefined,
@@ -19,14 +19,14 @@ export function createClient(program: string, log: vscode.LogOutputChannel, midd
     "Probity",
     { command: program, args: ["lsp"] },
     {
-      documentSelector: SERVED,
+      documentSelector: [...SERVED, { scheme: "file", language: EVIDENCE }],
       initializationOptions: settings,
       outputChannel: log,
       revealOutputChannelOn: RevealOutputChannelOn.Never,
       middleware,
     },
   );
-  client.registerFeature(WANTS_STATUS);
+  client.registerFeature(EXTRAS);
   return client;
 }
 

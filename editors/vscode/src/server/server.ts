@@ -4,8 +4,9 @@
 import * as vscode from "vscode";
 import { DidChangeConfigurationNotification, type LanguageClient, State } from "vscode-languageclient/node";
 import { messageOf, showingErrors } from "../errors";
+import { showEvidence } from "../evidence/documents";
 import { isServed } from "../languages";
-import { type Commands, type Status, STATUS_NOTIFICATION } from "../protocol";
+import { type Commands, type Picture, PICTURE_NOTIFICATION, type Status, STATUS_NOTIFICATION } from "../protocol";
 import { createClient, settings } from "./client";
 import { locateServer, PATH_SETTING } from "./locate";
 import { Statuses } from "./statuses";
@@ -21,6 +22,9 @@ export class Server implements vscode.Disposable {
 
   private readonly phases = new vscode.EventEmitter<Phase>();
   readonly onDidChangePhase = this.phases.event;
+
+  private readonly pictures = new vscode.EventEmitter<Picture>();
+  readonly onDidDraw = this.pictures.event;
 
   private readonly interceptors = new Map<string, Interceptor>();
   private readonly subscriptions: vscode.Disposable[];
@@ -85,8 +89,16 @@ export class Server implements vscode.Disposable {
       const client = createClient(program, this.log, {
         executeCommand: (command, args) =>
           showingErrors(() => this.intercepted(command, args) ?? this.forward(command, args)),
+        window: {
+          // With `probityPictures`, the server asks to show nothing but evidence documents.
+          async showDocument({ uri, selection }) {
+            await showEvidence(vscode.Uri.parse(uri), selection?.start.line ?? 0);
+            return { success: true };
+          },
+        },
       });
       this.client = client;
+      client.onNotification(PICTURE_NOTIFICATION, (picture: Picture) => this.pictures.fire(picture));
       client.onNotification(STATUS_NOTIFICATION, (status: Status) => {
         if (this.phase === "running") this.statuses.set(status);
       });

@@ -1,0 +1,67 @@
+// Evidence documents: where they open, stepping through them, and telling the server which step is selected.
+
+import * as vscode from "vscode";
+import { messageOf, showingErrors } from "../errors";
+import { EVIDENCE } from "../languages";
+import type { Server } from "../server/server";
+
+/** A step of a path, a row of a strategy, or a move of the game. */
+const STOP = /^( +\d+ {2}| {2}> )/;
+
+const isEvidence = ({ document }: vscode.TextEditor): boolean => document.languageId === EVIDENCE;
+
+export function followEvidence(server: Server): vscode.Disposable[] {
+  const select = (uri: vscode.Uri, keys: { line?: number }) =>
+    server.execute("probity.selectStep", uri, keys).catch((error: unknown) => server.log.warn(messageOf(error)));
+  const onEvidence = (name: string, action: (editor: vscode.TextEditor) => unknown) =>
+    vscode.commands.registerCommand(name, () => {
+      const editor = vscode.window.activeTextEditor;
+      return editor && isEvidence(editor) ? showingErrors(() => action(editor)) : undefined;
+    });
+  return [
+    vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
+      if (isEvidence(textEditor)) void select(textEditor.document.uri, { line: textEditor.selection.active.line });
+    }),
+    onEvidence("probity.nextStep", (editor) => step(editor, 1)),
+    onEvidence("probity.previousStep", (editor) => step(editor, -1)),
+    onEvidence("probity.showCommand", showCommand),
+  ];
+}
+
+/** Opens evidence beside the source, in the place of any that shows already. */
+export async function showEvidence(uri: vscode.Uri, line: number): Promise<void> {
+  const viewColumn = vscode.window.visibleTextEditors.find(isEvidence)?.viewColumn ?? vscode.ViewColumn.Beside;
+  await vscode.window.showTextDocument(uri, { viewColumn, selection: new vscode.Range(line, 0, line, 0) });
+}
+
+/** Shows a place in the source without covering the column that led to it. */
+export async function showSource(
+  { uri, range }: vscode.Location,
+  from: vscode.ViewColumn | undefined,
+  preserveFocus: boolean,
+): Promise<void> {
+  const viewColumn = from === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
+  await vscode.window.showTextDocument(uri, { viewColumn, preserveFocus, selection: range });
+}
+
+function step(editor: vscode.TextEditor, by: 1 | -1): void {
+  for (let line = editor.selection.active.line + by; line >= 0 && line < editor.document.lineCount; line += by) {
+    if (STOP.test(editor.document.lineAt(line).text)) {
+      editor.selection = new vscode.Selection(line, 0, line, 0);
+      editor.revealRange(editor.selection, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+      return;
+    }
+  }
+}
+
+/** Keeps the focus in the evidence, so that the user can go on stepping while the model shows each state. */
+async function showCommand({ document, selection, viewColumn }: vscode.TextEditor): Promise<void> {
+  const [first, ...others] = await vscode.commands.executeCommand<vscode.Location[]>(
+    "vscode.executeDefinitionProvider",
+    document.uri,
+    selection.active,
+  );
+  if (!first) throw new Error("This line names no command.");
+  await showSource(first, viewColumn, true);
+  if (others.length > 0) await vscode.commands.executeCommand("editor.action.peekDefinition");
+}
