@@ -51,7 +51,7 @@ fn measure(text: &str, while_checking: bool) {
     let endless = "dtmc module m d : bool; [] true -> (d'=!d); endmodule rewards d : 1; endrewards";
     let mut client = Client::new(&[
         ("m.prism", text),
-        ("m.props", "Pmax=? [ F s0=2 ]"),
+        ("m.props", "Pmax=? [ F s0=500 ]"),
         ("busy.prism", endless),
         ("busy.props", "R=? [ C<=1000000000000000 ]"),
     ]);
