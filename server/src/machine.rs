@@ -1,4 +1,6 @@
-//! What the machine has to spend.
+//! What the machine has to spend, and where it keeps things.
+
+use std::path::PathBuf;
 
 use sysinfo::{MemoryRefreshKind, System};
 
@@ -10,4 +12,12 @@ pub fn memory_budget() -> usize {
     let total =
         total.map_or(8 << 30, |total| system.cgroup_limits().map_or(total, |limits| limits.total_memory.min(total)));
     usize::try_from(total / 2).unwrap_or(usize::MAX / 2)
+}
+
+/// The folder for evidence documents, inside the user's cache folder or the one that `PROBITY_CACHE` names.
+pub fn evidence_folder() -> PathBuf {
+    let cache =
+        std::env::var_os("PROBITY_CACHE").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("probity")));
+    let cache = cache.unwrap_or_else(|| std::env::temp_dir().join(format!("probity-{}", std::process::id())));
+    probity_semantics::normalise_path(&cache.join("evidence"))
 }

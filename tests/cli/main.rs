@@ -2,6 +2,7 @@
 
 mod check;
 mod expectations;
+mod explain;
 mod fmt;
 mod input;
 

@@ -3,6 +3,7 @@
 mod checks;
 mod client;
 mod documents;
+mod evidence;
 mod verdicts;
 
 pub const COIN: &str = "dtmc

@@ -7,14 +7,16 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
+use probity_engine::evidence::explain;
+use probity_engine::game::Game;
 use probity_engine::logic::{Answer, Arithmetic, Checker};
 use probity_engine::solve::Effort;
-use probity_engine::space::{Questions, Scope};
+use probity_engine::space::Scope;
 use probity_engine::{Budget, Failure, Meter, Stop};
 use probity_model::{Engine, Type};
 
 use crate::spaces::{Built, Spaces};
-use crate::{Outcome, Reason, Request};
+use crate::{Goal, Outcome, Reason, Request};
 
 pub(crate) struct Direct<'a> {
     pub request: &'a Request,
@@ -46,36 +48,55 @@ impl Direct<'_> {
             }
         };
         let blank = Outcome { engine: Some(engine), reason: Some(Reason::Unfinished), ..Outcome::default() };
-        let own = Scope::of(&self.request.job.property);
+        self.on_a_space(Scope::of(&self.request.job.property), blank, |built, blank| self.solve(built, blank))
+    }
+
+    /// Meets a goal other than a verdict.
+    pub fn describe(&self, goal: &Goal) -> Outcome {
+        let (job, budget) = (&self.request.job, self.budget);
+        let is_whole = matches!(goal, Goal::Survey(_) | Goal::Evidence(Some(_)));
+        self.on_a_space(
+            if is_whole { Scope::everything() } else { Scope::of(&job.property) },
+            Outcome::default(),
+            |built, blank| {
+                let (space, solutions, mut outcome) = (&built.space, &built.solutions, built.describe(blank));
+                let result = match goal {
+                    Goal::Survey(questions) => {
+                        space.survey(questions, &mut budget.meter()).map(|it| outcome.survey = Some(it))
+                    }
+                    Goal::Play(picks) => Game::new(space, solutions, budget)
+                        .and_then(|mut it| it.play(&job.property, picks))
+                        .map(|it| outcome.play = Some(it)),
+                    Goal::Evidence(state) => {
+                        let state = state.as_ref().and_then(|values| space.find(values));
+                        explain(space, solutions, &job.property, state, job.precision, budget)
+                            .map(|it| outcome.evidence = Some(it))
+                    }
+                    Goal::Verdict => Ok(()),
+                };
+                Outcome { reason: result.err().map(|failure| self.reason(failure)), ..outcome }
+            },
+        )
+    }
+
+    /// Runs `task` on the shared space if that serves, and otherwise on the part that the job needs.
+    fn on_a_space(&self, own: Scope, blank: Outcome, task: impl Fn(&Built, Outcome) -> Outcome) -> Outcome {
         if let Some(shared) = self.request.shared.as_ref().filter(|shared| **shared != own) {
             // What goes wrong in the shared space may lie in states that this property never needs.
             let time = self.request.limits.time.map(|time| time / 2);
             let budget = Budget { deadline: time.map(|time| Instant::now() + time), ..self.budget.clone() };
-            let built = self.spaces.get(&self.request.job.program, shared, &budget, time);
-            if let Some(outcome) = built
-                .ok()
-                .map(|built| self.solve(&built, blank.clone()))
-                .filter(|it| matches!(it.reason, None | Some(Reason::Stopped(..))))
-            {
+            let outcome = self
+                .spaces
+                .get(&self.request.job.program, shared, &budget, time)
+                .map(|built| task(&built, blank.clone()));
+            if let Ok(outcome @ Outcome { reason: None | Some(Reason::Stopped(..)), .. }) = outcome {
                 return outcome;
             }
         }
         match self.spaces.get(&self.request.job.program, &own, self.budget, self.request.limits.time) {
-            Ok(built) => self.solve(&built, blank),
+            Ok(built) => task(&built, blank),
             Err(failure) => Outcome { reason: Some(self.reason(failure)), ..blank },
         }
-    }
-
-    pub fn survey(&self, questions: &Questions) -> Outcome {
-        let built =
-            self.spaces.get(&self.request.job.program, &Scope::everything(), self.budget, self.request.limits.time);
-        let surveyed = built.and_then(|built| {
-            Ok(Outcome {
-                survey: Some(built.space.survey(questions, &mut self.budget.meter())?),
-                ..built.describe(Outcome::default())
-            })
-        });
-        surveyed.unwrap_or_else(|failure| Outcome { reason: Some(self.reason(failure)), ..Outcome::default() })
     }
 
     fn solve(&self, built: &Built, blank: Outcome) -> Outcome {

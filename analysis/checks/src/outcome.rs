@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use probity_engine::evidence::Evidence;
+use probity_engine::game::Play;
 use probity_engine::logic::{Answer, Range};
 use probity_engine::space::Survey;
 use probity_engine::{Fault, Phase, Stop};
@@ -22,6 +24,8 @@ pub struct Outcome {
     /// The commands whose probabilities only came near a sum of one, with that sum.
     pub normalised: Vec<(CommandId, Real)>,
     pub survey: Option<Survey>,
+    pub evidence: Option<Evidence>,
+    pub play: Option<Play>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

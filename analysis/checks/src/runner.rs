@@ -38,6 +38,10 @@ pub enum Goal {
     Verdict,
     /// Of the whole state space. The job's property plays no part.
     Survey(Questions),
+    /// In the state with these values, or else in the initial state that decides the property.
+    Evidence(Option<Vec<i64>>),
+    /// The game, as far as these picks of the user take it.
+    Play(Vec<usize>),
 }
 
 impl Goal {
@@ -262,7 +266,7 @@ impl Shared {
             Direct { request, spaces: &self.spaces, budget, solved_count: &self.solved_count, report: &report };
         let work = || match &request.goal {
             Goal::Verdict => direct.run(),
-            Goal::Survey(questions) => direct.survey(questions),
+            goal => direct.describe(goal),
         };
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());

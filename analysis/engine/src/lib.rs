@@ -5,7 +5,9 @@
 //! or files.
 
 mod budget;
+pub mod evidence;
 mod fault;
+pub mod game;
 pub mod graph;
 pub mod logic;
 pub mod matrix;

@@ -63,6 +63,17 @@ pub fn fault(program: &Program, state: &[i64]) -> Result<(), Fault> {
     Ok(())
 }
 
+/// The commands that take part in some move, as far as their guards can be evaluated.
+pub fn enabled(program: &Program, state: &[i64]) -> std::collections::BTreeSet<CommandId> {
+    program
+        .synchronisations
+        .iter()
+        .filter_map(|it| enabled_parties(program, it, state).ok()?)
+        .flatten()
+        .flatten()
+        .collect()
+}
+
 /// Each party's enabled commands, if every party has one.
 fn enabled_parties(
     program: &Program,

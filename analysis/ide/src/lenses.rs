@@ -4,6 +4,7 @@ use probity_checks::{Reason, Status};
 use probity_semantics::{Pairing, SourceFile, pairing_of};
 use probity_syntax::{Language, Span};
 
+use crate::evidence::Wish;
 use crate::report::numbers::counted;
 use crate::report::survey::headline;
 use crate::{State, Workspace, relative_path};
@@ -20,6 +21,7 @@ pub struct Lens {
 pub enum Command {
     Run(Option<usize>),
     Cancel(Option<usize>),
+    Show(Option<usize>, Wish),
     SetConstants,
     ChooseModel,
 }
@@ -28,7 +30,11 @@ impl Workspace {
     pub fn lenses(&self, file: SourceFile) -> Vec<Lens> {
         let is_model = file.syntax(&self.db).language() == Language::Model;
         let top = if is_model { headline(&self.db, file).span } else { Span::default() };
-        let mut heads = if is_model { self.model_lens(file).into_iter().collect() } else { self.file_lenses(file) };
+        let mut heads = if is_model {
+            self.model_lens(file).into_iter().chain(self.model_evidence(file)).collect()
+        } else {
+            self.file_lenses(file)
+        };
         let given = self
             .open_constants(file)
             .into_iter()
@@ -52,6 +58,14 @@ impl Workspace {
                 ("Run", Command::Run(index))
             };
             lenses.push(Lens { span, title: title.to_owned(), command });
+            let mut offers =
+                standing.report().map(|report| self.evidence_lenses(standing.check, report)).unwrap_or_default();
+            offers.extend((!offers.is_empty()).then_some(("Picture", Wish::Draw)));
+            lenses.extend(offers.into_iter().map(|(title, wish)| Lens {
+                span,
+                title: title.to_owned(),
+                command: Command::Show(index, wish),
+            }));
         }
         lenses
     }
@@ -76,6 +90,20 @@ impl Workspace {
             .into_iter()
             .chain([(model, Command::ChooseModel)])
             .collect()
+    }
+
+    fn model_evidence(&self, model: SourceFile) -> Vec<(String, Command)> {
+        let Some(outcome) = self.survey_at_hand(model) else { return Vec::new() };
+        let path = match (&outcome.reason, &outcome.survey) {
+            (Some(Reason::Fault(fault)), _) if !fault.path.is_empty() => Some("Path to the fault"),
+            (_, Some(survey)) if survey.deadlocks.is_some() => Some("Path to the deadlock"),
+            _ => None,
+        };
+        let offers = path
+            .map(|title| (title, Wish::Explain))
+            .into_iter()
+            .chain(outcome.survey.as_ref().map(|_| ("Picture", Wish::Draw)));
+        offers.map(|(title, wish)| (title.to_owned(), Command::Show(None, wish))).collect()
     }
 
     fn model_lens(&self, model: SourceFile) -> Option<(String, Command)> {

@@ -5,6 +5,7 @@
 
 mod actions;
 mod completion;
+pub mod evidence;
 mod highlighting;
 mod hover;
 mod lenses;

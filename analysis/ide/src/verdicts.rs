@@ -129,7 +129,7 @@ impl Workspace {
 
     pub fn inlay_hints(&self, file: SourceFile) -> Vec<InlayHint> {
         let hint = |standing: &Standing| Some(InlayHint { offset: standing.check.span.end, text: standing.summary()? });
-        self.standings(file).iter().filter_map(hint).collect()
+        self.step_hints(file).unwrap_or_else(|| self.standings(file).iter().filter_map(hint).collect())
     }
 
     /// The static diagnostics, and what the checks of all open files have found in this one.
@@ -156,7 +156,10 @@ impl Workspace {
     fn report_diagnostics(&self, check: &Check, report: &Report) -> Vec<Diagnostic> {
         let place = Location { file: check.file, span: check.span };
         let mut all = report.diagnostics.clone();
-        all.extend(report.violation().map(|message| Diagnostic::new(Code::Violated, place, message)));
+        if let Some(mut violation) = report.violation().map(|message| Diagnostic::new(Code::Violated, place, message)) {
+            all.extend(self.link_counterexample(check, report, &mut violation).into_iter().flatten());
+            all.push(violation);
+        }
         if let Some(cause) =
             report.diagnostics.first().filter(|cause| report.message.is_some() && cause.location.file != check.file)
         {

@@ -11,6 +11,7 @@ use probity_semantics::{Check, Database, Diagnostic, SourceFile, settings::Setti
 use probity_syntax::{Document, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::evidence::Library;
 use crate::verdicts::Remembered;
 
 pub struct Workspace {
@@ -19,6 +20,7 @@ pub struct Workspace {
     pub(crate) open: FxHashMap<SourceFile, OpenFile>,
     /// The job that the last hover started.
     pub(crate) aside: Cell<Option<Fingerprint>>,
+    pub(crate) library: RefCell<Library>,
     pub options: Options,
     /// The editor's workspace folders, in which symbols and references are sought.
     pub roots: Vec<PathBuf>,
@@ -39,6 +41,8 @@ pub struct Options {
     pub automatic: Limits,
     /// For those that the user starts.
     pub manual: Limits,
+    /// The folder for evidence documents.
+    pub cache: PathBuf,
 }
 
 /// When checks start by themselves.
@@ -51,17 +55,17 @@ pub enum Trigger {
 }
 
 impl Options {
-    pub fn new(manual_bytes: usize) -> Options {
+    pub fn new(manual_bytes: usize, cache: PathBuf) -> Options {
         let automatic = Limits { time: Some(Duration::from_secs(10)), bytes: manual_bytes.min(2 << 30) };
-        Options { trigger: Trigger::Save, automatic, manual: Limits { time: None, bytes: manual_bytes } }
+        Options { trigger: Trigger::Save, automatic, manual: Limits { time: None, bytes: manual_bytes }, cache }
     }
 }
 
 impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
-        let (db, open, aside, roots) = Default::default();
-        Workspace { db, runner: Runner::new(notify), open, aside, options, roots }
+        let (db, open, aside, library, roots) = Default::default();
+        Workspace { db, runner: Runner::new(notify), open, aside, library, options, roots }
     }
 
     pub fn db(&self) -> &Database {
@@ -141,9 +145,13 @@ impl Workspace {
         is_changed
     }
 
-    /// Stops the checks that an edit has outdated.
+    /// Stops the checks that an edit has outdated, and starts the counterexamples of new violations.
     pub fn settle(&self) {
-        let checks = self.open.keys().flat_map(|&file| self.standings(file)).flat_map(|standing| standing.keys);
+        let standings: Vec<_> = self.open.keys().flat_map(|&file| self.standings(file)).collect();
+        let checks = self
+            .wanted_evidence(&standings)
+            .into_iter()
+            .chain(standings.into_iter().flat_map(|standing| standing.keys));
         let surveys = self.open.keys().filter_map(|&file| self.survey_key(file));
         let wanted: FxHashSet<Fingerprint> = checks.chain(surveys).chain(self.aside.get()).collect();
         self.runner.retain(|key| wanted.contains(&key));
@@ -199,6 +207,7 @@ impl Workspace {
             self.standings(file).into_iter().filter(|standing| index.is_none_or(|index| index == standing.check.index));
         let keys: Vec<Fingerprint> =
             standings.flat_map(|standing| standing.keys).chain(self.survey_key(file)).collect();
+        self.withdraw_wishes(file);
         // From the back, or cancelling one would start the next.
         keys.into_iter().rev().for_each(|key| self.runner.cancel(key));
     }
@@ -237,6 +246,6 @@ impl Workspace {
 }
 
 /// The whole state space serves every property that the user may write next, but it may be infinite.
-fn shared_scope(job: &Job) -> Option<Scope> {
+pub(crate) fn shared_scope(job: &Job) -> Option<Scope> {
     (!job.program.has_unbounded_variable()).then(Scope::everything)
 }

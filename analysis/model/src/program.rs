@@ -111,7 +111,7 @@ pub struct Rewards {
     pub items: Vec<RewardItem>,
 }
 
-#[derive(Debug, Hash)]
+#[derive(Clone, Debug, Hash)]
 pub struct RewardItem {
     pub earned_by: EarnedBy,
     pub guard: Expr,

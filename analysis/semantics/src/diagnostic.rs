@@ -16,6 +16,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     pub related: Vec<(Location, String)>,
     pub fixes: Vec<Fix>,
+    /// The line of a counterexample's last state, and the evidence document that has it.
+    pub evidence: Option<(u32, std::path::PathBuf)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,6 +108,7 @@ codes! {
     NeverHolds "never-holds" Warning,
     Deadlock "deadlock" Warning,
     Overlap "overlap" Warning,
+    Blamed "blamed" Hint,
     Unused "unused" Hint,
     Unsupported "unsupported" Hint,
 }
@@ -113,7 +116,17 @@ codes! {
 impl Diagnostic {
     pub fn new(code: Code, location: Location, message: impl Into<String>) -> Diagnostic {
         let (notes, related, fixes) = Default::default();
-        Diagnostic { code, location, message: message.into(), label: None, help: None, notes, related, fixes }
+        Diagnostic {
+            code,
+            location,
+            message: message.into(),
+            label: None,
+            help: None,
+            notes,
+            related,
+            fixes,
+            evidence: None,
+        }
     }
 
     pub fn is_error(&self) -> bool {

@@ -131,7 +131,7 @@ fn print_text(property: &str, width: usize, report: &Report, is_sweep: bool) {
 }
 
 /// Tells the model from the property files, by extension or else by place.
-fn sort_files(paths: &[PathBuf]) -> Result<(Option<&PathBuf>, Vec<&PathBuf>), String> {
+pub fn sort_files(paths: &[PathBuf]) -> Result<(Option<&PathBuf>, Vec<&PathBuf>), String> {
     let has_model = paths.iter().any(|path| Language::of_path(path) == Some(Language::Model));
     let is_model = |&(index, path): &(usize, &PathBuf)| {
         Language::of_path(path).map_or(index == 0 && paths.len() > 1 && !has_model, |it| it == Language::Model)
@@ -149,12 +149,12 @@ fn sort_files(paths: &[PathBuf]) -> Result<(Option<&PathBuf>, Vec<&PathBuf>), St
 }
 
 /// A name that is all digits is still a number.
-fn is_called(check: &Check, name: &str) -> bool {
+pub fn is_called(check: &Check, name: &str) -> bool {
     name.parse::<usize>()
         .map_or_else(|_| check.name.as_deref() == Some(name.trim_matches('"')), |number| number == check.index + 1)
 }
 
-fn no_such_property(name: &str, checks: Vec<&Check>) -> String {
+pub fn no_such_property(name: &str, checks: Vec<&Check>) -> String {
     let names: Vec<&str> = checks.iter().filter_map(|check| check.name.as_deref()).take(20).collect();
     let named = if names.is_empty() { String::new() } else { format!(", and the names are {}", names.join(", ")) };
     match checks.iter().map(|check| check.index + 1).max() {

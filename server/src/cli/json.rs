@@ -1,7 +1,10 @@
-//! A result as one line of JSON. Scripts rely on these keys and their meaning.
+//! A result, or its evidence, as one line of JSON. Scripts rely on these keys and their meaning.
 
+use probity_checks::{Outcome, Reason};
+use probity_engine::evidence::{Row, Step, Trap, trace};
+use probity_ide::evidence::{Page, Scribe};
 use probity_ide::report::Report;
-use probity_model::Value;
+use probity_model::{CommandId, Real, Site, Value};
 use probity_semantics::{Check, Db};
 use serde_json::{Map, Value as Json, json};
 
@@ -43,4 +46,65 @@ fn constant(value: &Value) -> Json {
         .ok()
         .filter(|_| text.len() <= 17 || matches!(value, Value::Int(_)))
         .unwrap_or(Json::String(text))
+}
+
+/// All of a property's evidence, or the path to its fault, as one object.
+pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
+    let state = |values: &[i64]| -> Map<String, Json> {
+        scribe
+            .program
+            .variables
+            .iter()
+            .zip(values)
+            .map(|(it, &value)| (it.name.clone(), constant(&Value::stored(it.domain.ty(), value))))
+            .collect()
+    };
+    let lines = |commands: &[CommandId]| {
+        commands.iter().map(|&command| scribe.line_of(Site::Command(command))).collect::<Vec<_>>()
+    };
+    let step = |step: &Step| match &step.via {
+        None => json!({ "state": state(&step.state) }),
+        Some(via) => {
+            json!({ "state": state(&step.state), "action": scribe.action(via.action), "lines": lines(&via.commands), "probability": real(&via.probability) })
+        }
+    };
+    let steps = |steps: &[Step]| steps.iter().map(step).collect::<Vec<_>>();
+    let trap = |trap: &Trap| json!({ "size": trap.size, "steps": steps(&trap.lasso) });
+    let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
+    if let Some(Reason::Fault(fault)) = &outcome.reason {
+        (object["path"], object["line"]) =
+            (steps(&trace(scribe.program, &fault.path)).into(), scribe.line_of(fault.site).into());
+    }
+    let Some(evidence) = &outcome.evidence else { return object.to_string() };
+    object["path"] = steps(&evidence.lead_in).into();
+    object["value"] = evidence.value.as_ref().map(real).into();
+    object["paths"] = json!(evidence.paths.as_ref().map(|paths| json!({
+        "satisfy": paths.satisfy,
+        "needed": format!("{}{}", paths.needed.0.symbol(), paths.needed.1),
+        "mass": real(&paths.mass),
+        "list": paths.traces.iter().map(|(path, probability)| json!({ "probability": real(probability), "steps": steps(path) })).collect::<Vec<_>>(),
+        "subsystem": paths.subsystem.as_ref().map(|it| {
+            json!({ "size": it.size, "mass": real(&it.mass), "states": it.states.iter().map(|(step, values)| json!({ "step": step, "state": state(values) })).collect::<Vec<_>>() })
+        }),
+    })));
+    object["trap"] = evidence
+        .trap
+        .as_ref()
+        .or(evidence.paths.as_ref().and_then(|paths| Some(&paths.trap.as_ref()?.1)))
+        .map(trap)
+        .into();
+    object["accrual"] = evidence
+        .accrual
+        .iter()
+        .map(|(site, value)| json!({ "line": scribe.line_of(*site), "value": real(value) }))
+        .collect();
+    object["strategy"] = json!(evidence.strategy.as_ref().map(|table| {
+        let row = |row: &Row| json!({ "step": row.step, "state": state(&row.state), "action": scribe.action(row.action), "lines": lines(&row.commands), "value": real(&row.value) });
+        json!({ "size": table.size, "rows": table.rows.iter().map(row).collect::<Vec<_>>() })
+    }));
+    object.to_string()
+}
+
+fn real(value: &Real) -> Json {
+    json!({ "lower": number(value.bounds().lower), "upper": number(value.bounds().upper), "exact": value.exact().map(ToString::to_string) })
 }

@@ -45,7 +45,7 @@ pub fn run(paths: &[PathBuf], explore: bool) -> Result<Exit, String> {
 fn explored(session: &Session, model: SourceFile) -> Vec<Diagnostic> {
     let (db, name) = (&session.db, terminal::shown_path(model.path(&session.db)));
     let constants = file_settings(db, model).file.settings.constants.fixed();
-    let Some(request) = survey::request(db, model, &constants, session.limits) else {
+    let Some(request) = survey::request(db, model, &constants, session.limits.get()) else {
         terminal::remark(
             Level::NOTE,
             &format!(

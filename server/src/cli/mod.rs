@@ -1,6 +1,7 @@
 //! The command line: its arguments, and what each command hands to which module.
 
 mod check;
+mod explain;
 mod flags;
 mod fmt;
 mod json;
@@ -50,6 +51,18 @@ enum Command {
         #[command(flatten)]
         flags: Flags,
     },
+    /// Show why a property has its verdict: a counterexample, a witness or a strategy
+    Explain {
+        #[arg(long, value_enum, default_value = "text")]
+        format: explain::Format,
+        /// The same as --format json
+        #[arg(long, conflicts_with = "format")]
+        json: bool,
+        #[command(flatten)]
+        target: explain::Target,
+    },
+    /// Doubt a verdict, and play against the winning strategy
+    Play(explain::Target),
     /// Compare results with the `// RESULT:` comments of property files
     Test {
         /// Property files, or folders to search for them
@@ -100,6 +113,10 @@ impl Arguments {
             Command::Check { files, property, json, flags } => {
                 flags.settings().and_then(|it| check::run(&files, &property, json, it))
             }
+            Command::Explain { format, json, target } => {
+                explain::explain(target, if json { explain::Format::Json } else { format })
+            }
+            Command::Play(target) => explain::play(target),
             Command::Test { paths, flags } => flags.settings().and_then(|settings| test::run(&paths, settings)),
             Command::Lint { paths, explore } => lint::run(&paths, explore),
             Command::Fmt { paths, check } => fmt::run(&paths, check),

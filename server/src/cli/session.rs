@@ -1,5 +1,6 @@
 //! What the commands share: the database, the runner, and waiting for a check.
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,12 +18,12 @@ pub struct Session {
     pub db: Database,
     pub terminal: Terminal,
     runner: Runner,
-    pub limits: Limits,
+    pub limits: Cell<Limits>,
 }
 
 impl Session {
     pub fn new() -> Session {
-        let limits = Limits { time: None, bytes: crate::machine::memory_budget() };
+        let limits = Cell::new(Limits { time: None, bytes: crate::machine::memory_budget() });
         Session { db: Database::default(), terminal: Terminal::default(), runner: Runner::new(|| {}), limits }
     }
 
@@ -52,7 +53,7 @@ impl Session {
             Ok(job) => job,
             Err(refusal) => return Report::refused(constants, &refusal),
         };
-        let limits = self.limits.with(check.settings.time_limit, check.settings.memory_limit);
+        let limits = self.limits.get().with(check.settings.time_limit, check.settings.memory_limit);
         let request = Request { job: job.clone(), goal: Goal::Verdict, limits, shared, is_watched: false };
         Report::new(
             &self.db,

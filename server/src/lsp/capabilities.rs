@@ -21,6 +21,8 @@ pub struct Abilities {
     pub apply_edit: bool,
     pub progress: bool,
     pub status: bool,
+    pub show_document: bool,
+    pub pictures: bool,
 }
 
 pub fn initialize(state: &mut State, params: InitializeParams) -> InitializeResult {
@@ -41,6 +43,8 @@ pub fn initialize(state: &mut State, params: InitializeParams) -> InitializeResu
         apply_edit: is_set("/workspace/applyEdit"),
         progress: is_set("/window/workDoneProgress"),
         status: is_set("/experimental/probityStatus"),
+        show_document: is_set("/window/showDocument/support"),
+        pictures: is_set("/experimental/probityPictures"),
         markdown: lists("/textDocument/hover/contentFormat", "markdown"),
     };
     let is_utf8 = lists("/general/positionEncodings", "utf-8");

@@ -1,6 +1,7 @@
 //! The commands of lenses and plugins. `docs/protocol.md` is their contract.
 
-use probity_ide::{Command as Wish, relative_path};
+use probity_ide::evidence::Wish;
+use probity_ide::{Command as Request, relative_path};
 use probity_semantics::{Edit, SourceFile};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -9,7 +10,7 @@ use tower_lsp_server::ls_types::*;
 
 use super::event_loop::{Event, SOON};
 use super::state::State;
-use super::{convert, publish, status};
+use super::{convert, evidence, publish, status};
 
 pub const NAMES: &[&str] = &[
     "probity.run",
@@ -18,6 +19,11 @@ pub const NAMES: &[&str] = &[
     "probity.chooseModel",
     "probity.models",
     "probity.status",
+    "probity.explain",
+    "probity.play",
+    "probity.picture",
+    "probity.follow",
+    "probity.selectStep",
 ];
 
 /// More would not fit a prompt.
@@ -30,15 +36,21 @@ struct Argument {
     property: Option<usize>,
     values: Option<String>,
     model: Option<Uri>,
+    line: Option<usize>,
+    #[serde(default)]
+    link: usize,
 }
 
-/// What a lens or an action sends to have `wish` carried out.
-pub fn command(title: String, wish: &Wish, uri: &Uri) -> Command {
-    let (name, property) = match wish {
-        Wish::Run(property) => ("run", *property),
-        Wish::Cancel(property) => ("cancel", *property),
-        Wish::SetConstants => ("setConstants", None),
-        Wish::ChooseModel => ("chooseModel", None),
+/// What a lens or an action sends to have `request` carried out.
+pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
+    let (name, property) = match request {
+        Request::Run(property) => ("run", *property),
+        Request::Cancel(property) => ("cancel", *property),
+        Request::Show(property, Wish::Explain) => ("explain", *property),
+        Request::Show(property, Wish::Play) => ("play", *property),
+        Request::Show(property, Wish::Draw) => ("picture", *property),
+        Request::SetConstants => ("setConstants", None),
+        Request::ChooseModel => ("chooseModel", None),
     };
     let argument = property.map_or(json!({ "uri": uri }), |index| json!({ "uri": uri, "property": index + 1 }));
     Command::new(title, format!("probity.{name}"), Some(vec![argument]))
@@ -48,6 +60,19 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
     let argument = params.arguments.into_iter().next().unwrap_or_default();
     let argument: Argument = serde_json::from_value(argument)
         .map_err(|error| format!("`{}` takes an object with a `uri`: {error}", params.command))?;
+    if let Some(path) = evidence::path(&argument.uri) {
+        match params.command.as_str() {
+            "probity.selectStep" => evidence::select(state, &path, argument.line),
+            // The title's line offers the picture.
+            "probity.follow" | "probity.picture" => {
+                let showing = state.workspace.follow(&path, argument.line.unwrap_or(0), argument.link)?;
+                showing.into_iter().for_each(|showing| evidence::show(state, Ok(showing)));
+                state.agenda.publish_within(SOON);
+            }
+            other => return Err(format!("`{other}` does nothing in an evidence document")),
+        }
+        return Ok(None);
+    }
     let file = state.file(&argument.uri).ok_or_else(|| format!("{} is not open", argument.uri.as_str()))?;
     let count = state.workspace.checks(file).len();
     let index = argument
@@ -59,6 +84,9 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
     match params.command.as_str() {
         "probity.run" => state.workspace.run(file, index),
         "probity.cancel" => state.workspace.cancel(file, index),
+        "probity.explain" => state.workspace.wish(file, index, Wish::Explain)?,
+        "probity.play" => state.workspace.wish(file, index, Wish::Play)?,
+        "probity.picture" => state.workspace.wish(file, index, Wish::Draw)?,
         "probity.setConstants" => apply(state, state.workspace.set_constants(file, argument.values.as_deref())?)?,
         "probity.chooseModel" => match argument.model {
             Some(model) => apply(state, state.workspace.choose_model(file, &convert::path(&model)))?,

@@ -78,6 +78,11 @@ impl<'a> Converter<'a> {
         let related = diagnostic.related.iter().filter_map(|(location, message)| {
             Some(lsp::DiagnosticRelatedInformation { location: self.location(*location)?, message: message.clone() })
         });
+        let last_state = diagnostic.evidence.as_ref().and_then(|(line, path)| {
+            let start = lsp::Position::new(*line, 0);
+            let location = lsp::Location::new(lsp::Uri::from_file_path(path)?, lsp::Range::new(start, start));
+            Some(lsp::DiagnosticRelatedInformation { location, message: "the counterexample's last state".to_owned() })
+        });
         lsp::Diagnostic {
             range: self.range(diagnostic.location.file, diagnostic.location.span),
             severity: Some(match diagnostic.code.severity() {
@@ -88,7 +93,8 @@ impl<'a> Converter<'a> {
             code: Some(lsp::NumberOrString::String(diagnostic.code.name().to_owned())),
             source: Some("probity".to_owned()),
             message,
-            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            related_information: Some(last_state.into_iter().chain(related).collect::<Vec<_>>())
+                .filter(|related| !related.is_empty()),
             tags: (diagnostic.code == Code::Unused).then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
             ..lsp::Diagnostic::default()
         }

@@ -6,12 +6,16 @@ use probity_syntax::{Document, Language};
 use tower_lsp_server::ls_types::notification::PublishDiagnostics;
 use tower_lsp_server::ls_types::*;
 
-use super::convert;
 use super::event_loop::{AFTER_KEYSTROKE, SOON, TYPING_PAUSE};
 use super::state::{OpenDocument, State};
+use super::{convert, evidence};
 
 pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
     let TextDocumentItem { uri, language_id, version, text } = params.text_document;
+    if let Some(path) = evidence::path(&uri) {
+        state.evidence.insert(path, (uri, None));
+        return state.agenda.publish_within(Duration::ZERO);
+    }
     let path = convert::path(&uri);
     let is_properties =
         ["props", "propert", "pctl", "csl"].iter().any(|word| language_id.to_lowercase().contains(word));
@@ -53,6 +57,12 @@ pub fn save(state: &mut State, params: DidSaveTextDocumentParams) {
 }
 
 pub fn close(state: &mut State, params: DidCloseTextDocumentParams) {
+    if let Some((path, (uri, _))) =
+        evidence::path(&params.text_document.uri).and_then(|path| state.evidence.remove_entry(&path))
+    {
+        evidence::select(state, &path, None);
+        state.outbox.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri, Vec::new(), None));
+    }
     if let Some((file, document)) =
         state.file(&params.text_document.uri).and_then(|file| state.documents.remove_entry(&file))
     {

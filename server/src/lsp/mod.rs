@@ -11,6 +11,7 @@ mod configuration;
 mod convert;
 mod documents;
 mod event_loop;
+mod evidence;
 mod outbox;
 mod progress;
 mod publish;

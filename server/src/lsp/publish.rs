@@ -7,7 +7,7 @@ use tower_lsp_server::ls_types::request::{CodeLensRefresh, InlayHintRefreshReque
 use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams};
 
 use super::state::State;
-use super::status;
+use super::{evidence, status};
 
 /// What the client was last told about a document, or was asked to fetch.
 #[derive(Default)]
@@ -36,7 +36,7 @@ pub fn edited(state: &mut State) {
 }
 
 pub fn everything(state: &mut State) {
-    let (mut hints_changed, mut lenses_changed) = (false, false);
+    let (mut hints_changed, mut lenses_changed) = (false, evidence::publish(state));
     for file in state.workspace.open_files() {
         let mut diagnostics = converted(state, &state.workspace.diagnostics(file));
         if !state.abilities.inlay_hints {

@@ -1,5 +1,6 @@
 //! All that the event loop owns.
 
+use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 
 use probity_ide::{Options, Workspace};
@@ -11,14 +12,17 @@ use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
 use super::capabilities::Abilities;
 use super::convert::{self, Converter};
 use super::event_loop::{Agenda, Event};
+use super::evidence::OpenEvidence;
 use super::outbox::Outbox;
 use super::progress::Progress;
 use super::publish::Published;
 use super::watcher::Watcher;
+use crate::machine;
 
 pub struct State {
     pub workspace: Workspace,
     pub documents: FxHashMap<SourceFile, OpenDocument>,
+    pub evidence: FxHashMap<PathBuf, OpenEvidence>,
     pub abilities: Abilities,
     pub encoding: PositionEncoding,
     pub agenda: Agenda,
@@ -43,10 +47,11 @@ impl State {
     pub fn new(outbox: Outbox, events: Sender<Event>) -> State {
         let news = events.clone();
         State {
-            workspace: Workspace::new(Options::new(crate::machine::memory_budget()), move || {
+            workspace: Workspace::new(Options::new(machine::memory_budget(), machine::evidence_folder()), move || {
                 _ = news.send(Event::News)
             }),
             documents: FxHashMap::default(),
+            evidence: FxHashMap::default(),
             abilities: Abilities::default(),
             encoding: PositionEncoding::Utf16,
             agenda: Agenda::default(),

@@ -91,13 +91,18 @@ impl<'a, G: DecisionGraph> Predecessors<'a, G> {
 
     /// Gives each state that can reach one with a choice in `picked`, by allowed choices, a choice that gets nearer.
     pub fn attract(&self, picked: &mut [Option<u32>], is_allowed: impl Fn(StateId, usize) -> bool) {
+        self.attract_by(picked, |state, choice, _| is_allowed(state, choice));
+    }
+
+    /// Like [`Predecessors::attract`], where `is_allowed` is also told the target that is nearer.
+    pub fn attract_by(&self, picked: &mut [Option<u32>], is_allowed: impl Fn(StateId, usize, StateId) -> bool) {
         let mut queue: Vec<StateId> =
             (0..picked.len()).filter(|&state| picked[state].is_some()).map(StateId::new).collect();
         let mut next = 0;
         while let Some(&state) = queue.get(next) {
             next += 1;
             for (owner, choice) in self.of(state) {
-                if picked[owner.index()].is_none() && is_allowed(owner, choice) {
+                if picked[owner.index()].is_none() && is_allowed(owner, choice, state) {
                     picked[owner.index()] = Some(choice as u32);
                     queue.push(owner);
                 }

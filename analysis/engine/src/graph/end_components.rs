@@ -5,18 +5,19 @@ use super::{Components, DecisionGraph, Predecessors};
 use crate::matrix::StateId;
 use crate::{Meter, Stop};
 
-/// The maximal end components of more than one state that use allowed choices only.
+/// The maximal end components of more than one state that use allowed choices only. Leaves
+/// allowed the choices that stay in an end component of any size.
 ///
 /// Choices that leave their strongly connected component are dropped until none does (de Alfaro, 1997).
 pub fn end_components<G: DecisionGraph>(
     predecessors: &Predecessors<G>,
-    mut allowed: Vec<bool>,
+    allowed: &mut [bool],
     meter: &mut Meter,
 ) -> Result<Vec<Vec<StateId>>, Stop> {
     let graph = predecessors.graph();
     let states = || (0..graph.state_count()).map(StateId::new);
     loop {
-        let inside = predecessors.trap(&mut allowed);
+        let inside = predecessors.trap(allowed);
         if !inside.contains(&true) {
             return Ok(Vec::new());
         }

@@ -55,7 +55,7 @@ impl Checker<'_> {
     }
 
     /// The states in which `states` holds, unless that is unknown for one.
-    pub(super) fn members(&mut self, states: &Expr) -> Result<Option<Vec<StateId>>, Failure> {
+    pub(crate) fn members(&mut self, states: &Expr) -> Result<Option<Vec<StateId>>, Failure> {
         let truths = self.truths(states)?;
         let members = self.space.matrix().states().filter(|state| truths[state.index()] == Truth::True);
         Ok((!truths.contains(&Truth::Unknown)).then(|| members.collect()))

@@ -6,6 +6,7 @@ use super::field::{Field, Wide};
 use super::number::Number;
 use super::policy::{self, Policy};
 use super::system::{Aim, System};
+use crate::logic::Solution;
 use crate::matrix::{ShapeId, Shapes};
 use crate::{Meter, Stop};
 
@@ -59,6 +60,18 @@ impl Number for Exact {
 
     fn best(self, other: Exact, direction: Direction) -> Exact {
         if (other < self) == (direction == Direction::Min) { other } else { self }
+    }
+
+    fn beats(&self, other: &Exact, direction: Direction) -> bool {
+        if direction == Direction::Min { self < other } else { self > other }
+    }
+
+    fn may_equal(&self, other: &Exact) -> bool {
+        self == other
+    }
+
+    fn values_of(solution: &Solution) -> Option<&[Exact]> {
+        if let Solution::Exact(values) = solution { Some(values) } else { None }
     }
 
     fn words(&self) -> usize {

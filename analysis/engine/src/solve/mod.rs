@@ -22,7 +22,8 @@ use probity_model::Direction;
 
 pub use self::exact::Exact;
 pub use self::number::Number;
-pub use self::steps::{best_choice, step};
+pub(crate) use self::steps::choice_value;
+pub use self::steps::step;
 pub use self::topological::solve;
 use crate::matrix::{NumberId, Numbers};
 

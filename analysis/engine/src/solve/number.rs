@@ -4,6 +4,7 @@ use probity_model::{Bounds, Direction, Real};
 
 use super::field::Field;
 use super::system::{Aim, System};
+use crate::logic::Solution;
 use crate::matrix::{ShapeId, Shapes};
 use crate::{Meter, Stop};
 
@@ -35,6 +36,13 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     fn scaled(&self, weight: &Self::Weight, error: f64) -> Self;
     fn plus(self, other: &Self) -> Self;
     fn best(self, other: Self, direction: Direction) -> Self;
+
+    /// Whether it is the better guess of the two. Of bounds, that proves nothing.
+    fn beats(&self, other: &Self, direction: Direction) -> bool;
+    fn may_equal(&self, other: &Self) -> bool;
+
+    /// The values of a solution in this arithmetic.
+    fn values_of(solution: &Solution) -> Option<&[Self]>;
 
     /// The words that it takes beyond its own size.
     fn words(&self) -> usize {
@@ -138,6 +146,25 @@ impl Number for Bounds {
             Direction::Min => Bounds::new(lesser(self.lower, other.lower), lesser(self.upper, other.upper)),
             Direction::Max => Bounds::new(greater(self.lower, other.lower), greater(self.upper, other.upper)),
         }
+    }
+
+    fn beats(&self, other: &Bounds, direction: Direction) -> bool {
+        // A point that ties with the other's end is the exact extreme, which the other is not.
+        match direction {
+            Direction::Min => (self.upper, self.lower) < (other.upper, other.lower),
+            Direction::Max => (self.lower, self.upper) > (other.lower, other.upper),
+        }
+    }
+
+    fn may_equal(&self, other: &Bounds) -> bool {
+        let is_extreme = |it: &Bounds| [Bounds::ZERO, Bounds::ONE, Bounds::INFINITY].contains(it);
+        self.lower <= other.upper
+            && other.lower <= self.upper
+            && (self == other || !is_extreme(self) && !is_extreme(other))
+    }
+
+    fn values_of(solution: &Solution) -> Option<&[Bounds]> {
+        if let Solution::Floating(values) = solution { Some(values) } else { None }
     }
 
     fn solve(system: &System<Bounds>, aim: Aim, meter: &mut Meter) -> Result<Vec<Bounds>, Stop> {

@@ -31,11 +31,11 @@ pub(super) fn collapsible<N: Number>(
     }
     let stays =
         |row: usize| !equations.leaves(row) && (direction == Direction::Max || system.constants[row] == N::ZERO);
-    let allowed: Vec<bool> = rows.map(stays).collect();
+    let mut allowed: Vec<bool> = rows.map(stays).collect();
     if !allowed.contains(&true) {
         return Ok(Vec::new());
     }
-    end_components(&Predecessors::new(equations), allowed, meter)
+    end_components(&Predecessors::new(equations), &mut allowed, meter)
 }
 
 /// The value of each unknown that the graph decides, if there is one. Nothing is left to collapse.

@@ -37,7 +37,7 @@ pub fn step<N: Number>(
 
 /// The best over a state's choices of the reward plus the expected value of the target.
 #[inline]
-pub fn best_choice<N: Number>(
+fn best_choice<N: Number>(
     matrix: &Matrix,
     state: StateId,
     values: &[N],
@@ -50,7 +50,7 @@ pub fn best_choice<N: Number>(
 }
 
 #[inline(always)]
-pub(super) fn choice_value<N: Number>(
+pub(crate) fn choice_value<N: Number>(
     matrix: &Matrix,
     choice: usize,
     values: &[N],

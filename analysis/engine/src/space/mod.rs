@@ -92,6 +92,11 @@ impl StateSpace {
         self.layout.unpack(self.packed(state))
     }
 
+    pub fn find(&self, values: &[i64]) -> Option<StateId> {
+        let packed = self.layout.pack(values.iter().copied());
+        self.states.chunks_exact(packed.len()).position(|state| state == packed).map(StateId::new)
+    }
+
     pub fn valuation(&self, state: StateId) -> impl Valuation {
         Packed(&self.layout, self.packed(state))
     }

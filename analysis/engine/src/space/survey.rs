@@ -7,6 +7,7 @@ use probity_model::{CommandId, Expr, ProgramKind, Truth};
 use super::StateSpace;
 use super::code::Machine;
 use super::compiled::Compiled;
+use crate::evidence::Graph;
 use crate::logic::{Arithmetic, Checker, Solutions};
 use crate::matrix::StateId;
 use crate::{Failure, Meter};
@@ -24,6 +25,7 @@ pub struct Questions {
 pub struct Survey {
     /// With a choice's equal targets counted once.
     pub transitions: usize,
+    pub graph: Graph,
     /// The least and the greatest value of each variable.
     pub ranges: Vec<(i64, i64)>,
     pub commands: Vec<Usage>,
@@ -93,7 +95,7 @@ impl StateSpace {
         let deadlocks = stuck.next().map(|first| (1 + stuck.count(), self.values_on_path_to(first)));
         let labels =
             questions.labels.iter().map(|label| self.count(label.as_ref(), meter)).collect::<Result<_, _>>()?;
-        Ok(Survey { transitions, ranges, commands, labels, deadlocks, overlaps })
+        Ok(Survey { graph: Graph::of_space(self), transitions, ranges, commands, labels, deadlocks, overlaps })
     }
 
     fn count(&self, label: Option<&Expr>, meter: &Meter) -> Result<Option<usize>, Failure> {

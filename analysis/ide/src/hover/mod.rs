@@ -59,11 +59,14 @@ impl Workspace {
             });
             let is_timed =
                 check.pairing.model().is_some_and(|model| outline_of(&self.db, model).model_type.has_real_time());
+            let standing = self.standing(check)?;
+            let game = sections.is_empty().then(|| self.describe_game(&standing)).flatten();
             let reading = property.and_then(|property| english::sentence(property.value(), has_choices, is_timed));
             sections.push(
                 reading
                     .into_iter()
-                    .chain([self.describe_standing(&self.standing(check)?)])
+                    .chain([self.describe_standing(&standing)])
+                    .chain(game)
                     .collect::<Vec<_>>()
                     .join("\n\n"),
             );
@@ -82,4 +85,11 @@ impl Workspace {
 /// Users' text, as inline code that it cannot break out of.
 fn code(text: &str) -> String {
     format!("`{}`", crate::report::one_line(text, 120).replace('`', "'"))
+}
+
+/// Text that Markdown shows as it is.
+fn plain(text: &str) -> String {
+    text.chars()
+        .flat_map(|character| "\\<[*_`#".contains(character).then_some('\\').into_iter().chain([character]))
+        .collect()
 }

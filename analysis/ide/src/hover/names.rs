@@ -199,8 +199,5 @@ fn comment_on(node: Node) -> Option<String> {
         lines.reverse();
         lines.join(" ")
     };
-    let escaped =
-        |character: char| if "\\<[*_`#".contains(character) { format!("\\{character}") } else { character.to_string() };
-    Some(after.unwrap_or_else(above).chars().map(escaped).collect::<String>())
-        .filter(|comment| comment.contains(char::is_alphanumeric))
+    Some(super::plain(&after.unwrap_or_else(above))).filter(|comment| comment.contains(char::is_alphanumeric))
 }

@@ -1,23 +1,51 @@
-//! The value or the state count of a part of a property.
+//! What a hover has to work out: the value or state count of a part of a property, and its game.
 //!
-//! It is a check of its own on the state space that the whole property has left in the cache.
+//! Each is a check of its own on the state space that the whole property has left in the cache.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use probity_checks::{Goal, Request, Verdict};
-use probity_engine::space::Scope;
+use probity_checks::{Goal, Outcome, Request, Verdict};
 use probity_model::{Expr, FilterOperator, Job, Query, Type};
 use probity_semantics::{Check, lower_expressions};
 use probity_syntax::Node;
 
 use super::code;
-use crate::Workspace;
+use crate::evidence::Scribe;
 use crate::report::numbers;
+use crate::workspace::shared_scope;
+use crate::{Standing, Workspace};
 
 /// A small model's answer comes within this. A large one's is there at the next hover.
 const PATIENCE: Duration = Duration::from_millis(8);
 
+/// The game is in fractions, which a larger model may not afford for a mere hover.
+const MOST_STATES_PLAYED: usize = 2000;
+
 impl Workspace {
+    fn aside(&self, job: Job, goal: Goal) -> Option<Arc<Outcome>> {
+        let request =
+            Request { shared: shared_scope(&job), job, goal, limits: self.options.automatic, is_watched: false };
+        let key = self.runner.submit(request);
+        self.aside.set(Some(key));
+        self.runner.wait(key, PATIENCE)
+    }
+
+    /// Who wins the game on a property, and how it starts.
+    pub(super) fn describe_game(&self, standing: &Standing) -> Option<String> {
+        let (report, model) = (standing.report()?, standing.check.pairing.model()?);
+        let (job, outcome) = report.run.as_ref().filter(|(job, _)| job.property.has_query())?;
+        let winner = [(Verdict::Holds, "verifier"), (Verdict::Violated, "refuter")]
+            .into_iter()
+            .find(|it| it.0 == report.verdict)?
+            .1;
+        let played = (outcome.size?.states <= MOST_STATES_PLAYED)
+            .then(|| self.aside(job.clone(), Goal::Play(Vec::new())))
+            .flatten();
+        let opening = played.and_then(|it| Some(Scribe::new(&self.db, model, &job.program).opening(it.play.as_ref()?)));
+        Some(opening.map_or(format!("The {winner} wins the game; `Play` shows how."), |text| super::plain(&text)))
+    }
+
     pub(super) fn describe_subformula(&self, check: &Check, node: Node) -> Option<String> {
         let constants = check.settings.constants.fixed();
         let part =
@@ -36,16 +64,7 @@ impl Workspace {
         let count =
             |value| Expr::query(Query::Filter { operator: FilterOperator::Count, value, states: Expr::literal(true) });
         let job = Job { property: if is_condition { count(part) } else { part }, ..job.clone() };
-        let request = Request {
-            job,
-            goal: Goal::Verdict,
-            limits: self.options.automatic,
-            shared: Some(Scope::everything()),
-            is_watched: false,
-        };
-        let key = self.runner.submit(request);
-        self.aside.set(Some(key));
-        let Some(result) = self.runner.wait(key, PATIENCE) else {
+        let Some(result) = self.aside(job, Goal::Verdict) else {
             return Some(format!("{text} is being worked out; hover again in a moment"));
         };
         let range = result.range().filter(|_| result.verdict() == Verdict::Value)?;

@@ -1,5 +1,6 @@
 //! A check's result in words, with ids turned back into places.
 
+pub mod expression;
 pub mod faults;
 pub mod numbers;
 pub mod survey;
@@ -169,7 +170,7 @@ pub(crate) fn shown_value(job: &Job, outcome: &Outcome) -> Option<String> {
     Some(side.unwrap_or(text))
 }
 
-fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Location) -> Diagnostic {
+pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Location) -> Diagnostic {
     let (code, message, help) = match reason {
         Reason::Stopped(stop, phase, states) => {
             let doing = match phase {

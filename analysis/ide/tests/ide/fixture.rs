@@ -53,7 +53,10 @@ impl Fixture {
 
     pub fn with_trigger(model: &str, properties: &str, trigger: Trigger) -> Fixture {
         let (folder, (notify, news)) = (tempfile::tempdir().unwrap(), channel());
-        let mut workspace = Workspace::new(Options { trigger, ..Options::new(1 << 30) }, move || _ = notify.send(()));
+        let mut workspace =
+            Workspace::new(Options { trigger, ..Options::new(1 << 30, folder.path().join("cache")) }, move || {
+                _ = notify.send(())
+            });
         let mut open = |name: &str, language, text: &str| {
             let path = folder.path().join("project").join(name);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();

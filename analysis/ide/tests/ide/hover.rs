@@ -42,7 +42,7 @@ fn names_in_a_model() {
         - A variable of `second`
         - Reachable: 0 to 4
 
-        The action `rest` is shared by `first`, `second`, which take it together.
+        The action `rest` is shared by `first` and `second`, which take it together.
 
         The action `hop` belongs to `second` alone.
 
@@ -99,6 +99,12 @@ fn parts_of_a_property() {
 }
 
 #[test]
+fn a_threshold_says_who_wins_its_game_and_how_it_starts() {
+    let text = hover(COIN, "$0P>0.2 [ X s=1 ]");
+    assert!(text.contains("The verifier wins the game. The first move: The verifier shares the bound out"), "{text}");
+}
+
+#[test]
 fn properties_in_plain_english() {
     let properties = [
         "P>=0.99 [ F<=10 \"done\" ]",
@@ -113,11 +119,11 @@ fn properties_in_plain_english() {
         .map(|property| hover(RING, &format!("\"name$0\": {property}")).lines().next().unwrap().to_owned() + "\n");
     expect![[r#"
         Under every scheduler, the probability that `"done"` holds within `10` steps is at least `0.99`.
-        The greatest probability that `!tired` holds until `right=1` holds sometime between `2` and `4` steps, over all schedulers.
+        The greatest possible probability that `!tired` holds until `right=1` holds sometime between `2` and `4` steps.
         Under every scheduler, the probability that (under every scheduler, the probability that `tired` holds in the next state is above `0`) forever is below `p`.
-        The least expected reward `"steps"` until `"done"` holds, over all schedulers.
-        The greatest expected reward in the first `N` steps, over all schedulers divided by `2`.
+        The least possible expected reward `"steps"` until `"done"` holds.
+        The greatest possible expected reward in the first `N` steps divided by `2`.
         In every reachable state where `right>0` holds, if `tired` holds, then (under every scheduler, the probability that `left=1` holds until `right=1` holds, or else all along is at least `1`).
-        The least probability that `tired` holds sometime after at least `3` steps, over all schedulers.
+        The least possible probability that `tired` holds sometime after at least `3` steps.
     "#]].assert_eq(&sentences.concat());
 }

@@ -78,8 +78,8 @@ fn lenses_show_what_a_file_is_checked_with() {
     expect![[r#"
         Set p…
         Model: m.prism | Set p…
-        25 states, 41 choices, 81 transitions | p=0.5
-        Run all | Model: m.prism | p=1/2 | Run
+        25 states, 41 choices, 81 transitions | Picture | p=0.5
+        Run all | Model: m.prism | p=1/2 | Run | Strategy | Picture
     "#]]
     .assert_eq(&(titles("Pmax=? [ F \"done\" ]") + &titles("//! const: p=1/2\nPmax=? [ F \"done\" ]")));
 }

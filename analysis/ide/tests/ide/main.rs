@@ -2,7 +2,9 @@
 
 mod actions;
 mod completion;
+mod evidence;
 mod fixture;
+mod game;
 mod hover;
 mod incremental;
 mod lints;

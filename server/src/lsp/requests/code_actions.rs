@@ -2,10 +2,14 @@
 
 use tower_lsp_server::ls_types::*;
 
+use crate::lsp::evidence;
 use crate::lsp::state::State;
 use crate::lsp::{commands, convert};
 
 pub fn code_actions(state: &mut State, params: CodeActionParams) -> Option<CodeActionResponse> {
+    if let Some(offers) = evidence::offers(state, &params.text_document.uri, Some(params.range.start.line)) {
+        return Some(offers.into_iter().map(|(_, command)| CodeActionOrCommand::Command(command)).collect());
+    }
     let (uri, file) = (&params.text_document.uri, state.file(&params.text_document.uri)?);
     if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
         return None;

@@ -2,9 +2,11 @@
 
 use tower_lsp_server::ls_types::*;
 
+use crate::lsp::evidence;
 use crate::lsp::state::State;
 
 pub fn hover(state: &mut State, params: HoverParams) -> Option<Hover> {
+    evidence::select_at(state, &params.text_document_position_params);
     let (file, offset) = state.cursor(&params.text_document_position_params)?;
     let hover = state.workspace.hover(file, offset)?;
     Some(Hover {

@@ -2,9 +2,17 @@
 
 use tower_lsp_server::ls_types::*;
 
+use crate::lsp::evidence;
 use crate::lsp::state::State;
 
 pub fn definition(state: &mut State, params: GotoDefinitionParams) -> Option<GotoDefinitionResponse> {
+    if let Some(path) = evidence::select_at(state, &params.text_document_position_params) {
+        let line = params.text_document_position_params.position.line as usize;
+        return Some(GotoDefinitionResponse::Array(locations(
+            state,
+            state.workspace.evidence_definitions(&path, line),
+        )));
+    }
     let (file, offset) = state.cursor(&params.text_document_position_params)?;
     Some(GotoDefinitionResponse::Array(locations(state, state.workspace.definitions(file, offset))))
 }
@@ -16,6 +24,7 @@ pub fn references(state: &mut State, params: ReferenceParams) -> Option<Vec<Loca
 }
 
 pub fn highlights(state: &mut State, params: DocumentHighlightParams) -> Option<Vec<DocumentHighlight>> {
+    evidence::select_at(state, &params.text_document_position_params);
     let ((file, offset), converter) = (state.cursor(&params.text_document_position_params)?, state.converter());
     let highlight = |(span, writes)| DocumentHighlight {
         range: converter.range(file, span),

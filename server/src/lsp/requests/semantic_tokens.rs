@@ -4,6 +4,7 @@ use probity_ide::Colour;
 use probity_syntax::{PositionEncoding, Span};
 use tower_lsp_server::ls_types::*;
 
+use crate::lsp::evidence;
 use crate::lsp::state::State;
 
 /// In the order of [`Colour`], with a constant being a variable that is read-only.
@@ -36,11 +37,17 @@ pub fn semantic_token_options() -> SemanticTokensOptions {
 }
 
 pub fn semantic_tokens(state: &mut State, params: SemanticTokensParams) -> Option<SemanticTokensResult> {
+    if let Some(path) = evidence::path(&params.text_document.uri) {
+        return state.workspace.evidence_colours(&path).map(|(text, colours)| encode(state, &text, colours));
+    }
     let file = state.file(&params.text_document.uri)?;
-    let text = file.syntax(state.workspace.db()).text();
+    Some(encode(state, file.syntax(state.workspace.db()).text(), state.workspace.colours(file)))
+}
+
+fn encode(state: &State, text: &str, colours: Vec<(Span, Colour)>) -> SemanticTokensResult {
     let units = |text: &str| if state.encoding == PositionEncoding::Utf8 || text.is_ascii() { text.len() } else { text.encode_utf16().count() } as u32;
     let mut previous = 0;
-    let data = state.workspace.colours(file).into_iter().map(|(span, colour)| {
+    let data = colours.into_iter().map(|(span, colour)| {
         let passed = &text[Span::new(std::mem::replace(&mut previous, span.start), span.start)];
         let on_line = passed.rfind(['\r', '\n']).map_or(passed, |at| &passed[at + 1..]);
         let lines = if on_line.len() == passed.len() {
@@ -56,5 +63,5 @@ pub fn semantic_tokens(state: &mut State, params: SemanticTokensParams) -> Optio
             token_modifiers_bitset: (colour == Colour::Constant).into(),
         }
     });
-    Some(SemanticTokens { result_id: None, data: data.collect() }.into())
+    SemanticTokens { result_id: None, data: data.collect() }.into()
 }

@@ -1,0 +1,78 @@
+//! Names the commands behind a step between two states, by the reference semantics.
+
+use probity_model::{ActionId, CommandId, Program, ProgramKind, Real};
+
+use crate::matrix::StateId;
+use crate::moves::{Move, both, moves, share};
+use crate::space::StateSpace;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step {
+    pub state: Vec<i64>,
+    /// `None` for a path's first state.
+    pub via: Option<Via>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Via {
+    pub action: Option<ActionId>,
+    /// Several where they synchronise, or where a chain's overlapping commands lead to one state. None in a deadlock.
+    pub commands: Vec<CommandId>,
+    pub probability: Real,
+}
+
+/// The moves that make up a state's choice, which is counted within the state.
+pub(crate) fn moves_of_choice(program: &Program, state: &[i64], choice: usize) -> Vec<Move> {
+    let all = moves(program, state).unwrap_or_default();
+    if program.kind == ProgramKind::Chain { all } else { all.into_iter().skip(choice).take(1).collect() }
+}
+
+/// How equally likely moves lead to a state.
+pub(crate) fn via(moves: &[Move], to: &[i64]) -> Via {
+    let mut via =
+        Via { action: None, commands: Vec::new(), probability: if moves.is_empty() { Real::ONE } else { Real::ZERO } };
+    for (taken, outcome) in moves
+        .iter()
+        .flat_map(|it| it.outcomes.iter().map(move |outcome| (it, outcome)))
+        .filter(|(_, it)| it.state == to)
+    {
+        via.action = if via.commands.is_empty() { taken.action } else { via.action };
+        via.commands.extend(&taken.commands);
+        via.probability = sum(&via.probability, &both(&outcome.probability, &share(1, moves.len())));
+    }
+    via.commands.sort_unstable();
+    via.commands.dedup();
+    via
+}
+
+/// The values of some targets of a choice, and the way to each.
+pub(crate) fn steps_via(
+    space: &StateSpace,
+    state: StateId,
+    choice: usize,
+    targets: &[StateId],
+) -> Vec<(Vec<i64>, Via)> {
+    let taken = || moves_of_choice(space.program(), &space.values(state), choice - space.matrix().choices(state).start);
+    let moves = if targets.is_empty() { Vec::new() } else { taken() };
+    targets.iter().map(|&target| (space.values(target), via(&moves, &space.values(target)))).collect()
+}
+
+pub(crate) fn sum(first: &Real, second: &Real) -> Real {
+    first.plus(second).expect("probabilities are finite")
+}
+
+/// The steps of a path that no scheduler is given for: each by the first choice that makes it.
+pub fn trace(program: &Program, states: &[Vec<i64>]) -> Vec<Step> {
+    let step = |index: usize| {
+        let via = index.checked_sub(1).map(|before| {
+            let all = moves(program, &states[before]).unwrap_or_default();
+            let first = all.iter().position(|it| it.outcomes.iter().any(|outcome| outcome.state == states[index]));
+            via(
+                first.filter(|_| program.kind == ProgramKind::Decisions).map_or(&all[..], |first| &all[first..=first]),
+                &states[index],
+            )
+        });
+        Step { state: states[index].clone(), via }
+    };
+    (0..states.len()).map(step).collect()
+}

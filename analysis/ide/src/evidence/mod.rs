@@ -1,0 +1,301 @@
+//! Evidence in the editor: asking for it, and the documents that it has been written to.
+//!
+//! `page`, `wording`, `commentary` and `picture` turn the engine's evidence into text and drawings, for the
+//! command line too. `reading` has the editor's features inside a document.
+
+mod commentary;
+mod page;
+mod picture;
+mod reading;
+mod shelf;
+mod wording;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use probity_checks::{Goal, Limits, Outcome, Reason, Request, Status, Verdict};
+use probity_model::{Fingerprint, Job, Type};
+use probity_semantics::{Check, Code, Constants, Diagnostic, Location, SourceFile, locate, lower_model};
+
+pub use self::page::{Line, Link, Page, Scribe};
+pub use self::picture::{Picture, dot, draw};
+use crate::report::{Report, faults, one_line, survey, unsettled};
+use crate::workspace::shared_scope;
+use crate::{Standing, Workspace};
+
+pub const EXTENSION: &str = "pevidence";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wish {
+    Explain,
+    Play,
+    Draw,
+}
+
+/// What has become ready to show.
+pub enum Showing {
+    /// With the line to start at.
+    Document(PathBuf, usize),
+    Picture(Picture, Vec<Option<Location>>),
+}
+
+/// What a page is about.
+#[derive(Clone)]
+pub struct Subject {
+    /// The property file, or the model itself.
+    pub file: SourceFile,
+    pub model: SourceFile,
+    pub constants: Constants,
+    /// The property's text, and its truth.
+    pub property: (String, Option<bool>),
+    /// What the property's verdict is found by, for as long as it is current.
+    pub origin: Fingerprint,
+    pub job: Job,
+    pub goal: Goal,
+}
+
+#[derive(Default)]
+pub(crate) struct Library {
+    /// The newest last.
+    documents: Vec<(PathBuf, Arc<(Subject, Page)>)>,
+    awaited: Vec<(Subject, Wish)>,
+    selected: Option<(PathBuf, usize)>,
+}
+
+impl Subject {
+    /// The evidence for a check that has run. For a fault, that is the path which its verdict already has.
+    pub fn of(db: &dyn probity_semantics::Db, check: &Check, report: &Report, wish: Wish) -> Result<Subject, String> {
+        let no_evidence = || {
+            format!(
+                "there is no evidence for the verdict `{}`: {}",
+                report.verdict.name(),
+                report.message.as_deref().unwrap_or_default()
+            )
+        };
+        let ((job, outcome), model) = report.run.as_ref().zip(check.pairing.model()).ok_or_else(no_evidence)?;
+        let goal = match (&outcome.reason, wish) {
+            (None, Wish::Play) if job.property.ty() != Type::Bool => {
+                return Err("only a property that is true or false can be played; give it a threshold".to_owned());
+            }
+            (None, Wish::Play) => Goal::Play(Vec::new()),
+            (None, _) => Goal::Evidence(None),
+            (Some(Reason::Fault(fault)), Wish::Explain | Wish::Draw) if !fault.path.is_empty() => Goal::Verdict,
+            _ => return Err(no_evidence()),
+        };
+        let truth = (job.property.ty() == Type::Bool).then_some(report.verdict == Verdict::Holds);
+        let property = (one_line(&check.file.syntax(db).text()[check.formula], 160), truth);
+        Ok(Subject {
+            file: check.file,
+            model,
+            constants: report.constants.clone(),
+            property,
+            origin: Goal::Verdict.key(job),
+            job: job.clone(),
+            goal,
+        })
+    }
+
+    fn key(&self) -> Fingerprint {
+        self.goal.key(&self.job)
+    }
+
+    pub fn request(&self, limits: Limits) -> Request {
+        Request { job: self.job.clone(), goal: self.goal.clone(), limits, shared: None, is_watched: false }
+    }
+
+    pub fn page(&self, db: &dyn probity_semantics::Db, outcome: &Outcome, limits: Limits) -> Result<Page, String> {
+        let (scribe, place) = (Scribe::new(db, self.model, &self.job.program), survey::headline(db, self.model));
+        let deadlock = outcome.survey.as_ref().map(|survey| &survey.deadlocks);
+        match (&outcome.reason, &outcome.evidence, &outcome.play, &self.goal) {
+            (Some(Reason::Fault(fault)), ..) => {
+                let message = faults::fault(db, self.model, &self.job.program, fault, place).message;
+                if fault.path.is_empty() {
+                    Err(message)
+                } else {
+                    Ok(scribe.fault(("Path to the fault", &message), &self.constants, &fault.path, Some(fault.site)))
+                }
+            }
+            (Some(reason), ..) => Err(unsettled(reason, &self.job, limits, place).message),
+            (_, Some(evidence), _, Goal::Evidence(state)) => Ok(scribe.evidence(
+                (&self.property.0, if state.is_some() { evidence.truth } else { self.property.1 }),
+                &self.constants,
+                evidence,
+            )),
+            (_, _, Some(play), Goal::Play(picks)) => Ok(scribe.play(&self.property.0, &self.constants, play, picks)),
+            _ => match deadlock {
+                Some(Some((_, path))) => {
+                    Ok(scribe.fault(("Path to the deadlock", "no command is enabled"), &self.constants, path, None))
+                }
+                _ => Err("the model has no fault and no deadlock".to_owned()),
+            },
+        }
+    }
+}
+
+impl Workspace {
+    /// Asks for a property's evidence, or with none for a model's. [`Workspace::take_showings`] has the answer.
+    pub fn wish(&self, file: SourceFile, index: Option<usize>, wish: Wish) -> Result<(), String> {
+        let subject = match index.and_then(|index| self.standing(self.checks(file).get(index)?)) {
+            Some(standing) => Subject::of(
+                &self.db,
+                standing.check,
+                standing.report().ok_or("this property has no current verdict; run it first")?,
+                wish,
+            )?,
+            None => {
+                let Request { job, goal, .. } = self
+                    .survey_request(file, self.options.manual)
+                    .ok_or("name a property, or a model that can be built")?;
+                Subject {
+                    file,
+                    model: file,
+                    constants: self.model_constants(file),
+                    property: Default::default(),
+                    origin: goal.key(&job),
+                    job,
+                    goal,
+                }
+            }
+        };
+        self.await_subject(subject, wish);
+        Ok(())
+    }
+
+    fn await_subject(&self, subject: Subject, wish: Wish) {
+        self.submit_subject(&subject, self.options.manual);
+        self.library.borrow_mut().awaited.push((subject, wish));
+    }
+
+    fn submit_subject(&self, subject: &Subject, limits: Limits) {
+        self.runner.submit(Request { shared: shared_scope(&subject.job), ..subject.request(limits) });
+    }
+
+    /// Starts the counterexamples of the violated properties, and gives the keys of all evidence that is wanted.
+    pub(crate) fn wanted_evidence(&self, standings: &[Standing]) -> Vec<Fingerprint> {
+        let violated =
+            standings.iter().filter_map(|standing| self.counterexample_subject(standing.check, standing.report()?));
+        let unknown = |subject: &Subject| {
+            self.runner.status(subject.key()).is_none().then(|| self.submit_subject(subject, self.options.automatic))
+        };
+        let mut keys: Vec<Fingerprint> =
+            violated.inspect(|subject| _ = unknown(subject)).map(|subject| subject.key()).collect();
+        let mut library = self.library.borrow_mut();
+        library.awaited.retain(|(subject, _)| !self.is_outdated(subject));
+        keys.extend(library.awaited.iter().map(|(subject, _)| subject.key()));
+        keys
+    }
+
+    /// Gives up on what was asked for from this file.
+    pub(crate) fn withdraw_wishes(&self, file: SourceFile) {
+        self.library.borrow_mut().awaited.retain(|(subject, _)| subject.file != file);
+    }
+
+    fn counterexample_subject(&self, check: &Check, report: &Report) -> Option<Subject> {
+        (report.verdict == Verdict::Violated).then(|| Subject::of(&self.db, check, report, Wish::Explain).ok())?
+    }
+
+    pub fn take_showings(&self) -> Vec<Result<Showing, String>> {
+        let is_pending =
+            |subject: &Subject| matches!(self.runner.status(subject.key()), Some(Status::Queued | Status::Running(..)));
+        let ready: Vec<_> =
+            self.library.borrow_mut().awaited.extract_if(.., |(subject, _)| !is_pending(subject)).collect();
+        let show = |(subject, wish): (Subject, Wish)| {
+            let Some(Status::Done(outcome, limits)) = self.runner.status(subject.key()) else {
+                return Err("the evidence was cancelled".to_owned());
+            };
+            if let (Wish::Draw, Some(survey)) = (wish, &outcome.survey) {
+                return Ok(self.drawing(&subject, "The state space", &survey.graph));
+            }
+            let page = subject.page(&self.db, &outcome, limits)?;
+            let start =
+                page.lines.iter().position(|line| matches!(line.links.first(), Some((_, Link::Play(_))))).unwrap_or(0);
+            let start = if wish == Wish::Play && start == 0 { page.lines.len() - 1 } else { start };
+            Ok(if wish == Wish::Draw {
+                self.drawing(&subject, &page.title, &page.graph)
+            } else {
+                Showing::Document(self.shelve(subject, page)?, start)
+            })
+        };
+        ready.into_iter().map(show).collect()
+    }
+
+    fn drawing(&self, subject: &Subject, title: &str, graph: &probity_engine::evidence::Graph) -> Showing {
+        let picture = draw(&subject.job.program, title, graph);
+        let places = picture.targets.iter().map(|&site| Some(locate(&self.db, subject.model, site)?.0)).collect();
+        Showing::Picture(picture, places)
+    }
+
+    /// For an editor that cannot show a picture itself.
+    pub fn write_picture(&self, picture: &Picture) -> Result<PathBuf, String> {
+        shelf::write(&self.options.cache, "picture", "svg", &picture.svg)
+    }
+
+    fn shelve(&self, subject: Subject, page: Page) -> Result<PathBuf, String> {
+        let stem = subject.file.path(&self.db).file_stem().unwrap_or_default().to_string_lossy();
+        let path = shelf::write(&self.options.cache, &format!("{stem}-{}", page.kind), EXTENSION, &page.text())?;
+        let documents = &mut self.library.borrow_mut().documents;
+        documents.retain(|(other, _)| *other != path);
+        documents.drain(..documents.len().saturating_sub(shelf::MOST_FILES - 1));
+        documents.push((path.clone(), Arc::new((subject, page))));
+        Ok(path)
+    }
+
+    fn shelved(&self, path: &Path) -> Option<Arc<(Subject, Page)>> {
+        self.library.borrow().documents.iter().find(|(other, _)| other == path).map(|(_, document)| document.clone())
+    }
+
+    /// Whether the model or the property has changed its meaning since.
+    fn is_outdated(&self, subject: &Subject) -> bool {
+        let is_gone = |file| {
+            !self
+                .checks(file)
+                .iter()
+                .flat_map(|check| self.jobs(check))
+                .any(|(_, job)| job.is_ok_and(|job| Goal::Verdict.key(&job) == subject.origin))
+        };
+        lower_model(&self.db, subject.model, &subject.constants).as_ref() != Some(&subject.job.program)
+            || subject.file != subject.model && is_gone(subject.file)
+    }
+
+    /// Links a violation to its counterexample once that is there, and gives the marks on the commands to blame.
+    pub(crate) fn link_counterexample(
+        &self,
+        check: &Check,
+        report: &Report,
+        violation: &mut Diagnostic,
+    ) -> Option<Vec<Diagnostic>> {
+        let subject = self.counterexample_subject(check, report)?;
+        let Status::Done(outcome, limits) = self.runner.status(subject.key())? else { return None };
+        let is_it = |entry: &&(PathBuf, Arc<(Subject, Page)>)| {
+            entry.1.0.file == subject.file && entry.1.0.key() == subject.key() && entry.0.exists()
+        };
+        let known = self.library.borrow().documents.iter().rfind(is_it).map(|(path, _)| path.clone());
+        let path = known.or_else(|| self.shelve(subject.clone(), subject.page(&self.db, &outcome, limits).ok()?).ok());
+        violation.evidence = path.and_then(|path| Some((self.shelved(&path)?.1.last_state? as u32, path)));
+
+        let mut marks = Vec::new();
+        for (site, share) in outcome.evidence.as_ref()?.paths.iter().flat_map(wording::shares).take(5) {
+            let (place, _) = locate(&self.db, subject.model, site)?;
+            violation.related(place, format!("this command carries {share} of the counterexample"));
+            let mark = Diagnostic::new(
+                Code::Blamed,
+                place,
+                format!("this command carries {share} of the counterexample to {}", subject.property.0),
+            );
+            marks.push_mut(mark).related(violation.location, "the violated property");
+        }
+        Some(marks)
+    }
+
+    /// The titles of the lenses that a verdict has evidence for.
+    pub(crate) fn evidence_lenses(&self, check: &Check, report: &Report) -> Vec<(&'static str, Wish)> {
+        let Ok(subject) = Subject::of(&self.db, check, report, Wish::Explain) else { return Vec::new() };
+        let has_choices = subject.job.program.kind == probity_model::ProgramKind::Decisions;
+        match (&subject.goal, subject.property.1) {
+            (Goal::Verdict, _) => vec![("Path to the fault", Wish::Explain)],
+            _ if !subject.job.property.has_query() => Vec::new(),
+            (_, None) => vec![(if has_choices { "Strategy" } else { "Details" }, Wish::Explain)],
+            (_, truth) => vec![(wording::kind(truth), Wish::Explain), ("Play", Wish::Play)],
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! An evidence document: lines of text, each of which may stand for a state and lead to commands.
+
+use probity_engine::evidence::{Graph, Step, Via};
+use probity_model::{ActionId, CommandId, Expr, Program, Real, Site};
+use probity_semantics::{Constants, Db, SourceFile, locate};
+use probity_syntax::{Document, PositionEncoding};
+
+use crate::report::numbers;
+
+#[derive(Clone, Debug, Default)]
+pub struct Page {
+    /// `Counterexample`, `Witness`, `Strategy` and so on.
+    pub kind: &'static str,
+    pub title: String,
+    pub lines: Vec<Line>,
+    /// The line of the state at which the first path ends.
+    pub last_state: Option<usize>,
+    pub graph: Graph,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Line {
+    pub text: String,
+    pub state: Option<Vec<i64>>,
+    pub sites: Vec<Site>,
+    pub links: Vec<(String, Link)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Link {
+    /// The evidence for a nested formula in the line's state.
+    Open(Expr),
+    /// The game after these picks.
+    Play(Vec<usize>),
+    Picture,
+}
+
+/// Writes a page about one model.
+pub struct Scribe<'a> {
+    pub db: &'a dyn Db,
+    pub model: SourceFile,
+    pub program: &'a Program,
+    pub page: Page,
+    /// The nested formulas that can be opened at a step.
+    pub(super) nested: Vec<(String, Link)>,
+    lines_of_model: Document,
+}
+
+/// A longer path is shown by its two ends.
+const LONGEST_PATH: usize = 2000;
+
+impl Page {
+    pub fn text(&self) -> String {
+        self.lines.iter().map(|line| format!("{}\n", line.text)).collect()
+    }
+}
+
+impl<'a> Scribe<'a> {
+    pub fn new(db: &'a dyn Db, model: SourceFile, program: &'a Program) -> Scribe<'a> {
+        let lines_of_model = Document::new(model.syntax(db).language(), model.syntax(db).text());
+        Scribe { db, model, program, page: Page::default(), nested: Vec::new(), lines_of_model }
+    }
+
+    pub(super) fn title(&mut self, kind: &'static str, title: String, constants: &Constants) {
+        self.line(format!("# {title}"));
+        let with = if constants.0.is_empty() { String::new() } else { format!(" with {constants}") };
+        self.line(format!("Model: {}{with}", self.model_name()));
+        (self.page.kind, self.page.title) = (kind, title);
+    }
+
+    fn model_name(&self) -> String {
+        self.model.path(self.db).file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ")
+    }
+
+    pub(super) fn line(&mut self, text: String) -> &mut Line {
+        self.page.lines.push_mut(Line { text, ..Line::default() })
+    }
+
+    /// After an empty line, and wrapped.
+    pub(super) fn paragraph(&mut self, text: &str) {
+        self.line(String::new());
+        self.line(String::new());
+        for word in text.split(' ') {
+            match self.page.lines.last_mut().filter(|line| line.text.len() + word.len() < 100 || word.starts_with('#'))
+            {
+                Some(line) => line.text += &format!("{}{word}", if line.text.is_empty() { "" } else { " " }),
+                None => _ = self.line(word.to_owned()),
+            }
+        }
+    }
+
+    pub(super) fn heading(&mut self, text: &str) {
+        self.line(String::new());
+        self.line(format!("## {text}"));
+    }
+
+    /// The line of a site in the model, counted from 1.
+    pub fn line_of(&self, site: Site) -> Option<u32> {
+        Some(
+            self.lines_of_model.position(locate(self.db, self.model, site)?.0.span.start, PositionEncoding::Utf8).line
+                + 1,
+        )
+    }
+
+    /// `robot.prism:17, 23`
+    pub(super) fn place(&self, sites: &[Site]) -> String {
+        let mut lines: Vec<String> =
+            sites.iter().filter_map(|&site| self.line_of(site)).map(|line| line.to_string()).collect();
+        lines.dedup();
+        format!("{}:{}", self.model_name(), lines.join(","))
+    }
+
+    pub fn action(&self, action: Option<ActionId>) -> &'a str {
+        action.map_or("", |action| &self.program.actions[action.index()])
+    }
+
+    /// `[north] robot.prism:17`
+    pub(super) fn source(&self, action: Option<ActionId>, commands: &[CommandId]) -> String {
+        if commands.is_empty() {
+            "deadlock".to_owned()
+        } else {
+            format!("[{}] {}", self.action(action), self.place(&sites(commands)))
+        }
+    }
+
+    /// A numbered line for a state, with more columns after it.
+    pub(super) fn state_line(&mut self, number: u64, state: &[i64], columns: &[String], commands: &[CommandId]) {
+        let text = columns.iter().fold(format!(" {number:>3}  {}", self.program.describe(state)), |text, column| {
+            format!("{text} | {column}")
+        });
+        self.page.lines.push(Line {
+            text,
+            state: Some(state.to_vec()),
+            sites: sites(commands),
+            links: self.nested.clone(),
+        });
+    }
+
+    pub(super) fn step(&mut self, number: usize, before: &[i64], state: &[i64], via: &Via) {
+        let change = |(place, variable): (usize, &probity_model::Variable)| {
+            let value = |state: &[i64]| probity_model::Value::stored(variable.domain.ty(), state[place]);
+            (before[place] != state[place]).then(|| format!("{}: {} → {}", variable.name, value(before), value(state)))
+        };
+        let changes: Vec<String> = self.program.variables.iter().enumerate().filter_map(change).collect();
+        let changes = if changes.is_empty() { "no change".to_owned() } else { changes.join(", ") };
+        self.state_line(
+            number as u64,
+            state,
+            &[changes, self.source(via.action, &via.commands), short(&via.probability)],
+            &via.commands,
+        );
+    }
+
+    /// The steps of a path, numbered from `first`.
+    pub(super) fn path(&mut self, steps: &[Step], first: usize) {
+        let start = self.page.lines.len();
+        for (index, step) in steps.iter().enumerate() {
+            match (&step.via, index.min(steps.len() - 1 - index).cmp(&(LONGEST_PATH / 2))) {
+                (None, _) => self.state_line((first + index) as u64, &step.state, &[], &[]),
+                (Some(via), std::cmp::Ordering::Less) => {
+                    self.step(first + index, &steps[index - 1].state, &step.state, via)
+                }
+                _ if index == LONGEST_PATH / 2 => {
+                    _ = self.line(format!("   … {} are left out", numbers::counted(steps.len() - LONGEST_PATH, "step")))
+                }
+                _ => {}
+            }
+        }
+        self.align(start);
+    }
+
+    /// Lines up the columns of the lines from `start` on.
+    pub(super) fn align(&mut self, start: usize) {
+        let mut widths = [0; 3];
+        for (width, cell) in self.page.lines[start..].iter().flat_map(|line| line.text.split(" | ").take(3).enumerate())
+        {
+            widths[width] = widths[width].max(cell.chars().count());
+        }
+        for line in &mut self.page.lines[start..] {
+            let cells =
+                line.text.split(" | ").zip(widths.into_iter().chain([0])).map(|(cell, width)| format!("{cell:width$}"));
+            line.text = cells.collect::<Vec<_>>().join(" | ").trim_end().to_owned();
+        }
+    }
+}
+
+fn sites(commands: &[CommandId]) -> Vec<Site> {
+    commands.iter().copied().map(Site::Command).collect()
+}
+
+/// A fraction if that is short, and otherwise six digits.
+pub(super) fn short(value: &Real) -> String {
+    numbers::number(value, 1e-6).split(" ≈ ").next().unwrap_or_default().to_owned()
+}

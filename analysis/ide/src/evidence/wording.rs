@@ -1,0 +1,221 @@
+//! Puts evidence, and the path to a fault, into words.
+
+use probity_engine::evidence::{Evidence, Graph, Paths, Role, Table, Trap, trace};
+use probity_model::{Comparison, Direction, Expr, Payoff, Real, Site};
+use probity_semantics::{Constants, locate};
+
+use super::page::{Link, Page, Scribe, short};
+use crate::report::expression::expression;
+use crate::report::numbers::{self, counted};
+use crate::report::one_line;
+
+const MOST_PATHS: usize = 20;
+const MOST_STATES: usize = 50;
+const MOST_ROWS: usize = 500;
+const MOST_BLAMED: usize = 10;
+
+/// The title of a property's evidence, by its truth.
+pub fn kind(truth: Option<bool>) -> &'static str {
+    truth.map_or("Strategy", |truth| if truth { "Witness" } else { "Counterexample" })
+}
+
+impl Scribe<'_> {
+    /// `property` is the text of the whole, whose truth is `truth`.
+    pub fn evidence(
+        mut self,
+        (property, truth): (&str, Option<bool>),
+        constants: &Constants,
+        evidence: &Evidence,
+    ) -> Page {
+        let word = if truth == Some(false) { "to" } else { "for" };
+        self.title(kind(truth), format!("{} {word} {property}", kind(truth)), constants);
+        self.page.lines[0].links.push(("Picture".to_owned(), Link::Picture));
+        self.page.graph = evidence.graph.clone();
+        let threshold = evidence.subject.as_threshold();
+        let measure = threshold.as_ref().map(|threshold| threshold.measure).or(evidence.subject.as_measure());
+        let inner = measure.into_iter().flat_map(|measure| measure.operands()).flat_map(nested);
+        self.nested = inner
+            .take(8)
+            .map(|part| (format!("Explain {} in this state", expression(self.program, &part)), Link::Open(part)))
+            .collect();
+
+        let place = if evidence.lead_in.len() == 1 {
+            "In the initial state".to_owned()
+        } else {
+            format!("{} from the start", counted(evidence.lead_in.len() - 1, "step"))
+        };
+        let outcome = evidence.truth.map_or("", |truth| if truth { " holds" } else { " does not hold" });
+        let noun = if measure.is_some_and(|measure| matches!(measure.payoff, Payoff::Reward(..))) {
+            "expected reward"
+        } else {
+            "probability"
+        };
+        let extreme = measure
+            .filter(|_| evidence.strategy.is_some())
+            .map_or("", |it| if it.direction == Direction::Min { "least " } else { "greatest " });
+        let value =
+            evidence.value.as_ref().map(|value| format!(": the {extreme}{noun} is {}", numbers::number(value, 1e-6)));
+        self.paragraph(&format!(
+            "{place}, {}{outcome}{}.",
+            expression(self.program, &evidence.subject),
+            value.unwrap_or_default()
+        ));
+        if evidence.lead_in.len() > 1 || evidence.paths.as_ref().is_none_or(|paths| paths.traces.is_empty()) {
+            self.heading(if evidence.lead_in.len() > 1 { "The way to that state" } else { "That state" });
+            self.path(&evidence.lead_in, 0);
+            self.page.last_state = Some(self.page.lines.len() - 1);
+        }
+        evidence.paths.iter().for_each(|paths| self.paths(paths, evidence.strategy.is_some()));
+        evidence
+            .trap
+            .iter()
+            .for_each(|trap| self.trap(trap, 0, "The reward is infinite, since a path can stay forever"));
+        self.accrual(&evidence.accrual);
+        evidence.strategy.iter().filter(|table| table.size > 0).for_each(|table| self.strategy(table));
+        self.page
+    }
+
+    /// The shortest path to a fault or a deadlock. `site` is what is at fault in the last state.
+    pub fn fault(
+        mut self,
+        (kind, message): (&'static str, &str),
+        constants: &Constants,
+        states: &[Vec<i64>],
+        site: Option<Site>,
+    ) -> Page {
+        self.title(kind, kind.to_owned(), constants);
+        self.page.lines[0].links.push(("Picture".to_owned(), Link::Picture));
+        let steps = trace(self.program, states);
+        self.paragraph(&format!("In the last state of this path, {message}."));
+        self.heading(&format!("A shortest path: {}", counted(steps.len() - 1, "step")));
+        self.path(&steps, 0);
+        self.page.last_state = Some(self.page.lines.len() - 1);
+        site.into_iter().for_each(|site| self.site_line("at fault", site));
+        Page { graph: Graph::of_path(&steps, Role::Miss), ..self.page }
+    }
+
+    fn site_line(&mut self, figure: &str, site: Site) {
+        let Some((location, module)) = locate(self.db, self.model, site) else { return };
+        let (text, module) =
+            (one_line(&self.model.syntax(self.db).text()[location.span], 80), module.map(|name| format!(" in {name}")));
+        self.line(format!("  - {figure:<10}  {}{}  {text}", self.place(&[site]), module.unwrap_or_default()))
+            .sites
+            .push(site);
+    }
+
+    fn paths(&mut self, paths: &Paths, has_strategy: bool) {
+        let enough = format!(
+            "{} {}",
+            if paths.needed.0 == Comparison::Greater { "more than" } else { "at least" },
+            short(&paths.needed.1)
+        );
+        let which = if paths.satisfy { "satisfy the path formula" } else { "do not satisfy the path formula" };
+        let under = if has_strategy { ", under the strategy below," } else { "" };
+        let (count, mass) = (paths.traces.len(), numbers::number(&paths.mass, 1e-6));
+        let listed = if count == 1 {
+            format!("The likeliest alone has {mass}.")
+        } else {
+            format!("The likeliest {} have {mass}.", numbers::grouped(count))
+        };
+        let rest = match &paths.subsystem {
+            _ if count == 0 => {
+                return self.paragraph("That bound holds of any probability, so no path is needed to show it.");
+            }
+            Some(it) => format!(
+                " Enough would take thousands of paths or infinitely many, but those inside a subsystem of {} have {}.",
+                counted(it.size, "state"),
+                numbers::number(&it.mass, 1e-6)
+            ),
+            None if count > MOST_PATHS => format!(" No fewer would do. The first {MOST_PATHS} are shown."),
+            None if count > 1 => " No fewer would do.".to_owned(),
+            None => String::new(),
+        };
+        self.paragraph(&format!(
+            "That is shown{under} by paths that {which} and together have a probability of {enough}. {listed}{rest}"
+        ));
+        for (place, (steps, probability)) in paths.traces.iter().enumerate().take(MOST_PATHS) {
+            self.heading(&format!("Path {}: probability {}", place + 1, numbers::number(probability, 1e-6)));
+            self.path(steps, 0);
+            self.page.last_state = self.page.last_state.filter(|_| place > 0).or(Some(self.page.lines.len() - 1));
+            if let Some((_, trap)) = paths.trap.as_ref().filter(|(after, _)| *after == place) {
+                self.trap(
+                    trap,
+                    steps.len() - 1,
+                    &format!("From there path {} cannot turn out otherwise. It can end", place + 1),
+                );
+            }
+        }
+        if let Some(subsystem) = &paths.subsystem {
+            let cut = if subsystem.size > MOST_STATES {
+                format!(", of which the likeliest {MOST_STATES}")
+            } else {
+                String::new()
+            };
+            self.heading(&format!("The subsystem: {}{cut}", counted(subsystem.size, "state")));
+            for (number, (step, state)) in (1..).zip(&subsystem.states).take(MOST_STATES) {
+                self.state_line(number, state, step.map(|step| format!("at step {step}")).as_slice(), &[]);
+            }
+        }
+        let blame = shares(paths);
+        if !blame.is_empty() {
+            self.heading("The commands that carry these paths' probability");
+            blame.into_iter().for_each(|(site, share)| self.site_line(&share, site));
+        }
+    }
+
+    fn trap(&mut self, trap: &Trap, first: usize, opening: &str) {
+        self.heading(&format!("{opening} in a trap of {}", counted(trap.size, "state")));
+        self.path(&trap.lasso, first);
+    }
+
+    fn accrual(&mut self, items: &[(Site, Real)]) {
+        if !items.is_empty() {
+            self.heading("Where the reward accrues");
+            items.iter().for_each(|(site, value)| self.site_line(&numbers::rounded(value, 1e-6), *site));
+        }
+    }
+
+    fn strategy(&mut self, table: &Table) {
+        let cut = if table.size > MOST_ROWS { format!(", of which the nearest {MOST_ROWS}") } else { String::new() };
+        self.heading(&format!("The strategy, and the value from each state on: {}{cut}", counted(table.size, "row")));
+        let (start, counts_steps) = (self.page.lines.len(), table.rows.iter().any(|row| row.step.is_some()));
+        for (number, row) in (1..).zip(&table.rows).take(MOST_ROWS) {
+            let step = counts_steps.then(|| row.step.map_or("later".to_owned(), |step| format!("at step {step}")));
+            let columns: Vec<String> = step
+                .into_iter()
+                .chain([self.source(row.action, &row.commands), numbers::rounded(&row.value, 1e-6)])
+                .collect();
+            self.state_line(number, &row.state, &columns, &row.commands);
+        }
+        self.align(start);
+    }
+}
+
+/// The commands that carry most of the listed paths' mass, each with its share in words.
+pub(crate) fn shares(paths: &Paths) -> Vec<(Site, String)> {
+    let total = paths.mass.bounds().middle();
+    let share = |mass: f64| match 100.0 * mass / total {
+        ..0.5 => "under 1%".to_owned(),
+        99.5..99.999_999 => "over 99%".to_owned(),
+        percent => format!("{percent:.0}%"),
+    };
+    paths
+        .blame()
+        .into_iter()
+        .filter(|_| total > 0.0)
+        .take(MOST_BLAMED)
+        .map(|(command, mass)| (Site::Command(command), share(mass)))
+        .collect()
+}
+
+/// The thresholds and filters that a state formula is built from.
+fn nested(formula: &Expr) -> Vec<Expr> {
+    use probity_model::Operator::{And, Iff, Implies, Not, Or};
+    let parts = formula.parts(|operator| matches!(operator, Not | And | Or | Implies | Iff)).into_iter();
+    parts
+        .filter(|part| {
+            part.has_query() && part.as_query().is_none_or(|query| matches!(query, probity_model::Query::Filter { .. }))
+        })
+        .cloned()
+        .collect()
+}

@@ -1,0 +1,133 @@
+//! Writes a lowered expression in PRISM's language again, with its constants and labels worked in.
+
+use probity_model::{
+    Accumulation, Direction, Expr, ExprKind, FilterOperator, Measure, Operator, Path, Payoff, Program, ProgramKind,
+    Query, Steps,
+};
+
+/// What is longer than this is cut, which also bounds the work on an expression that doubles.
+const LONGEST: usize = 160;
+
+pub fn expression(program: &Program, expr: &Expr) -> String {
+    let mut writer = Writer { program, text: String::new() };
+    writer.write(expr, 0);
+    super::one_line(&writer.text, LONGEST)
+}
+
+/// `Pmax>=0.5 [ F x=1 ]`, where `question` is the `>=0.5`.
+pub fn measure(program: &Program, measure: &Measure, question: &str) -> String {
+    let mut writer = Writer { program, text: String::new() };
+    writer.measure(measure, question);
+    super::one_line(&writer.text, LONGEST)
+}
+
+struct Writer<'a> {
+    program: &'a Program,
+    text: String,
+}
+
+impl Writer<'_> {
+    /// Operators that bind less strongly than `context` get parentheses.
+    fn write(&mut self, expr: &Expr, context: u8) {
+        if let Some(threshold) = expr.as_threshold().filter(|_| self.text.len() <= LONGEST) {
+            return self.measure(threshold.measure, &format!("{}{}", threshold.comparison.symbol(), threshold.bound));
+        }
+        match expr.kind() {
+            _ if self.text.len() > LONGEST => self.text.push('.'),
+            ExprKind::Literal(value) => self.text += &value.to_string(),
+            ExprKind::Variable(id) => self.text += &self.program.variables[id.index()].name,
+            ExprKind::Apply(operator, operands) => self.apply(*operator, operands, context),
+            ExprKind::Query(query) => match &**query {
+                Query::Initial => self.text += "\"init\"",
+                Query::Deadlock => self.text += "\"deadlock\"",
+                Query::Measure(measure) => self.measure(measure, "=?"),
+                Query::Filter { operator, value, states } => {
+                    let name =
+                        FilterOperator::NAMES.iter().find(|(_, other)| other == operator).map_or("", |(name, _)| name);
+                    self.list(&format!("filter({name}, "), [value, states], |_| ", ", ")", 0);
+                }
+            },
+        }
+    }
+
+    fn list<'e>(
+        &mut self,
+        opener: &str,
+        parts: impl IntoIterator<Item = &'e Expr>,
+        separator: impl Fn(usize) -> &'static str,
+        closer: &str,
+        context: u8,
+    ) {
+        self.text += opener;
+        for (place, part) in parts.into_iter().enumerate().take(LONGEST) {
+            let (before, part) = match (separator(place), part.kind()) {
+                _ if place == 0 => ("", part),
+                ("+", ExprKind::Apply(Operator::Negate, inner)) => ("-", &inner[0]),
+                ("*", ExprKind::Apply(Operator::Reciprocal, inner)) => ("/", &inner[0]),
+                (before, _) => (before, part),
+            };
+            self.text += before;
+            self.write(part, context);
+        }
+        self.text += closer;
+    }
+
+    fn apply(&mut self, operator: Operator, operands: &[Expr], context: u8) {
+        let (strength, prefix, infix) = match operator {
+            Operator::Conditional => (1, "", ""),
+            Operator::Implies => (2, "", " => "),
+            Operator::Iff => (3, "", " <=> "),
+            Operator::Or => (4, "", " | "),
+            Operator::And => (5, "", " & "),
+            Operator::Compare(comparison) => (6, "", comparison.symbol()),
+            Operator::Sum => (7, "", "+"),
+            Operator::Product => (8, "", "*"),
+            Operator::Reciprocal => (8, "1/", ""),
+            Operator::Not => (9, "!", ""),
+            Operator::Negate => (9, "-", ""),
+            Operator::Power => return self.list("pow(", operands, |_| ", ", ")", 0),
+            function => return self.list(&format!("{function:?}(").to_lowercase(), operands, |_| ", ", ")", 0),
+        };
+        let (opener, closer) = if strength < context { ("(", ")") } else { ("", "") };
+        let separator =
+            |place: usize| if operator == Operator::Conditional { [" : ", " ? "][place % 2] } else { infix };
+        self.list(&format!("{opener}{prefix}"), operands, separator, closer, strength + 1);
+    }
+
+    fn measure(&mut self, measure: &Measure, question: &str) {
+        let direction = match (self.program.kind, measure.direction) {
+            (ProgramKind::Chain, _) => "",
+            (_, Direction::Min) => "min",
+            (_, Direction::Max) => "max",
+        };
+        let letter = if let Payoff::Reward(rewards, _) = &measure.payoff {
+            rewards.id.map_or("T".to_owned(), |id| format!("R{{{}}}", id.0 + 1))
+        } else {
+            "P".to_owned()
+        };
+        self.text += &format!("{letter}{direction}{question} [ ");
+        match &measure.payoff {
+            Payoff::Probability(Path::Next(operand)) => self.list("X ", [operand], |_| "", "", 0),
+            Payoff::Probability(Path::Until { left, right, steps, negated }) => {
+                let bound = match *steps {
+                    Steps::ANY => String::new(),
+                    Steps { from: 0, to: Some(to) } => format!("<={to}"),
+                    Steps { from, to } => to.map_or(format!(">={from}"), |to| format!("[{from},{to}]")),
+                };
+                let [shown_left, right] =
+                    [left, right].map(|side| if *negated { side.negation() } else { side.clone() });
+                let (unary, binary) = if *negated { ("G", "R") } else { ("F", "U") };
+                match left.as_truth() == Some(true.into()) {
+                    true => self.text += unary,
+                    false => self.list("", [&shown_left], |_| "", &format!(" {binary}"), 0),
+                }
+                self.list(&format!("{bound} "), [&right], |_| "", "", 0);
+            }
+            Payoff::Reward(_, Accumulation::Until(goal)) => self.list("F ", [goal], |_| "", "", 0),
+            Payoff::Reward(_, Accumulation::Steps(steps)) => self.text += &format!("C<={steps}"),
+            Payoff::Reward(_, Accumulation::Instant(step)) => self.text += &format!("I={step}"),
+            Payoff::Reward(_, Accumulation::Total) => self.text += "C",
+        }
+        self.text += " ]";
+    }
+}

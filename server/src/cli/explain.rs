@@ -1,0 +1,106 @@
+//! `probity explain` and `probity play`: the evidence for one property, and the game on it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+use probity_checks::{Goal, Outcome};
+use probity_ide::evidence::{Link, Page, Scribe, Subject, Wish, dot, draw};
+use probity_semantics::{checks, normalise_path};
+use probity_syntax::Language;
+
+use super::check::{is_called, no_such_property, sort_files};
+use super::flags::Flags;
+use super::session::Session;
+use super::{Exit, json, terminal};
+
+#[derive(Args)]
+pub struct Target {
+    /// A property file, and before it its model unless it names it or it lies nearby
+    #[arg(required = true, value_name = "FILE", num_args = 1..=2)]
+    files: Vec<PathBuf>,
+    /// The property with this name, or this number counted from 1; needed if there are several
+    #[arg(long, value_name = "NAME|NUMBER")]
+    property: Option<String>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Dot,
+    Svg,
+}
+
+pub fn explain(target: Target, format: Format) -> Result<Exit, String> {
+    let session = Session::new();
+    let (subject, exit) = subject(&session, target, Wish::Explain)?;
+    let (outcome, page) = work_out(&session, &subject)?;
+    let program = &subject.job.program;
+    let text = match format {
+        Format::Text => page.text(),
+        Format::Json => json::evidence(&Scribe::new(&session.db, subject.model, program), &page, &outcome),
+        Format::Dot => dot(program, &page.title, &page.graph),
+        Format::Svg => draw(program, &page.title, &page.graph).svg,
+    };
+    terminal::print(text.trim_end());
+    Ok(exit)
+}
+
+pub fn play(target: Target) -> Result<Exit, String> {
+    let session = Session::new();
+    let (mut subject, exit) = subject(&session, target, Wish::Play)?;
+    let (mut answers, mut told) = (std::io::stdin().lines(), 0);
+    loop {
+        let (_, page) = work_out(&session, &subject)?;
+        page.lines[told..].iter().for_each(|line| terminal::print(&line.text));
+        let moves: Vec<&Link> = page.lines.iter().flat_map(|line| &line.links).map(|(_, link)| link).collect();
+        if moves.is_empty() {
+            return Ok(exit);
+        }
+        told = page.lines.iter().rposition(|line| line.text.is_empty()).unwrap_or(0);
+        subject.goal = loop {
+            terminal::print(&format!("Type a number from 1 to {}, or q to resign:", moves.len()));
+            let Some(answer) = answers.next().and_then(Result::ok).filter(|answer| answer.trim() != "q") else {
+                terminal::print("You resign. Probity wins.");
+                return Ok(exit);
+            };
+            if let Some(Link::Play(picks)) =
+                answer.trim().parse::<usize>().ok().and_then(|number| moves.get(number.checked_sub(1)?))
+            {
+                break Goal::Play(picks.clone());
+            }
+        };
+    }
+}
+
+/// Checks the property, and gives the status of its verdict.
+fn subject(session: &Session, target: Target, wish: Wish) -> Result<(Subject, Exit), String> {
+    let (mut flags, (model, files)) = (target.flags.settings()?, sort_files(&target.files)?);
+    let [path] = files[..] else { return Err("give one property file".to_owned()) };
+    flags.model = model.map(|model| normalise_path(model)).or(flags.model);
+    let all = checks(&session.db, session.file(path, Language::Properties)?, flags);
+    let check = match (&target.property, all) {
+        (None, [only]) => only,
+        (None, _) => return Err(format!("choose one of the {} properties with `--property`", all.len())),
+        (Some(name), _) => all
+            .iter()
+            .find(|check| is_called(check, name))
+            .ok_or_else(|| no_such_property(name, all.iter().collect()))?,
+    };
+    if check.settings.constants.count() != Ok(1) {
+        return Err("give each constant one value, not a range".to_owned());
+    }
+    let report = session.run(check, check.settings.constants.fixed(), None);
+    report.diagnostics.iter().for_each(|diagnostic| session.terminal.diagnostic(&session.db, diagnostic));
+    session.limits.set(session.limits.get().with(check.settings.time_limit, check.settings.memory_limit));
+    Ok((Subject::of(&session.db, check, &report, wish)?, report.verdict.into()))
+}
+
+fn work_out(session: &Session, subject: &Subject) -> Result<(Arc<Outcome>, Page), String> {
+    let outcome = session.finish(subject.request(session.limits.get()), "evidence".to_owned());
+    let page = subject.page(&session.db, &outcome, session.limits.get())?;
+    Ok((outcome, page))
+}
