@@ -67,6 +67,7 @@ impl Explorer {
             budget.progress.report(Phase::Exploring, self.state_count());
             let states = &self.found.store.states[states.start * width..states.end * width];
             meter.holding(self.bytes(), |meter| expander.expand(states, is_last_level, &mut batch, meter))?;
+            self.found.store.reserve(batch.successors.len() / width, meter.budget())?;
             self.found.commit(&batch, width)?;
             if batch.is_faulted {
                 return Err(self.fault().into());

@@ -1,6 +1,9 @@
 //! Numbers packed states in the order in which they are first seen.
 
+use std::convert::Infallible;
+
 use crate::matrix::StateId;
+use crate::{Budget, Stop};
 
 /// An open-addressing table. A slot holds the high half of a state's hash and its number plus one,
 /// so a lookup rarely reads a state that is not the one sought, and growing reads none.
@@ -29,13 +32,16 @@ impl Store {
         8 * (self.states.len() + self.slots.len().max(4 * self.count))
     }
 
+    /// Grows ahead of `more` states, since a large table takes too long to grow for a cancellation to wait.
+    pub fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
+        self.make_room(more.min(self.count / 8), || budget.check())
+    }
+
     /// Appends the number of each of `states` to `ids`.
     pub fn intern(&mut self, states: &[u64], ids: &mut Vec<StateId>) {
         let width = self.width;
         for run in states.chunks(width * 4096) {
-            while (self.count + run.len() / width) * 8 > self.slots.len() * 5 {
-                self.grow();
-            }
+            let Ok(()) = self.make_room(run.len() / width, || Ok::<_, Infallible>(()));
             self.hashes.clear();
             self.hashes.extend(run.chunks_exact(width).map(hash));
             for (index, state) in run.chunks_exact(width).enumerate() {
@@ -45,13 +51,8 @@ impl Store {
     }
 
     #[inline]
-    fn home(&self, hash: u32) -> usize {
-        ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
-    }
-
-    #[inline]
     fn find_or_add(&mut self, state: &[u64], hash: u32) -> StateId {
-        let mut position = self.home(hash);
+        let mut position = home(hash, &self.slots);
         loop {
             let slot = self.slots[position];
             if slot == 0 {
@@ -68,16 +69,29 @@ impl Store {
         }
     }
 
-    fn grow(&mut self) {
-        let doubled = vec![0; self.slots.len() * 2];
-        for slot in std::mem::replace(&mut self.slots, doubled).into_iter().filter(|&slot| slot != 0) {
-            let mut position = self.home((slot >> 32) as u32);
-            while self.slots[position] != 0 {
-                position = (position + 1) & (self.slots.len() - 1);
+    /// If `poll` stops it, the table stays whole.
+    fn make_room<E>(&mut self, more: usize, poll: impl Fn() -> Result<(), E>) -> Result<(), E> {
+        while (self.count + more) * 8 > self.slots.len() * 5 {
+            let mut doubled = vec![0; self.slots.len() * 2];
+            for part in self.slots.chunks(1 << 16) {
+                poll()?;
+                for &slot in part.iter().filter(|&&slot| slot != 0) {
+                    let mut position = home((slot >> 32) as u32, &doubled);
+                    while doubled[position] != 0 {
+                        position = (position + 1) & (doubled.len() - 1);
+                    }
+                    doubled[position] = slot;
+                }
             }
-            self.slots[position] = slot;
+            self.slots = doubled;
         }
+        Ok(())
     }
+}
+
+#[inline]
+fn home(hash: u32, slots: &[u64]) -> usize {
+    ((u64::from(hash) * slots.len() as u64) >> 32) as usize
 }
 
 #[inline]
