@@ -62,13 +62,15 @@ fn measure(text: &str, while_checking: bool) {
         client.open("busy.props");
         client.command("busy.props", "probity.run", json!({}));
     }
-    let [mut keystrokes, mut hovers, mut completions] = <[Vec<Duration>; 3]>::default();
-    for _ in 0..ROUNDS {
+    let [mut keystrokes, mut late, mut hovers, mut completions] = <[Vec<Duration>; 4]>::default();
+    for round in 0..=ROUNDS {
         client.edit("m.prism", TYPED_LINE, (0, 0), "\n");
         for column in 0..TYPED.len() {
-            // Uneven pauses, so that some keys meet the work that a pause starts.
-            std::thread::sleep(Duration::from_millis(column as u64 * 37 % 150));
-            timed(&mut keystrokes, || {
+            // The last round is the worst case: its keys come just as a pause has started other work.
+            let (pause, times) =
+                if round < ROUNDS { (column * 37 % 150, &mut keystrokes) } else { (230 + column % 20, &mut late) };
+            std::thread::sleep(Duration::from_millis(pause as u64));
+            timed(times, || {
                 let version =
                     client.edit("m.prism", TYPED_LINE, (column as u32, column as u32), &TYPED[column..=column]);
                 client.diagnostics("m.prism", |params| params["version"] == version)
@@ -89,6 +91,7 @@ fn measure(text: &str, while_checking: bool) {
         if while_checking { ", while a check runs" } else { "" }
     );
     report("keystroke to diagnostics", keystrokes);
+    report("the same, after a pause", late);
     report("completion", completions);
     report("hover", hovers);
 }

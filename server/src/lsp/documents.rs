@@ -6,7 +6,7 @@ use probity_syntax::{Document, Language};
 use tower_lsp_server::ls_types::notification::PublishDiagnostics;
 use tower_lsp_server::ls_types::*;
 
-use super::event_loop::{AFTER_KEYSTROKE, SOON, TYPING_PAUSE};
+use super::event_loop::{SOON, TYPING_PAUSE, after_keystroke};
 use super::state::{OpenDocument, State};
 use super::{convert, evidence};
 
@@ -45,7 +45,8 @@ pub fn change(state: &mut State, params: DidChangeTextDocumentParams) {
     if state.documents.get_mut(&file).is_some_and(|document| std::mem::take(&mut document.is_check_due)) {
         state.workspace.saved(file);
     }
-    state.agenda.publish = Some(Instant::now() + AFTER_KEYSTROKE);
+    let bytes = file.syntax(state.workspace.db()).text().len();
+    state.agenda.publish = Some(Instant::now() + after_keystroke(bytes));
     state.agenda.typing_pause = Some(Instant::now() + TYPING_PAUSE);
 }
 

@@ -28,10 +28,14 @@ pub struct Agenda {
 }
 
 pub const SOON: Duration = Duration::from_millis(20);
-pub const AFTER_KEYSTROKE: Duration = Duration::from_millis(40);
 pub const TYPING_PAUSE: Duration = Duration::from_millis(300);
 const DISK_DELAY: Duration = Duration::from_millis(100);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
+
+/// A key that comes while a model is being built has to wait for it, so a larger file waits for a longer pause.
+pub fn after_keystroke(bytes: usize) -> Duration {
+    Duration::from_millis((bytes as u64 / 1000).clamp(40, 240))
+}
 
 pub fn spawn(outbox: Outbox) -> Sender<Event> {
     let (events, inbox) = channel();
