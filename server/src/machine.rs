@@ -14,6 +14,11 @@ pub fn memory_budget() -> usize {
     usize::try_from(total / 2).unwrap_or(usize::MAX / 2)
 }
 
+/// Exploration numbers new states on one thread at a time, so many more would only wait.
+pub fn threads() -> usize {
+    std::thread::available_parallelism().map_or(1, |count| count.get().min(8))
+}
+
 /// The folder for evidence documents, inside the user's cache folder or the one that `PROBITY_CACHE` names.
 pub fn evidence_folder() -> PathBuf {
     let cache =

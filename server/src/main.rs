@@ -2,6 +2,8 @@
 //!
 //! Invariant: only this crate knows LSP types, JSON-RPC and the terminal.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod cli;
 mod lsp;
 mod machine;
@@ -9,9 +11,7 @@ mod machine;
 use std::process::ExitCode;
 
 use clap::Parser;
-
-/// Expressions are walked recursively, and may nest a thousand deep.
-const STACK_BYTES: usize = 64 << 20;
+use probity_engine::STACK_BYTES;
 
 fn main() -> ExitCode {
     let arguments = cli::Arguments::parse();

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 use probity_engine::space::{Questions, Scope};
-use probity_engine::{Budget, Progress, Stop};
+use probity_engine::{Budget, Progress, STACK_BYTES, Stop};
 use probity_model::{Fingerprint, Job};
 use rustc_hash::FxHashMap;
 
@@ -76,6 +76,7 @@ pub struct Statistics {
 
 struct Shared {
     board: Mutex<Board>,
+    threads: usize,
     ended: Condvar,
     spaces: Spaces,
     notify: Box<dyn Fn() + Send + Sync>,
@@ -103,9 +104,6 @@ struct Running {
 const MOST_RUNNING: usize = 2;
 const MOST_RESULTS: usize = 20_000;
 
-/// Expressions are walked recursively, and may nest a thousand deep.
-const STACK_BYTES: usize = 64 << 20;
-
 impl Limits {
     /// These limits, with those that are given in their place.
     pub fn with(self, time: Option<Duration>, bytes: Option<usize>) -> Limits {
@@ -118,10 +116,10 @@ impl Limits {
 }
 
 impl Runner {
-    /// `notify` is called, on any thread, whenever a check ends or has better bounds.
-    pub fn new(notify: impl Fn() + Send + Sync + 'static) -> Runner {
+    /// The running checks share `threads`. `notify` is called, on any thread, whenever one ends or has better bounds.
+    pub fn new(threads: usize, notify: impl Fn() + Send + Sync + 'static) -> Runner {
         let (board, ended, spaces, check_count, solved_count) = Default::default();
-        Runner(Arc::new(Shared { board, ended, spaces, notify: Box::new(notify), check_count, solved_count }))
+        Runner(Arc::new(Shared { board, threads, ended, spaces, notify: Box::new(notify), check_count, solved_count }))
     }
 
     /// Starts the check, unless its result is known or under way with limits as generous.
@@ -239,6 +237,7 @@ impl Shared {
             let budget = Budget {
                 deadline: limits.time.map(|time| started + time),
                 bytes: limits.bytes,
+ threads: (self.threads / (board.running.len() + 1)).max(1),
                 progress: Arc::default(),
             };
             let (shared, own_budget) = (self.clone(), budget.clone());

@@ -10,6 +10,8 @@ use std::time::Instant;
 pub struct Budget {
     pub deadline: Option<Instant>,
     pub bytes: usize,
+    /// How many may work at once. No result depends on it.
+    pub threads: usize,
     pub progress: Arc<Progress>,
 }
 
@@ -51,7 +53,7 @@ pub struct Meter<'a> {
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { deadline: None, bytes: usize::MAX, progress: Arc::default() }
+        Budget { deadline: None, bytes: usize::MAX, threads: 1, progress: Arc::default() }
     }
 }
 

@@ -14,6 +14,8 @@ pub mod matrix;
 pub mod moves;
 pub mod solve;
 pub mod space;
+mod threads;
 
 pub use budget::{Budget, Meter, Phase, Progress, Stop};
 pub use fault::{Cause, Failure, Fault};
+pub use threads::STACK_BYTES;

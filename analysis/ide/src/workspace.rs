@@ -43,6 +43,8 @@ pub struct Options {
     pub manual: Limits,
     /// The folder for evidence documents.
     pub cache: PathBuf,
+    /// For all checks together. Read when the workspace is made.
+    pub threads: usize,
 }
 
 /// When checks start by themselves.
@@ -57,7 +59,7 @@ pub enum Trigger {
 impl Options {
     pub fn new(manual_bytes: usize, cache: PathBuf) -> Options {
         let automatic = Limits { time: Some(Duration::from_secs(10)), bytes: manual_bytes.min(2 << 30) };
-        Options { trigger: Trigger::Save, automatic, manual: Limits { time: None, bytes: manual_bytes }, cache }
+        Options { trigger: Trigger::Save, automatic, manual: Limits { time: None, bytes: manual_bytes }, cache, threads: 2 }
     }
 }
 
@@ -65,7 +67,7 @@ impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
         let (db, open, aside, library, roots) = Default::default();
-        Workspace { db, runner: Runner::new(notify), open, aside, library, options, roots }
+        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, library, options, roots }
     }
 
     pub fn db(&self) -> &Database {

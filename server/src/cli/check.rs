@@ -14,8 +14,7 @@ use super::session::Session;
 use super::terminal::{self, property_text, shown_path};
 use super::{Exit, json};
 
-pub fn run(paths: &[PathBuf], wanted: &[String], as_json: bool, mut flags: Settings) -> Result<Exit, String> {
-    let session = Session::new();
+pub fn run(session: Session, paths: &[PathBuf], wanted: &[String], as_json: bool, mut flags: Settings) -> Result<Exit, String> {
     let (model, files) = sort_files(paths)?;
     if let Some(model) = model {
         session.file(model, Language::Model)?;

@@ -34,8 +34,7 @@ pub enum Format {
     Svg,
 }
 
-pub fn explain(target: Target, format: Format) -> Result<Exit, String> {
-    let session = Session::new();
+pub fn explain(session: Session, target: Target, format: Format) -> Result<Exit, String> {
     let (subject, exit) = subject(&session, target, Wish::Explain)?;
     let (outcome, page) = work_out(&session, &subject)?;
     let program = &subject.job.program;
@@ -49,8 +48,7 @@ pub fn explain(target: Target, format: Format) -> Result<Exit, String> {
     Ok(exit)
 }
 
-pub fn play(target: Target) -> Result<Exit, String> {
-    let session = Session::new();
+pub fn play(session: Session, target: Target) -> Result<Exit, String> {
     let (mut subject, exit) = subject(&session, target, Wish::Play)?;
     let (mut answers, mut told) = (std::io::stdin().lines(), 0);
     loop {

@@ -22,7 +22,7 @@ pub fn run(paths: &[PathBuf], only_check: bool) -> Result<Exit, String> {
 }
 
 fn format_file(path: &Path, only_check: bool) -> Result<Exit, String> {
-    let session = Session::new();
+    let session = Session::new(1);
     let file = session.file(path, Language::Model)?;
     let (syntax, name) = (file.syntax(&session.db), path.display());
     let Some(formatted) = format(syntax, "  ") else {

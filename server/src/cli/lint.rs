@@ -13,8 +13,7 @@ use probity_syntax::Language;
 use super::session::{Session, files_under};
 use super::{Exit, terminal};
 
-pub fn run(paths: &[PathBuf], explore: bool) -> Result<Exit, String> {
-    let session = Session::new();
+pub fn run(session: Session, paths: &[PathBuf], explore: bool) -> Result<Exit, String> {
     let files = files_under(paths, &[Language::Model, Language::Properties])?;
     let (mut errors, mut warnings) = (0, 0);
     for path in &files {

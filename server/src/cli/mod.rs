@@ -16,6 +16,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::flags::Flags;
+use self::session::Session;
 
 /// Checks probabilistic models, and never states a verdict or a number that is false.
 #[derive(Parser)]
@@ -23,6 +24,9 @@ use self::flags::Flags;
 pub struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// How many threads the checks may use. No result depends on it [default: the machine's, up to 8]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
 }
 
 const EXAMPLES: &str = "\
@@ -109,18 +113,20 @@ pub enum Exit {
 
 impl Arguments {
     pub fn run(self) -> ExitCode {
+        let threads = self.threads.map_or_else(crate::machine::threads, usize::from);
+        let session = || Session::new(threads);
         let result = match self.command {
             Command::Check { files, property, json, flags } => {
-                flags.settings().and_then(|it| check::run(&files, &property, json, it))
+                flags.settings().and_then(|it| check::run(session(), &files, &property, json, it))
             }
             Command::Explain { format, json, target } => {
-                explain::explain(target, if json { explain::Format::Json } else { format })
+                explain::explain(session(), target, if json { explain::Format::Json } else { format })
             }
-            Command::Play(target) => explain::play(target),
-            Command::Test { paths, flags } => flags.settings().and_then(|settings| test::run(&paths, settings)),
-            Command::Lint { paths, explore } => lint::run(&paths, explore),
+            Command::Play(target) => explain::play(session(), target),
+            Command::Test { paths, flags } => flags.settings().and_then(|settings| test::run(session(), &paths, settings)),
+            Command::Lint { paths, explore } => lint::run(session(), &paths, explore),
             Command::Fmt { paths, check } => fmt::run(&paths, check),
-            Command::Lsp { .. } => crate::lsp::run(),
+            Command::Lsp { .. } => crate::lsp::run(threads),
         };
         let exit = result.unwrap_or_else(|message| {
             terminal::error(&message);

@@ -22,9 +22,9 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new() -> Session {
+    pub fn new(threads: usize) -> Session {
         let limits = Cell::new(Limits { time: None, bytes: crate::machine::memory_budget() });
-        Session { db: Database::default(), terminal: Terminal::default(), runner: Runner::new(|| {}), limits }
+        Session { db: Database::default(), terminal: Terminal::default(), runner: Runner::new(threads, || {}), limits }
     }
 
     /// `language` is taken where the extension tells none.

@@ -18,8 +18,8 @@ struct Tally {
     exit: Exit,
 }
 
-pub fn run(paths: &[PathBuf], flags: Settings) -> Result<Exit, String> {
-    let (session, mut tally) = (Session::new(), Tally::default());
+pub fn run(session: Session, paths: &[PathBuf], flags: Settings) -> Result<Exit, String> {
+    let mut tally = Tally::default();
     for path in files_under(paths, &[Language::Properties])? {
         let file = session.file(&path, Language::Properties)?;
         for check in checks(&session.db, file, flags.clone()) {

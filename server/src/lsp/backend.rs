@@ -20,8 +20,8 @@ pub struct Backend {
 }
 
 impl Backend {
-    pub fn new(client: Client) -> Backend {
-        Backend { events: event_loop::spawn(Outbox::new(client)) }
+    pub fn new(client: Client, threads: usize) -> Backend {
+        Backend { events: event_loop::spawn(Outbox::new(client), threads) }
     }
 
     pub async fn cancel_progress(&self, _: WorkDoneProgressCancelParams) {

@@ -37,11 +37,11 @@ pub fn after_keystroke(bytes: usize) -> Duration {
     Duration::from_millis((bytes as u64 / 1000).clamp(40, 240))
 }
 
-pub fn spawn(outbox: Outbox) -> Sender<Event> {
+pub fn spawn(outbox: Outbox, threads: usize) -> Sender<Event> {
     let (events, inbox) = channel();
     let own_events = events.clone();
     let thread = std::thread::Builder::new().name("analysis".to_owned()).stack_size(crate::STACK_BYTES);
-    if let Err(error) = thread.spawn(move || run(State::new(outbox, own_events), inbox)) {
+    if let Err(error) = thread.spawn(move || run(State::new(outbox, own_events, threads), inbox)) {
         tracing::error!("cannot start the analysis thread: {error}");
     }
     events

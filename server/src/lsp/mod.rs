@@ -25,14 +25,14 @@ use tower_lsp_server::{LspService, Server};
 use self::backend::Backend;
 use crate::cli::Exit;
 
-pub fn run() -> Result<Exit, String> {
+pub fn run(threads: usize) -> Result<Exit, String> {
     let level = std::env::var("PROBITY_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::ERROR);
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).init();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .build()
         .map_err(|error| format!("cannot start the server: {error}"))?;
     runtime.block_on(async {
-        let (service, socket) = LspService::build(Backend::new)
+        let (service, socket) = LspService::build(|client| Backend::new(client, threads))
             .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
             .finish();
         // A request that waits for the user must not hold up the others.

@@ -44,10 +44,11 @@ pub struct OpenDocument {
 }
 
 impl State {
-    pub fn new(outbox: Outbox, events: Sender<Event>) -> State {
+    pub fn new(outbox: Outbox, events: Sender<Event>, threads: usize) -> State {
+ let options = Options { threads, ..Options::new(machine::memory_budget(), machine::evidence_folder()) };
         let news = events.clone();
         State {
-            workspace: Workspace::new(Options::new(machine::memory_budget(), machine::evidence_folder()), move || {
+            workspace: Workspace::new(options, move || {
                 _ = news.send(Event::News)
             }),
             documents: FxHashMap::default(),

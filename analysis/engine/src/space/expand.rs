@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::Machine;
 use super::compiled::{Compiled, Effect, Odds, Slot, Tables};
+use super::layout::Width;
 use crate::matrix::ShapeId;
 use crate::{Meter, Stop};
 
@@ -25,7 +26,8 @@ pub(crate) struct Batch {
     pub is_faulted: bool,
 }
 
-pub(crate) struct Expander<'a> {
+pub(crate) struct Expander<'a, W> {
+    width: W,
     program: &'a Program,
     compiled: &'a Compiled,
     machine: Machine<'a>,
@@ -44,7 +46,7 @@ pub(crate) struct Expander<'a> {
 
 impl Batch {
     /// A batch ends early past this many words, so that it stays in the cache.
-    const WORDS: usize = 1 << 13;
+    pub const WORDS: usize = 1 << 13;
 
     fn clear(&mut self) {
         self.choice_ends.clear();
@@ -61,9 +63,10 @@ impl Batch {
     }
 }
 
-impl<'a> Expander<'a> {
-    pub fn new(program: &'a Program, compiled: &'a Compiled) -> Expander<'a> {
+impl<'a, W: Width> Expander<'a, W> {
+    pub fn new(program: &'a Program, compiled: &'a Compiled, width: W) -> Self {
         Expander {
+            width,
             program,
             compiled,
             machine: Machine::new(&compiled.layout),
@@ -77,6 +80,10 @@ impl<'a> Expander<'a> {
         }
     }
 
+    pub fn width(&self) -> W {
+        self.width
+    }
+
     /// Fills `batch` from the first of `states`: at least one, unless that one is at fault.
     pub fn expand(
         &mut self,
@@ -86,7 +93,7 @@ impl<'a> Expander<'a> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         batch.clear();
-        for state in states.chunks_exact(self.compiled.layout.width()) {
+        for state in states.chunks_exact(self.width.get()) {
             let (first_choice, first_word) = (batch.shapes.len(), batch.successors.len());
             let stops =
                 is_last_level || self.compiled.stop.as_ref().is_some_and(|it| it.holds(state, &mut self.machine));
@@ -114,7 +121,7 @@ impl<'a> Expander<'a> {
     }
 
     fn moves(&mut self, state: &[u64], batch: &mut Batch, meter: &mut Meter) -> Result<(), Stop> {
-        let slots = &self.compiled.slots;
+        let (state, slots) = (&state[..self.width.get()], &self.compiled.slots);
         let first_choice = batch.shapes.len();
         self.compiled.guards.find(state, &mut self.machine, &mut self.enabled);
         let mut at = 0;
@@ -159,6 +166,7 @@ impl<'a> Expander<'a> {
     /// Appends what one command's branches make of the state.
     #[inline]
     fn successors(&mut self, slot: &Slot, state: &[u64], out: &mut Vec<u64>) -> ShapeId {
+        let state = &state[..self.width.get()];
         let support = match &slot.odds {
             Odds::Fixed(shape) => {
                 slot.branches.iter().for_each(|effect| effect.apply(state, &mut self.machine, out));
@@ -220,8 +228,8 @@ impl<'a> Expander<'a> {
     /// Adds the choice of the picked options. They write different variables, so their changes add up bit by bit.
     #[inline]
     fn combine(&mut self, state: &[u64], batch: &mut Batch, meter: &mut Meter) -> Result<(), Stop> {
-        let (width, out) = (state.len(), &mut batch.successors);
-        let start = out.len();
+        let (width, out) = (self.width.get(), &mut batch.successors);
+        let (state, start) = (&state[..width], out.len());
         out.extend_from_slice(state);
         let mut shape = self.options[self.parties[0].1].0;
         for (_, picked) in self.parties.iter().rev() {

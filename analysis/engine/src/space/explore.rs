@@ -8,106 +8,110 @@ use std::sync::Arc;
 use probity_model::{Initial, Program, Site};
 
 use super::compiled::Compiled;
-use super::expand::{Batch, Expander};
-use super::store::Store;
+use super::expand::Expander;
+use super::frontier::{self, Expanded, Halt, Worker};
+use super::layout::{Width, Words};
+use super::store::{Lookup, Store};
 use super::{Scope, StateSpace, initial, shortest_path};
-use crate::matrix::{Matrix, StateId};
+use crate::matrix::StateId;
 use crate::{Budget, Cause, Failure, Fault, Meter, Phase, Stop};
 
 pub struct Explorer {
     program: Arc<Program>,
     compiled: Compiled,
-    found: Found,
-}
-
-/// The states found, of which those in the matrix have been expanded.
-struct Found {
     store: Store,
-    matrix: Matrix,
     initial_count: usize,
-    /// The levels left before the horizon, and the end of the current one.
-    horizon: Option<(u64, usize)>,
+    expanded: Expanded,
 }
 
-/// The most states that are expanded at a time.
-const BATCH_STATES: usize = 512;
+/// Each thread needs this many transitions before it, or starting it would cost more than it saves.
+const TRANSITIONS_FOR_A_THREAD: usize = 4096;
 
 impl Explorer {
     pub fn new(program: Arc<Program>, scope: &Scope) -> Explorer {
         let compiled = Compiled::new(&program, &scope.stop);
         let store = Store::new(compiled.layout.width());
-        let found = Found {
-            store,
-            matrix: Matrix::default(),
-            initial_count: 0,
-            horizon: scope.horizon.map(|steps| (steps, 0)),
-        };
-        Explorer { program, compiled, found }
+        let expanded = Expanded { horizon: scope.horizon.map(|steps| (steps, 0)), ..Expanded::default() };
+        Explorer { program, compiled, store, initial_count: 0, expanded }
     }
 
     /// How many states have been found so far.
     pub fn state_count(&self) -> usize {
-        self.found.store.len()
+        self.store.len()
     }
 
     pub fn bytes(&self) -> usize {
-        self.found.store.bytes() + self.found.matrix.bytes() + self.compiled.tables.lock().shapes.bytes()
+        self.store.bytes() + self.expanded.bytes(&self.compiled)
     }
 
     /// Explores until nothing is left, and then [`Explorer::finish`] may be called. After a stop it may run again.
     pub fn run(&mut self, budget: &Budget) -> Result<(), Failure> {
-        let mut meter = budget.meter();
-        if self.found.initial_count == 0 {
-            self.find_initial_states(&mut meter)?;
+        if self.initial_count == 0 {
+            self.find_initial_states(&mut budget.meter())?;
         }
-        let mut expander = Expander::new(&self.program, &self.compiled);
-        let mut batch = Batch::default();
-        let width = self.compiled.layout.width();
-        while let Some((states, is_last_level)) = self.found.next_run() {
-            budget.progress.report(Phase::Exploring, self.state_count());
-            let states = &self.found.store.states[states.start * width..states.end * width];
-            meter.holding(self.bytes(), |meter| expander.expand(states, is_last_level, &mut batch, meter))?;
-            self.found.store.reserve(batch.successors.len() / width, meter.budget())?;
-            self.found.commit(&batch, width)?;
-            if batch.is_faulted {
-                return Err(self.fault().into());
+        match self.compiled.layout.width() {
+            1 => self.run_with(Words::<1>, budget),
+            2 => self.run_with(Words::<2>, budget),
+            3 => self.run_with(Words::<3>, budget),
+            width => self.run_with(width, budget),
+        }
+    }
+
+    fn run_with(&mut self, width: impl Width, budget: &Budget) -> Result<(), Failure> {
+        let mut workers = Vec::new();
+        loop {
+            let size = self.store.len() + self.expanded.matrix.entry_count();
+            let threads = (size / TRANSITIONS_FOR_A_THREAD).min(budget.threads).max(1);
+            workers.resize_with(threads, || Worker::new(Expander::new(&self.program, &self.compiled, width)));
+            match frontier::advance(&mut workers, &self.compiled, &self.store, &mut self.expanded, budget) {
+                Halt::Done => return Ok(()),
+                Halt::Full(more) => {
+                    self.store.grow(more, budget.bytes.saturating_sub(self.expanded.bytes(&self.compiled)), budget)?
+                }
+                Halt::Fault => return Err(self.fault().into()),
+                Halt::Stopped(stop) => return Err(stop.into()),
             }
         }
-        Ok(())
     }
 
     fn find_initial_states(&mut self, meter: &mut Meter) -> Result<(), Failure> {
-        let (layout, store) = (&self.compiled.layout, &mut self.found.store);
+        let (layout, store, budget) = (&self.compiled.layout, &mut self.store, meter.budget());
+        let mut lookup = Lookup::default();
+        let mut add = |state: Vec<u64>| {
+            if store.room() == 0 {
+                store.grow(1, budget.bytes, budget)?;
+            }
+            store.look_up(state.len(), &state, &mut lookup);
+            store.add_missing(state.len(), &state, &mut lookup);
+            budget.progress.report(Phase::Exploring, store.len());
+            Ok::<_, Stop>(())
+        };
         match &self.program.initial {
-            Initial::State(values) => store.intern(&layout.pack(values.iter().copied()), &mut Vec::new()),
-            Initial::Where(predicate) => initial::enumerate(&self.program, predicate, meter, |ranges, meter| {
-                store.intern(&layout.pack(ranges.iter().map(|range| range.0)), &mut Vec::new());
-                meter.budget().progress.report(Phase::Exploring, store.len());
-                Ok(meter.fits(if store.len() < Store::MOST_STATES { store.bytes() } else { usize::MAX })?)
+            Initial::State(values) => add(layout.pack(values.iter().copied()))?,
+            Initial::Where(predicate) => initial::enumerate(&self.program, predicate, meter, |ranges| {
+                add(layout.pack(ranges.iter().map(|range| range.0)))
             })?,
         }
-        self.found.initial_count = store.len();
-        self.found.horizon = self.found.horizon.map(|(steps, _)| (steps, store.len()));
+        self.initial_count = store.len();
+        self.expanded.horizon = self.expanded.horizon.map(|(steps, _)| (steps, store.len()));
         if store.len() == 0 { Err(Fault::new(Site::Initial, Cause::NoInitialState).into()) } else { Ok(()) }
     }
 
     /// The fault of the first state that is not in the matrix.
     fn fault(&self) -> Fault {
-        let (layout, found) = (&self.compiled.layout, &self.found);
-        let values =
-            |state: StateId| layout.unpack(&found.store.states[state.index() * layout.width()..][..layout.width()]);
-        let state = StateId::new(found.matrix.state_count());
+        let values = |state: StateId| {
+            let mut packed = Vec::new();
+            self.store.copy(state.index()..state.index() + 1, &mut packed);
+            self.compiled.layout.unpack(&packed)
+        };
+        let (matrix, state) = (&self.expanded.matrix, StateId::new(self.expanded.matrix.state_count()));
         let fault = crate::moves::fault(&self.program, &values(state))
             .expect_err("compiled code faults only where the reference does");
-        Fault {
-            path: shortest_path(&found.matrix, found.initial_count, state).into_iter().map(values).collect(),
-            ..fault
-        }
+        Fault { path: shortest_path(matrix, self.initial_count, state).into_iter().map(values).collect(), ..fault }
     }
 
     pub fn finish(self) -> StateSpace {
-        let Found { store, mut matrix, initial_count, .. } = self.found;
-        let tables = self.compiled.tables.into_inner();
+        let (mut matrix, tables) = (self.expanded.matrix, self.compiled.tables.into_inner());
         matrix.shapes = tables.shapes;
         matrix.shapes.take_into_use(&matrix.choice_shapes);
         let mut normalised: Vec<_> = tables.normalised.into_iter().collect();
@@ -115,38 +119,10 @@ impl Explorer {
         StateSpace {
             program: self.program,
             layout: self.compiled.layout,
-            states: store.states,
-            initial_count,
+            states: self.store.into_states(),
+            initial_count: self.initial_count,
             matrix,
             normalised,
         }
-    }
-}
-
-impl Found {
-    /// The next states to expand, and whether they lie on the horizon.
-    fn next_run(&mut self) -> Option<(std::ops::Range<usize>, bool)> {
-        let start = self.matrix.state_count();
-        let mut end = self.store.len();
-        if let Some((levels, level_end)) = &mut self.horizon {
-            if start == *level_end {
-                (*levels, *level_end) = (levels.saturating_sub(1), end);
-            }
-            end = *level_end;
-        }
-        (start < end).then(|| (start..end.min(start + BATCH_STATES), matches!(self.horizon, Some((0, _)))))
-    }
-
-    fn commit(&mut self, batch: &Batch, width: usize) -> Result<(), Stop> {
-        let (matrix, entries) = (&mut self.matrix, batch.successors.len() / width);
-        if matrix.entry_count() + entries >= u32::MAX as usize || self.store.len() + entries >= Store::MOST_STATES {
-            return Err(Stop::Memory);
-        }
-        let (choices_before, entries_before) = (matrix.choice_count() as u32, matrix.entry_count() as u32);
-        matrix.choice_starts.extend(batch.choice_ends.iter().map(|end| choices_before + end));
-        matrix.entry_starts.extend(batch.word_ends.iter().map(|end| entries_before + end / width as u32));
-        matrix.choice_shapes.extend_from_slice(&batch.shapes);
-        self.store.intern(&batch.successors, &mut matrix.targets);
-        Ok(())
     }
 }

@@ -5,7 +5,7 @@
 
 use probity_model::{Bounds, Expr, Program, Rational, Real, Site, Truth, Type, Valuation, Value, VariableId};
 
-use crate::{Failure, Fault, Meter};
+use crate::{Failure, Fault, Meter, Stop};
 
 /// The least and greatest value of each variable.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub(crate) fn enumerate(
     program: &Program,
     predicate: &Expr,
     meter: &mut Meter,
-    mut found: impl FnMut(&[(i64, i64)], &mut Meter) -> Result<(), Failure>,
+    mut found: impl FnMut(&[(i64, i64)]) -> Result<(), Stop>,
 ) -> Result<(), Failure> {
     let all = Ranges(program.variables.iter().map(|variable| variable.domain.ends()).collect());
     let mut boxes = vec![(all, Truth::Unknown)];
@@ -49,7 +49,7 @@ pub(crate) fn enumerate(
         };
         match open {
             _ if truth == Truth::False => {}
-            None => found(&ranges.0, meter)?,
+            None => found(&ranges.0)?,
             Some(variable) => {
                 let (low, high) = ranges.0[variable];
                 let middle = low.wrapping_add((high.abs_diff(low) / 2) as i64);

@@ -21,6 +21,28 @@ pub(crate) struct Field {
     pub span: u64,
 }
 
+/// The number of words in a state. Code that is compiled for a fixed one has no loops over words.
+pub(crate) trait Width: Copy + Send + Sync {
+    fn get(self) -> usize;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Words<const COUNT: usize>;
+
+impl<const COUNT: usize> Width for Words<COUNT> {
+    #[inline(always)]
+    fn get(self) -> usize {
+        COUNT
+    }
+}
+
+impl Width for usize {
+    #[inline(always)]
+    fn get(self) -> usize {
+        self
+    }
+}
+
 /// A packed state, for the reference evaluator.
 pub(crate) struct Packed<'a>(pub &'a Layout, pub &'a [u64]);
 

@@ -1,12 +1,14 @@
 //! A program's reachable states, and how they are built.
 //!
 //! [`Explorer`] drives the search. `layout` packs states, `compiled`, `guards` and `code` turn the
-//! program into something that runs on packed states, `expand` runs it, and `store` numbers the results.
+//! program into something that runs on packed states, `expand` runs it, `store` numbers the results, and
+//! `frontier` shares that work among threads.
 
 mod code;
 mod compiled;
 mod expand;
 mod explore;
+mod frontier;
 mod guards;
 mod initial;
 mod layout;
