@@ -45,8 +45,9 @@ pub enum Stop {
 pub struct Meter<'a> {
     budget: &'a Budget,
     held: usize,
-    work_left: u64,
-    until_check: u64,
+    spent: u64,
+    most_work: u64,
+    next_check: u64,
     /// Whether a solver has settled for wide bounds because its sweeps were capped.
     pub(crate) is_cut_short: bool,
 }
@@ -67,7 +68,7 @@ impl Budget {
     }
 
     pub fn meter(&self) -> Meter<'_> {
-        Meter { budget: self, held: 0, work_left: u64::MAX, until_check: 0, is_cut_short: false }
+        Meter { budget: self, held: 0, spent: 0, most_work: u64::MAX, next_check: 0, is_cut_short: false }
     }
 }
 
@@ -77,15 +78,22 @@ impl<'a> Meter<'a> {
 
     #[inline]
     pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        self.work_left = self.work_left.checked_sub(work as u64).ok_or(Stop::Work)?;
-        match self.until_check.checked_sub(work as u64) {
-            Some(left) => self.until_check = left,
-            None => {
-                self.until_check = Meter::CHECK_EVERY;
-                self.budget.check()?;
-            }
+        self.spent = self.spent.saturating_add(work as u64);
+        if self.spent > self.next_check { self.check() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Stop> {
+        if self.spent > self.most_work {
+            return Err(Stop::Work);
         }
-        Ok(())
+        self.next_check = self.spent.saturating_add(Meter::CHECK_EVERY).min(self.most_work);
+        self.budget.check()
+    }
+
+    /// The work so far.
+    pub fn spent(&self) -> u64 {
+        self.spent
     }
 
     /// Checks that `bytes` more would fit.
@@ -108,20 +116,22 @@ impl<'a> Meter<'a> {
 
     /// Runs `task`, and gives `None` if it needs more than `work`, or more memory than is left.
     pub fn capped<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<Option<T>, Stop> {
-        let kept = self.work_left.saturating_sub(work);
-        self.work_left -= kept;
+        let outer = self.most_work;
+        (self.most_work, self.next_check) = (outer.min(self.spent.saturating_add(work)), 0);
         let result = task(self);
-        self.work_left += kept;
+        // What was refused has not been done.
+        let is_own_cap = self.most_work < outer;
+        (self.spent, self.most_work) = (self.spent.min(self.most_work), outer);
         match result {
             Ok(value) => Ok(Some(value)),
             Err(Stop::Memory) => Ok(None),
-            Err(Stop::Work) if kept > 0 => Ok(None),
+            Err(Stop::Work) if is_own_cap => Ok(None),
             Err(stop) => Err(stop),
         }
     }
 
     pub fn limited_to(self, work: u64) -> Meter<'a> {
-        Meter { work_left: work, ..self }
+        Meter { most_work: self.spent.saturating_add(work), next_check: 0, ..self }
     }
 
     pub fn budget(&self) -> &'a Budget {

@@ -7,8 +7,6 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use crate::Budget;
-
 /// Expressions are walked recursively, and may nest a thousand deep.
 pub const STACK_BYTES: usize = 64 << 20;
 
@@ -28,21 +26,21 @@ pub(crate) fn together<W: Send>(workers: impl IntoIterator<Item = W>, task: impl
 
 /// Runs `task` on every part, and gives the error of the first that fails. A part should take 100 µs or more.
 pub(crate) fn for_each<P, E: Send>(
-    budget: &Budget,
+    threads: usize,
     parts: impl ExactSizeIterator<Item = P> + Send,
     task: impl Fn(P) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
-    for_each_with(budget, parts, || (), |(), part| task(part))
+    for_each_with(threads, parts, || (), |(), part| task(part))
 }
 
 /// Like [`for_each`], where each thread has a scratch value of its own.
 pub(crate) fn for_each_with<P, S, E: Send>(
-    budget: &Budget,
+    threads: usize,
     mut parts: impl ExactSizeIterator<Item = P> + Send,
     scratch: impl Fn() -> S + Sync,
     task: impl Fn(&mut S, P) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
-    let threads = budget.threads.min(parts.len() / 2);
+    let threads = threads.min(parts.len() / 2);
     if threads <= 1 {
         let mut scratch = scratch();
         return parts.try_for_each(|part| task(&mut scratch, part));

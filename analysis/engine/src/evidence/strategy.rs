@@ -138,7 +138,7 @@ impl<N: Number> Schedule<'_, N> {
             // An infinite maximum needs an end component to stay in, and one that pays if it is the total.
             let mut inner: Vec<bool> =
                 matrix.states().flat_map(|state| matrix.choices(state).map(move |_| is_endless(state))).collect();
-            end_components(&predecessors, &mut inner, meter)?;
+            end_components(matrix, &mut inner, meter)?;
             let pays = |choice: usize| {
                 forever == N::INFINITY || self.earned().is_some_and(|rewards| *rewards.get(choice) != N::ZERO)
             };

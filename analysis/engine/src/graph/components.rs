@@ -16,6 +16,62 @@ pub struct Components {
 const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
 
+/// Passes each component of the graph on `count` states to `visit` as soon as it is found, while its rows are in
+/// the cache. The order is that of [`Components`].
+///
+/// `roots` must list every included state. The more of a root's successors come before it, the less searching.
+#[inline]
+pub fn for_each_component<'a>(
+    is_included: impl ExactSizeIterator<Item = bool>,
+    roots: impl Iterator<Item = StateId>,
+    successors: impl Fn(StateId) -> &'a [StateId],
+    meter: &mut Meter,
+    mut visit: impl FnMut(&[StateId], &mut Meter) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    // The least visit number that a state is known to reach among unfinished states.
+    let mut lowest: Vec<u32> = is_included.map(|is_included| if is_included { UNSEEN } else { DONE }).collect();
+    let (mut path, mut waiting) = (Vec::<(StateId, u32, &[StateId])>::new(), Vec::<StateId>::new());
+    let mut visits = 0;
+    for root in roots {
+        if lowest[root.index()] != UNSEEN {
+            continue;
+        }
+        visits += 1;
+        let (mut state, mut number, mut least, mut rest) = (root, visits, visits, successors(root));
+        lowest[root.index()] = number;
+        loop {
+            while let Some((&next, after)) = rest.split_first() {
+                let known = lowest[next.index()];
+                if known != UNSEEN {
+                    (least, rest) = (least.min(known), after);
+                    continue;
+                }
+                lowest[state.index()] = least;
+                path.push((state, number, after));
+                visits += 1;
+                (state, number, least, rest) = (next, visits, visits, successors(next));
+                lowest[next.index()] = number;
+                meter.spend(10 + rest.len())?;
+            }
+            if least < number {
+                lowest[state.index()] = least;
+                waiting.push(state);
+            } else {
+                let first = waiting.iter().rposition(|it| lowest[it.index()] < number).map_or(0, |it| it + 1);
+                waiting.push(state);
+                waiting[first..].iter().for_each(|member| lowest[member.index()] = DONE);
+                meter.spend(10)?;
+                visit(&waiting[first..], meter)?;
+                waiting.truncate(first);
+            }
+            let Some(caller) = path.pop() else { break };
+            (state, number, rest) = caller;
+            least = least.min(lowest[state.index()]);
+        }
+    }
+    Ok(())
+}
+
 impl Components {
     /// The components of the graph on those of `count` states that are included.
     pub fn new<'a>(
@@ -24,56 +80,14 @@ impl Components {
         successors: impl Fn(StateId) -> &'a [StateId],
         meter: &mut Meter,
     ) -> Result<Components, Stop> {
-        // The least visit number that a state is known to reach among unfinished states.
-        let mut lowest: Vec<u32> =
-            (0..count as u32).map(|it| if is_included(StateId(it)) { UNSEEN } else { DONE }).collect();
-        let mut result = Components { states: Vec::with_capacity(count), cycles: Vec::new() };
-        let (mut path, mut waiting) = (Vec::<(StateId, u32, &[StateId])>::new(), Vec::<StateId>::new());
-        let mut visits = 0;
-        // Later states tend to be successors of earlier ones, so in this order most need no search.
-        for root in (0..count as u32).rev().map(StateId) {
-            if lowest[root.index()] != UNSEEN {
-                continue;
-            }
-            let mut entering = Some(root);
-            loop {
-                let (state, number, mut rest) = match entering.take() {
-                    Some(state) => {
-                        visits += 1;
-                        lowest[state.index()] = visits;
-                        meter.spend(10 + successors(state).len())?;
-                        (state, visits, successors(state))
-                    }
-                    None => match path.pop() {
-                        Some(frame) => frame,
-                        None => break,
-                    },
-                };
-                let mut least = lowest[state.index()];
-                while let Some((next, after)) = rest.split_first().filter(|(next, _)| lowest[next.index()] != UNSEEN) {
-                    (least, rest) = (least.min(lowest[next.index()]), after);
-                }
-                lowest[state.index()] = least;
-                if let Some(&next) = rest.first() {
-                    path.push((state, number, rest));
-                    entering = Some(next);
-                } else if least < number {
-                    waiting.push(state);
-                } else {
-                    let start = result.states.len();
-                    let first_member =
-                        waiting.iter().rposition(|it| lowest[it.index()] < number).map_or(0, |it| it + 1);
-                    if first_member < waiting.len() {
-                        result
-                            .states
-                            .extend(waiting.drain(first_member..).inspect(|member| lowest[member.index()] = DONE));
-                        result.cycles.push(start as u32..result.states.len() as u32 + 1);
-                    }
-                    lowest[state.index()] = DONE;
-                    result.states.push(state);
-                }
-            }
-        }
+        let (states, mut result) = (|| (0..count as u32).map(StateId), Components { states: vec![], cycles: vec![] });
+        // Later states tend to be successors of earlier ones.
+        for_each_component(states().map(is_included), states().rev(), successors, meter, |component, _| {
+            let start = result.states.len() as u32;
+            result.states.extend_from_slice(component);
+            result.cycles.extend((component.len() > 1).then_some(start..result.states.len() as u32));
+            Ok(())
+        })?;
         Ok(result)
     }
 

@@ -30,6 +30,33 @@ impl DecisionGraph for Matrix {
     }
 }
 
+/// The greatest set in which every state has an allowed choice whose targets are all in the set.
+/// Takes every other choice out of `allowed`.
+///
+/// Sweeps do most of it where successors tend to come first. Only if they stop gaining are the edges reversed.
+pub fn trap(graph: &impl DecisionGraph, allowed: &mut [bool]) -> Vec<bool> {
+    let mut inside = vec![true; graph.state_count()];
+    let mut members: Vec<StateId> = (0..inside.len()).map(StateId::new).collect();
+    let mut work_left = 4 * members.len();
+    while let Some(left) = work_left.checked_sub(members.len()) {
+        let before = members.len();
+        members.retain(|&state| {
+            let mut stays = false;
+            for choice in graph.choices(state) {
+                allowed[choice] = allowed[choice] && graph.targets(choice).iter().all(|it| inside[it.index()]);
+                stays |= allowed[choice];
+            }
+            inside[state.index()] = stays;
+            stays
+        });
+        if members.len() == before {
+            return inside;
+        }
+        work_left = left;
+    }
+    Predecessors::by(graph, |choice| allowed[choice]).trap(allowed)
+}
+
 /// A graph's edges backwards.
 pub struct Predecessors<'a, G> {
     graph: &'a G,
@@ -40,8 +67,14 @@ pub struct Predecessors<'a, G> {
 
 impl<'a, G: DecisionGraph> Predecessors<'a, G> {
     pub fn new(graph: &'a G) -> Self {
+        Predecessors::by(graph, |_| true)
+    }
+
+    /// Of the allowed choices alone.
+    fn by(graph: &'a G, is_allowed: impl Fn(usize) -> bool) -> Self {
         let mut starts = vec![0u32; graph.state_count() + 2];
         (0..graph.choice_count())
+            .filter(|&choice| is_allowed(choice))
             .flat_map(|choice| graph.targets(choice))
             .for_each(|target| starts[target.index() + 2] += 1);
         (2..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
@@ -50,7 +83,7 @@ impl<'a, G: DecisionGraph> Predecessors<'a, G> {
         for state in (0..graph.state_count()).map(StateId::new) {
             for choice in graph.choices(state) {
                 owners.push(state);
-                for target in graph.targets(choice) {
+                for target in if is_allowed(choice) { graph.targets(choice) } else { &[] } {
                     choices[starts[target.index() + 1] as usize] = choice as u32;
                     starts[target.index() + 1] += 1;
                 }
@@ -69,9 +102,7 @@ impl<'a, G: DecisionGraph> Predecessors<'a, G> {
         choices.iter().map(|&choice| (self.owners[choice as usize], choice as usize))
     }
 
-    /// The greatest set in which every state has an allowed choice whose targets are all in the set.
-    /// Takes every other choice out of `allowed`.
-    pub fn trap(&self, allowed: &mut [bool]) -> Vec<bool> {
+    fn trap(&self, allowed: &mut [bool]) -> Vec<bool> {
         let states = || (0..self.graph.state_count()).map(StateId::new);
         let mut left: Vec<u32> =
             states().map(|state| allowed[self.graph.choices(state)].iter().filter(|it| **it).count() as u32).collect();

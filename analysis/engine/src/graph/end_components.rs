@@ -1,7 +1,7 @@
 //! Maximal end components: the largest sets of states in which a scheduler can stay forever and
 //! visit them all.
 
-use super::{Components, DecisionGraph, Predecessors};
+use super::{Components, DecisionGraph, trap};
 use crate::matrix::StateId;
 use crate::{Meter, Stop};
 
@@ -10,14 +10,13 @@ use crate::{Meter, Stop};
 ///
 /// Choices that leave their strongly connected component are dropped until none does (de Alfaro, 1997).
 pub fn end_components<G: DecisionGraph>(
-    predecessors: &Predecessors<G>,
+    graph: &G,
     allowed: &mut [bool],
     meter: &mut Meter,
 ) -> Result<Vec<Vec<StateId>>, Stop> {
-    let graph = predecessors.graph();
     let states = || (0..graph.state_count()).map(StateId::new);
     loop {
-        let inside = predecessors.trap(allowed);
+        let inside = trap(graph, allowed);
         if !inside.contains(&true) {
             return Ok(Vec::new());
         }

@@ -4,6 +4,6 @@ mod components;
 mod decisions;
 mod end_components;
 
-pub use components::Components;
-pub use decisions::{DecisionGraph, Predecessors};
+pub use components::{Components, for_each_component};
+pub use decisions::{DecisionGraph, Predecessors, trap};
 pub use end_components::end_components;

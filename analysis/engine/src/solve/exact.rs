@@ -24,7 +24,9 @@ impl Exact {
 
 impl Number for Exact {
     type Weight = Rational;
+    type Scratch = ();
 
+    const IS_EXACT: bool = true;
     const ZERO: Exact = Exact::Finite(Rational::ZERO);
     const ONE: Exact = Exact::Finite(Rational::ONE);
     const INFINITY: Exact = Exact::Infinite;
@@ -80,7 +82,7 @@ impl Number for Exact {
 
     /// Policy iteration, from the policy at which it ends in floating point. That is nearly always
     /// optimal, so one elimination in fractions is enough.
-    fn solve(system: &System<Exact>, aim: Aim, meter: &mut Meter) -> Result<Vec<Exact>, Stop> {
+    fn solve(system: &System<Exact>, aim: Aim, _: &mut (), meter: &mut Meter) -> Result<Vec<Exact>, Stop> {
         let equations = &system.equations;
         let constants: Vec<Rational> =
             system.constants.iter().map(|it| it.finite().cloned().unwrap_or_default()).collect();

@@ -7,16 +7,23 @@
 //! `exact` computes.
 
 mod elimination;
+mod evaluation;
 mod exact;
+mod factors;
 mod field;
 mod floating;
-mod iteration;
+mod krylov;
+mod linear;
 mod number;
 mod policy;
+mod proof;
 mod qualitative;
+mod search;
 mod steps;
 mod system;
+mod tiles;
 mod topological;
+mod uniform;
 
 use probity_model::Direction;
 

@@ -3,6 +3,7 @@
 use probity_model::{Bounds, Direction, Real};
 
 use super::field::Field;
+use super::search::Search;
 use super::system::{Aim, System};
 use crate::logic::Solution;
 use crate::matrix::{ShapeId, Shapes};
@@ -16,6 +17,10 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     /// A probability.
     type Weight: Field;
 
+    /// What [`Number::solve`] keeps from one system to the next.
+    type Scratch: Default + Send;
+
+    const IS_EXACT: bool;
     const ZERO: Self;
     const ONE: Self;
     const INFINITY: Self;
@@ -50,7 +55,7 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     }
 
     /// The one solution of a system whose values are all positive and finite.
-    fn solve(system: &System<Self>, aim: Aim, meter: &mut Meter) -> Result<Vec<Self>, Stop>;
+    fn solve(system: &System<Self>, aim: Aim, scratch: &mut Self::Scratch, meter: &mut Meter) -> Result<Vec<Self>, Stop>;
 }
 
 /// The relative error of a row of `entries` terms, computed in doubles.
@@ -87,7 +92,9 @@ pub(super) fn greater(a: f64, b: f64) -> f64 {
 
 impl Number for Bounds {
     type Weight = f64;
+    type Scratch = Search;
 
+    const IS_EXACT: bool = false;
     const ZERO: Bounds = Bounds::ZERO;
     const ONE: Bounds = Bounds::ONE;
     const INFINITY: Bounds = Bounds::INFINITY;
@@ -167,7 +174,7 @@ impl Number for Bounds {
         if let Solution::Floating(values) = solution { Some(values) } else { None }
     }
 
-    fn solve(system: &System<Bounds>, aim: Aim, meter: &mut Meter) -> Result<Vec<Bounds>, Stop> {
-        super::floating::solve(system, aim, meter)
+    fn solve(system: &System<Bounds>, aim: Aim, search: &mut Search, meter: &mut Meter) -> Result<Vec<Bounds>, Stop> {
+        super::floating::solve(system, aim, search, meter)
     }
 }

@@ -9,7 +9,7 @@ use probity_model::Direction;
 
 use super::number::Number;
 use super::system::{Aim, System};
-use crate::graph::{DecisionGraph, Predecessors, end_components};
+use crate::graph::{DecisionGraph, Predecessors, end_components, trap};
 use crate::matrix::StateId;
 use crate::{Meter, Stop};
 
@@ -35,7 +35,7 @@ pub(super) fn collapsible<N: Number>(
     if !allowed.contains(&true) {
         return Ok(Vec::new());
     }
-    end_components(&Predecessors::new(equations), &mut allowed, meter)
+    end_components(equations, &mut allowed, meter)
 }
 
 /// The value of each unknown that the graph decides, if there is one. Nothing is left to collapse.
@@ -63,11 +63,10 @@ pub(super) fn decided<N: Number>(system: &System<N>, aim: Aim) -> Option<Vec<Opt
             .filter(|(_, member)| *member == wanted)
             .for_each(|(slot, _)| *slot = Some(value.clone()));
     };
-    let predecessors = std::cell::LazyCell::new(|| Predecessors::new(equations));
     // A scheduler that keeps to such rows has to leave by one.
     let keeping_to = |is_allowed: &dyn Fn(usize) -> bool| {
         let may_leave = rows().any(|row| is_allowed(row) && equations.leaves(row));
-        if may_leave { predecessors.trap(&mut rows().map(is_allowed).collect::<Vec<_>>()) } else { Vec::new() }
+        if may_leave { trap(equations, &mut rows().map(is_allowed).collect::<Vec<_>>()) } else { Vec::new() }
     };
     match aim.direction {
         Direction::Max if aim.is_probability => set(keeping_to(&is_one), true, N::ONE),
@@ -76,7 +75,7 @@ pub(super) fn decided<N: Number>(system: &System<N>, aim: Aim) -> Option<Vec<Opt
             set(keeping_to(&is_zero), true, N::ZERO);
             if !rows().all(is_finite) || !rows().any(|row| equations.leaves(row)) {
                 set(
-                    predecessors.almost_sure(rows().map(is_finite).collect(), |row| equations.leaves(row)),
+                    Predecessors::new(equations).almost_sure(rows().map(is_finite).collect(), |row| equations.leaves(row)),
                     false,
                     N::INFINITY,
                 );

@@ -1,12 +1,20 @@
 //! Bounded horizons: one step of backward induction at a time.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use probity_model::Direction;
 
 use super::Rewarded;
 use super::field::work;
 use super::number::{Number, row_error};
+use super::tiles::Block;
 use crate::matrix::{Matrix, StateId};
-use crate::{Meter, Stop};
+use crate::{Meter, Stop, threads};
+
+/// Arranging the rows takes as long as a few steps without.
+const STEPS_WORTH_ARRANGING: u64 = 4;
+/// About how many transitions a thread takes at a time.
+const BLOCK_ENTRIES: usize = 1 << 14;
 
 /// Takes `values` back by `steps` steps. A state for which `fixed` has a value takes that in every step.
 pub fn step<N: Number>(
@@ -17,8 +25,10 @@ pub fn step<N: Number>(
     fixed: impl Fn(StateId) -> Option<N>,
     meter: &mut Meter,
 ) -> Result<Vec<N>, Stop> {
+    // The second step is the first that must find the fixed values in place.
+    let plain_steps = if steps < STEPS_WORTH_ARRANGING || N::IS_EXACT { steps } else { 1 };
     let mut next = values.clone();
-    for _ in 0..steps {
+    for _ in 0..plain_steps {
         let mut words = 0;
         for state in matrix.states() {
             let value = fixed(state).unwrap_or_else(|| best_choice(matrix, state, &values, direction, rewards));
@@ -28,16 +38,64 @@ pub fn step<N: Number>(
         }
         meter.fits(2 * (size_of_val(&values[..]) + 8 * words))?;
         if next == values {
-            break;
+            return Ok(values);
         }
         std::mem::swap(&mut values, &mut next);
+    }
+    if steps > plain_steps {
+        meter.fits(2 * size_of_val(&values[..]) + matrix.bytes())?;
+        let size = (BLOCK_ENTRIES * matrix.state_count() / matrix.entry_count()).clamp(1, 1 << 13).next_power_of_two();
+        let arrange = |start: usize| {
+            let states = start..matrix.state_count().min(start + size);
+            meter.spend(20 * BLOCK_ENTRIES).map(|()| Block::new(matrix, states, size, rewards, |it| fixed(it).is_some()))
+        };
+        let blocks = (0..matrix.state_count()).step_by(size).map(arrange).collect::<Result<Vec<_>, _>>()?;
+        next.clone_from(&values);
+        return in_blocks((&blocks, size), [values, next], steps - plain_steps, direction, meter);
+    }
+    Ok(values)
+}
+
+/// A block is left alone while nothing that it reads changes.
+fn in_blocks<N: Number>(
+    (blocks, size): (&[Block<N>], usize),
+    [mut values, mut next]: [Vec<N>; 2],
+    steps: u64,
+    direction: Direction,
+    meter: &mut Meter,
+) -> Result<Vec<N>, Stop> {
+    let (mut was_changed, mut is_changed) = (vec![true; blocks.len()], vec![false; blocks.len()]);
+    for _ in 0..steps {
+        let mut due = Vec::new();
+        for (index, (next, is_changed)) in next.chunks_mut(size).zip(&mut is_changed).enumerate() {
+            let (block, current) = (&blocks[index], &values[index * size..][..next.len()]);
+            *is_changed = false;
+            if block.sources().any(|source| was_changed[source]) {
+                due.push((block, current, next, is_changed));
+            } else if was_changed[index] {
+                next.clone_from_slice(current);
+            }
+        }
+        let (budget, done) = (meter.budget(), AtomicUsize::new(blocks.len()));
+        let threads = if due.len() < 16 { 1 } else { budget.threads };
+        threads::for_each(threads, due.into_iter(), |(block, current, next, is_changed)| {
+            done.fetch_add(block.step(&values, next, direction), Relaxed);
+            *is_changed = next != current;
+            if blocks.len() > 1 { budget.check() } else { Ok(()) }
+        })?;
+        meter.spend(20 + done.into_inner())?;
+        std::mem::swap(&mut values, &mut next);
+        std::mem::swap(&mut was_changed, &mut is_changed);
+        if !was_changed.contains(&true) {
+            break;
+        }
     }
     Ok(values)
 }
 
 /// The best over a state's choices of the reward plus the expected value of the target.
-#[inline]
-fn best_choice<N: Number>(
+#[inline(always)]
+pub(super) fn best_choice<N: Number>(
     matrix: &Matrix,
     state: StateId,
     values: &[N],

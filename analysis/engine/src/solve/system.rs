@@ -77,7 +77,7 @@ impl<N: Number> Source<'_, N> {
                 Some(_) => inner = inner.plus(&weight),
             }
         }
-        let reward = self.objective.rewards.map_or(N::ZERO, |rewards| rewards.get(choice).clone());
+        let reward = self.reward(choice);
         let mass = inner.plus(&exit);
         if mass == N::Weight::ZERO {
             let constant = if reward == N::ZERO { self.objective.forever.clone() } else { N::INFINITY };
@@ -103,48 +103,60 @@ impl<N: Number> Source<'_, N> {
         Row { constant: value.plus(&reward), exit, falls_short }
     }
 
-    /// The system with an unknown for each of `groups`. `unknown_of` must agree with them.
-    pub fn system<'g>(
+    /// Makes `system` the one with an unknown for each of `groups`. `unknown_of` must agree with them.
+    pub fn fill<'g>(
         &self,
+        system: &mut System<N>,
         groups: impl Iterator<Item = &'g [StateId]>,
         unknown_of: impl Fn(StateId) -> Option<StateId> + Copy,
         meter: &mut Meter,
-    ) -> Result<System<N>, Stop> {
-        let mut system = System::empty(0.0);
+    ) -> Result<(), Stop> {
+        system.equations.clear();
+        system.constants.clear();
+        system.falls_short.clear();
+        let mut longest = 0;
         for (own, group) in groups.enumerate() {
+            let own = StateId::new(own);
             for choice in group.iter().flat_map(|&state| self.matrix.choices(state)) {
-                let Equations { columns, weights, .. } = &mut system.equations;
-                let row = self.row(choice, StateId::new(own), unknown_of, |column, weight| {
-                    columns.push(column);
-                    weights.push(weight);
-                });
-                let entries = self.matrix.targets(choice).len();
-                meter.spend((10 + 4 * entries) * work(row.constant.words()))?;
-                system.error = system.error.max(row_error(self.matrix.shapes(), entries));
+                let (equations, targets) = (&mut system.equations, self.matrix.targets(choice));
+                let start = equations.columns.len();
+                let others = targets.iter().map_while(|&it| unknown_of(it).filter(|&unknown| unknown != own));
+                others.for_each(|column| equations.columns.push(column));
+                // Most rows neither loop nor leave, and are taken as they are.
+                let row = if equations.columns.len() - start == targets.len() {
+                    equations.weights.extend(N::weights(self.matrix.shapes(), self.matrix.shape(choice)));
+                    Row { constant: self.reward(choice), exit: N::Weight::ZERO, falls_short: false }
+                } else {
+                    equations.columns.truncate(start);
+                    self.row(choice, own, unknown_of, |column, weight| equations.push_entry(column, weight))
+                };
+                meter.spend((10 + 4 * targets.len()) * work(row.constant.words()))?;
+                longest = longest.max(targets.len());
                 system.end_row(row);
             }
-            system.equations.row_starts.push(system.constants.len() as u32);
+            system.equations.end_unknown();
             meter.fits(system.bytes())?;
         }
-        Ok(system)
+        system.error = row_error(self.matrix.shapes(), longest);
+        Ok(())
+    }
+
+    #[inline]
+    fn reward(&self, choice: usize) -> N {
+        self.objective.rewards.map_or(N::ZERO, |rewards| rewards.get(choice).clone())
+    }
+}
+
+impl<N: Number> Default for System<N> {
+    fn default() -> Self {
+        System { equations: Equations::default(), constants: Vec::new(), falls_short: Vec::new(), error: 0.0 }
     }
 }
 
 impl<N: Number> System<N> {
-    fn empty(error: f64) -> System<N> {
-        let equations = Equations {
-            row_starts: vec![0],
-            entry_starts: vec![0],
-            columns: Vec::new(),
-            weights: Vec::new(),
-            exits: Vec::new(),
-        };
-        System { equations, constants: Vec::new(), falls_short: Vec::new(), error }
-    }
-
+    #[inline]
     fn end_row(&mut self, row: Row<N>) {
-        self.equations.entry_starts.push(self.equations.columns.len() as u32);
-        self.equations.exits.push(row.exit);
+        self.equations.end_row(row.exit);
         self.constants.push(row.constant);
         self.falls_short.push(row.falls_short);
     }
@@ -154,15 +166,15 @@ impl<N: Number> System<N> {
         let (weight, value) = (size_of::<N::Weight>(), size_of::<N>());
         self.equations.columns.len() * (8 + weight)
             + self.constants.len() * (10 + weight + value)
-            + self.equations.row_starts.len() * (16 + 3 * value)
+            + self.equations.row_starts.len() * (48 + 3 * value)
     }
 
     /// A scheduler that minimises never takes an infinite row where it has another.
-    pub(super) fn without_infinite_rows(self) -> System<N> {
+    pub(super) fn drop_infinite_rows(&mut self) {
         if !self.constants.contains(&N::INFINITY) {
-            return self;
+            return;
         }
-        let mut finite = System::empty(self.error);
+        let mut finite = System { error: self.error, ..System::default() };
         for state in self.equations.states() {
             for row in self.equations.choices(state).filter(|&row| self.constants[row] != N::INFINITY) {
                 finite.equations.columns.extend_from_slice(self.equations.targets(row));
@@ -170,13 +182,44 @@ impl<N: Number> System<N> {
                 let (constant, exit) = (self.constants[row].clone(), self.equations.exits[row].clone());
                 finite.end_row(Row { constant, exit, falls_short: self.falls_short[row] });
             }
-            finite.equations.row_starts.push(finite.constants.len() as u32);
+            finite.equations.end_unknown();
         }
-        finite
+        *self = finite;
+    }
+}
+
+impl<W> Default for Equations<W> {
+    fn default() -> Self {
+        Equations { row_starts: vec![0], entry_starts: vec![0], columns: vec![], weights: vec![], exits: vec![] }
     }
 }
 
 impl<W: Field> Equations<W> {
+    pub fn clear(&mut self) {
+        self.row_starts.truncate(1);
+        self.entry_starts.truncate(1);
+        self.columns.clear();
+        self.weights.clear();
+        self.exits.clear();
+    }
+
+    #[inline]
+    pub fn push_entry(&mut self, column: StateId, weight: W) {
+        self.columns.push(column);
+        self.weights.push(weight);
+    }
+
+    #[inline]
+    pub fn end_row(&mut self, exit: W) {
+        self.entry_starts.push(self.columns.len() as u32);
+        self.exits.push(exit);
+    }
+
+    #[inline]
+    pub fn end_unknown(&mut self) {
+        self.row_starts.push(self.exits.len() as u32);
+    }
+
     pub fn states(&self) -> impl Iterator<Item = StateId> + use<W> {
         (0..self.state_count()).map(StateId::new)
     }
@@ -196,7 +239,8 @@ impl<W: Field> Equations<W> {
 
     #[inline]
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (StateId, &W)> {
-        self.columns[self.entry_range(row)].iter().copied().zip(&self.weights[self.entry_range(row)])
+        let entries = self.entry_range(row);
+        self.columns[entries.clone()].iter().copied().zip(&self.weights[entries])
     }
 
     pub fn successors(&self, state: StateId) -> &[StateId] {

@@ -6,10 +6,10 @@ use probity_model::Direction;
 
 use super::field::work;
 use super::number::Number;
-use super::steps::choice_value;
+use super::steps::{best_choice, choice_value};
 use super::system::{Aim, Source, System};
-use super::{Effort, Objective, qualitative};
-use crate::graph::Components;
+use super::{Effort, Objective, qualitative, uniform};
+use crate::graph::{Components, for_each_component};
 use crate::matrix::{Matrix, StateId};
 use crate::{Meter, Stop};
 
@@ -22,26 +22,25 @@ pub fn solve<N: Number>(
     meter: &mut Meter,
 ) -> Result<Vec<N>, Stop> {
     meter.holding(matrix.state_count() * (size_of::<N>() + 12), |meter| {
-        let components = Components::new(
-            matrix.state_count(),
-            |state| fixed(state).is_none(),
-            |state| matrix.successors(state),
-            meter,
-        )?;
         let values = matrix.states().map(|state| fixed(state).unwrap_or(N::ZERO)).collect();
         // Relative errors add up along a chain of components, so each gets a share by its size.
-        let cyclic_states: usize = components.cycles().map(<[StateId]>::len).sum();
-        let effort = Effort { precision: effort.precision / cyclic_states.max(1) as f64, ..effort };
-        let unknowns = vec![OUTSIDE; if cyclic_states > 0 { matrix.state_count() } else { 0 }];
-        let mut solver = Solver { matrix, objective, values, unknowns, effort, words: 0 };
-        components.iter().try_for_each(|component| solver.component(component, meter))?;
+        let effort = Effort { precision: effort.precision / matrix.state_count() as f64, ..effort };
+        let (unknowns, system, scratch) = Default::default();
+        let mut solver = Solver { matrix, objective, values, unknowns, effort, words: 0, system, scratch };
+        // Later states tend to be successors of earlier ones.
+        let (is_open, roots) = (matrix.states().map(|state| fixed(state).is_none()), matrix.states().rev());
+        let successors = |state| matrix.successors(state);
+        for_each_component(is_open, roots, successors, meter, |component, meter| solver.component(component, meter))?;
         Ok(solver.values)
     })
 }
 
+/// A larger component with choices is taken in the order of its states' numbers, which keeps neighbours together.
+const MOST_IN_POSTORDER: usize = 1000;
+
 const OUTSIDE: StateId = StateId(u32::MAX);
 
-struct Solver<'a, N> {
+struct Solver<'a, N: Number> {
     matrix: &'a Matrix,
     objective: &'a Objective<'a, N>,
     values: Vec<N>,
@@ -51,6 +50,9 @@ struct Solver<'a, N> {
     effort: Effort,
     /// What the values take beyond their own size.
     words: usize,
+    /// The component at hand.
+    system: System<N>,
+    scratch: N::Scratch,
 }
 
 /// The states of each unknown.
@@ -61,20 +63,27 @@ struct Groups {
 }
 
 impl<N: Number> Solver<'_, N> {
-    #[inline]
+    #[inline(always)]
     fn component(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Stop> {
         let &[state] = states else { return self.cycle(states, meter) };
+        let (direction, rewards) = (self.objective.direction, self.objective.rewards);
+        let value = match self.matrix.successors(state).iter().any(|&target| target == state) {
+            true => self.looping(state),
+            false => best_choice(self.matrix, state, &self.values, direction, rewards),
+        };
+        self.set(state, value, meter)
+    }
+
+    #[inline(never)]
+    fn looping(&self, state: StateId) -> N {
         let source = Source { matrix: self.matrix, objective: self.objective, values: &self.values };
         let value_of = |choice: usize| match self.matrix.targets(choice).contains(&state) {
             true => source.row(choice, state, |target| (target == state).then_some(state), |_, _| {}).constant,
             false => choice_value(self.matrix, choice, &self.values, self.objective.rewards),
         };
         let choices = self.matrix.choices(state);
-        let value = choices
-            .clone()
-            .skip(1)
-            .fold(value_of(choices.start), |best, it| best.best(value_of(it), self.objective.direction));
-        self.set(state, value, meter)
+        let first = value_of(choices.start);
+        choices.skip(1).fold(first, |best, it| best.best(value_of(it), self.objective.direction))
     }
 
     #[inline]
@@ -88,54 +97,70 @@ impl<N: Number> Solver<'_, N> {
         meter.spend(10 * work(words))
     }
 
+    #[inline(never)]
     fn cycle(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Stop> {
         let mut groups = Groups { states: states.to_vec(), ends: Vec::new() };
-        let mut system = self.system(&groups, meter)?;
+        let is_chain = states.iter().all(|&state| self.matrix.choices(state).len() == 1);
+        if !is_chain && states.len() > MOST_IN_POSTORDER {
+            groups.states.sort_unstable_by(|a, b| b.cmp(a));
+        }
         // With nothing to choose the directions agree, and maximising sees every reward on a cycle.
-        let direction = if system.equations.is_chain() { Direction::Max } else { self.objective.direction };
-        let collapsible = qualitative::collapsible(&system, direction, meter)?;
+        let direction = if is_chain { Direction::Max } else { self.objective.direction };
+        self.unknowns.resize(self.matrix.state_count(), OUTSIDE);
+        let uniform = self.numbered(&groups, |source, unknowns, _| {
+            uniform::value(&source, &groups.states, |state| unknown_of(unknowns, state), is_chain, meter)
+        })?;
+        if let Some(value) = uniform {
+            return states.iter().try_for_each(|&state| self.set(state, value.clone(), meter));
+        }
+        self.fill_system(&groups, meter)?;
+        let collapsible = qualitative::collapsible(&self.system, direction, meter)?;
         if !collapsible.is_empty() {
-            drop(system);
-            groups = Groups::collapsed(states, &collapsible);
-            system = self.system(&groups, meter)?;
+            groups = Groups::collapsed(&groups.states, &collapsible);
+            self.fill_system(&groups, meter)?;
         }
 
+        let system = &mut self.system;
         let effort = Effort { precision: self.effort.precision * states.len() as f64, ..self.effort };
         let direction = if system.equations.is_chain() { Direction::Max } else { direction };
         let aim = Aim { direction, is_probability: self.objective.rewards.is_none(), effort };
         if let [_, _] = system.equations.row_starts[..] {
-            let value = system.constants.into_iter().reduce(|best, it| best.best(it, direction));
+            let value = system.constants.iter().cloned().reduce(|best, it| best.best(it, direction));
             return self.set_all(&groups, [value], meter);
         }
-        let Some(decided) = qualitative::decided(&system, aim) else {
-            let system = system.without_infinite_rows();
-            let values = meter.holding(system.bytes(), |meter| N::solve(&system, aim, meter))?;
+        let Some(decided) = qualitative::decided(system, aim) else {
+            system.drop_infinite_rows();
+            let values = meter.holding(system.bytes(), |meter| N::solve(system, aim, &mut self.scratch, meter))?;
             return self.set_all(&groups, values.into_iter().map(Some), meter);
         };
 
         // The rest may have fallen apart. Its parts have nothing more for the graph to decide.
         let is_open = |unknown: StateId| decided[unknown.index()].is_none();
         let rest = Components::new(decided.len(), is_open, |unknown| system.equations.successors(unknown), meter)?;
-        drop(system);
         self.set_all(&groups, decided, meter)?;
+        let mut members = Vec::new();
         rest.iter().try_for_each(|part| {
-            self.component(
-                &part.iter().flat_map(|unknown| groups.get(unknown.index())).copied().collect::<Vec<_>>(),
-                meter,
-            )
+            members.clear();
+            members.extend(part.iter().flat_map(|unknown| groups.get(unknown.index())));
+            self.component(&members, meter)
         })
     }
 
-    fn system(&mut self, groups: &Groups, meter: &mut Meter) -> Result<System<N>, Stop> {
+    fn fill_system(&mut self, groups: &Groups, meter: &mut Meter) -> Result<(), Stop> {
+        self.numbered(groups, |source, unknowns, system| {
+            source.fill(system, groups.iter(), |state| unknown_of(unknowns, state), meter)
+        })
+    }
+
+    /// Runs `task` with the unknown of each state.
+    fn numbered<T>(&mut self, groups: &Groups, task: impl FnOnce(Source<N>, &[StateId], &mut System<N>) -> T) -> T {
         for (unknown, group) in groups.iter().enumerate() {
             group.iter().for_each(|state| self.unknowns[state.index()] = StateId::new(unknown));
         }
-        let unknowns = &self.unknowns;
         let source = Source { matrix: self.matrix, objective: self.objective, values: &self.values };
-        let system =
-            source.system(groups.iter(), |state| Some(unknowns[state.index()]).filter(|&it| it != OUTSIDE), meter);
+        let result = task(source, &self.unknowns, &mut self.system);
         groups.states.iter().for_each(|state| self.unknowns[state.index()] = OUTSIDE);
-        system
+        result
     }
 
     fn set_all(
@@ -151,6 +176,11 @@ impl<N: Number> Solver<'_, N> {
         }
         Ok(())
     }
+}
+
+#[inline]
+fn unknown_of(unknowns: &[StateId], state: StateId) -> Option<StateId> {
+    Some(unknowns[state.index()]).filter(|&unknown| unknown != OUTSIDE)
 }
 
 impl Groups {

@@ -154,7 +154,7 @@ impl Store {
             }
             position
         };
-        threads::for_each(budget, (0..old.len()).step_by(PART), |start| {
+        threads::for_each(budget.threads, (0..old.len()).step_by(PART), |start| {
             let run = next_empty(start)..next_empty(old.len().min(start + PART));
             let mut filled = [0; 256];
             for block in run.clone().step_by(filled.len()) {

@@ -1,0 +1,176 @@
+//! Finds a lower and an upper vector that `proof` accepts, by policy iteration with sweeps in between.
+//!
+//! The vectors are a policy's values, less and plus `slack` times their spread. Under that policy one step then
+//! raises the lower vector and lowers the upper one, by the slack. That proves the side on which any policy gives
+//! a bound. For the other side no row may do better, so the policy is improved against that side's vector, which
+//! also settles ties in favour of the longest paths.
+
+use std::hint::select_unpredictable;
+
+use probity_model::{Bounds, Direction};
+
+use super::evaluation::Evaluator;
+use super::linear::{Quality, Worth};
+use super::number::{greater, lesser};
+use super::policy::Policy;
+use super::proof::is_inductive;
+use super::system::{Aim, System};
+use crate::graph::DecisionGraph;
+use crate::matrix::StateId;
+use crate::{Meter, Stop};
+
+pub(super) enum Found {
+    /// With about the most steps that a path is expected to take.
+    Proved(Vec<Bounds>, f64),
+    /// Rounding errors would outgrow any slack.
+    TooStiff,
+    OutOfSweeps,
+}
+
+/// Keeps its buffers from one system to the next.
+#[derive(Default)]
+pub struct Search {
+    evaluator: Evaluator,
+    values: Vec<Worth>,
+    /// The upper vector where the scheduler maximises, and otherwise the lower one.
+    contested: Vec<f64>,
+}
+
+const FIRST_SWEEPS: usize = 2;
+const FIRST_ALLOWANCE: u64 = 400;
+/// The greatest relative width that is worth proving.
+const MOST_WIDTH: f64 = 1e-3;
+/// With rounding, improvement might go round in circles. Sweeps grow with the rounds, so few are ever needed.
+const MOST_ROUNDS: usize = 1000;
+
+impl Search {
+    pub(super) fn run(&mut self, system: &System<Bounds>, aim: Aim, meter: &mut Meter) -> Result<Found, Stop> {
+        let (equations, precision) = (&system.equations, aim.effort.precision);
+        // Less slack would be lost in rounding.
+        let mut least_slack = 8.0 * system.error;
+        let mut slack = greater(precision / 64.0, least_slack);
+        let most_work = aim.effort.sweeps.map(|sweeps| meter.spent() + u64::from(sweeps) * equations.size() as u64 * 4);
+        let (mut policy, mut allowance, mut was_proper) = (Policy::first(equations), FIRST_ALLOWANCE, false);
+        self.start(system, aim.direction, &mut policy, meter)?;
+        for round in 0..MOST_ROUNDS {
+            let sweeps_left = most_work.map(|most| most.saturating_sub(meter.spent()) / equations.size() as u64);
+            if sweeps_left == Some(0) && round > 0 {
+                return Ok(Found::OutOfSweeps);
+            }
+            let limits = (slack / 8.0, allowance.min(sweeps_left.unwrap_or(u64::MAX)));
+            let quality = self.evaluator.evaluate(system, &policy, &mut self.values, limits, meter)?;
+            match quality {
+                // Slack can make a cheap loop look better than leaving.
+                Quality::Trapped if equations.is_chain() || was_proper && slack == least_slack => break,
+                Quality::Trapped => {
+                    slack = if was_proper { greater(slack / 64.0, least_slack) } else { slack };
+                    policy.make_proper(equations);
+                    was_proper = true;
+                    continue;
+                }
+                Quality::Rough => allowance = allowance.saturating_mul(2),
+                Quality::Iterated | Quality::Eliminated => was_proper = true,
+            }
+            let steps = self.values.iter().fold(1.0, |most, it| greater(it.spread / it.scale(), most));
+            if self.values.iter().any(|value| !value.upper.is_finite()) {
+                break;
+            }
+            let before = slack;
+            if slack * steps > 0.45 * precision {
+                slack = greater(lesser(slack, 0.3 * precision / steps), least_slack);
+            }
+            // Another policy may be less stiff, so the search goes on without slack.
+            let is_provable = slack * steps <= greater(MOST_WIDTH, precision);
+            let applied = if is_provable { slack } else { 0.0 };
+            let is_changed = self.improve(system, aim.direction, &mut policy, (applied, slack), 1 + round / 4, meter)?;
+            if is_changed || quality == Quality::Rough || quality == Quality::Iterated && slack < before {
+                continue;
+            }
+            if !is_provable {
+                break;
+            }
+            let guesses: Vec<Bounds> = self.values.iter().map(|value| guess(value, slack)).collect();
+            meter.spend(equations.size())?;
+            if is_inductive(system, aim.direction, &guesses) {
+                return Ok(Found::Proved(guesses, steps));
+            }
+            least_slack *= 4.0;
+            slack = greater(slack, least_slack);
+        }
+        Ok(Found::TooStiff)
+    }
+
+    /// Starts from the least that leaving is worth, which is a lower bound and often near.
+    fn start(
+        &mut self,
+        system: &System<Bounds>,
+        direction: Direction,
+        policy: &mut Policy,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let rows = system.constants.iter().zip(&system.equations.exits).filter(|(_, exit)| **exit > 0.0);
+        let least = rows.fold(f64::MAX, |least, (constant, exit)| lesser(constant.lower / exit, least));
+        self.values.clear();
+        self.values.resize(system.equations.state_count(), Worth { upper: least, ..Worth::default() });
+        if !system.equations.is_chain() {
+            self.improve(system, direction, policy, (0.0, 0.0), FIRST_SWEEPS, meter)?;
+            self.values.iter_mut().zip(&self.contested).for_each(|(value, &swept)| value.upper = swept);
+        }
+        Ok(())
+    }
+
+    /// Sweeps the contested vector, and says whether another row did better by a good part of `margin`.
+    fn improve(
+        &mut self,
+        system: &System<Bounds>,
+        direction: Direction,
+        policy: &mut Policy,
+        (slack, margin): (f64, f64),
+        sweeps: usize,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        if system.equations.is_chain() {
+            return Ok(false);
+        }
+        let side = |bounds: Bounds| if direction == Direction::Max { bounds.upper } else { bounds.lower };
+        self.contested.clear();
+        self.contested.extend(self.values.iter().map(|value| side(guess(value, slack))));
+        for sweep in 0..sweeps {
+            meter.spend(system.equations.size())?;
+            let is_changed = match direction {
+                Direction::Max => self.sweep::<true>(system, policy, slack, margin / 4.0),
+                Direction::Min => self.sweep::<false>(system, policy, -slack, -margin / 4.0),
+            };
+            if sweep == 0 && !is_changed && margin > 0.0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn sweep<const IS_MAX: bool>(&mut self, system: &System<Bounds>, policy: &mut Policy, slack: f64, margin: f64) -> bool {
+        let (equations, contested, mut is_changed) = (&system.equations, &mut self.contested[..], false);
+        let beats = |new: f64, old: f64| if IS_MAX { new > old } else { new < old };
+        for (state, picked) in policy.0.iter_mut().enumerate() {
+            let (mut best, mut best_row, mut current) = (if IS_MAX { -1.0 } else { f64::INFINITY }, *picked, 0.0);
+            for row in equations.choices(StateId::new(state)) {
+                let constant = if IS_MAX { system.constants[row].upper } else { system.constants[row].lower };
+                let worth = equations.entries(row).fold(constant, |sum, (to, weight)| sum + weight * contested[to.index()]);
+                (best, best_row) = select_unpredictable(beats(worth, best), (worth, row as u32), (best, best_row));
+                current = select_unpredictable(row as u32 == *picked, worth, current);
+            }
+            let scale = self.values[state].scale();
+            let is_better = beats(best, current + margin * greater(current, scale));
+            (current, *picked) = select_unpredictable(is_better, (best, best_row), (current, *picked));
+            contested[state] = greater(current + slack * scale, 0.0);
+            is_changed |= is_better;
+        }
+        is_changed
+    }
+}
+
+#[inline]
+fn guess(value: &Worth, slack: f64) -> Bounds {
+    let radius = if slack > 0.0 { slack * value.spread } else { 0.0 };
+    Bounds::new(greater(value.upper - value.gap - radius, 0.0), value.upper + radius)
+}
