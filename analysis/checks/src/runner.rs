@@ -237,7 +237,7 @@ impl Shared {
             let budget = Budget {
                 deadline: limits.time.map(|time| started + time),
                 bytes: limits.bytes,
- threads: (self.threads / (board.running.len() + 1)).max(1),
+                threads: (self.threads / (board.running.len() + 1)).max(1),
                 progress: Arc::default(),
             };
             let (shared, own_budget) = (self.clone(), budget.clone());

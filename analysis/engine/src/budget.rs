@@ -67,6 +67,11 @@ impl Budget {
         }
     }
 
+    /// How many threads this much work is worth starting.
+    pub(crate) fn threads_for(&self, work: usize) -> usize {
+        self.threads.min(work / 2_000_000).max(1)
+    }
+
     pub fn meter(&self) -> Meter<'_> {
         Meter { budget: self, held: 0, spent: 0, most_work: u64::MAX, next_check: 0, is_cut_short: false }
     }

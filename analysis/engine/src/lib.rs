@@ -12,6 +12,7 @@ pub mod graph;
 pub mod logic;
 pub mod matrix;
 pub mod moves;
+mod prefetch;
 pub mod solve;
 pub mod space;
 mod threads;

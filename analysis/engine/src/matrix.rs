@@ -8,6 +8,8 @@ use std::ops::Range;
 use probity_model::{ActionId, Fingerprint, Real, bits, ids};
 use rustc_hash::FxHashMap;
 
+use crate::prefetch::prefetch;
+
 ids! {
     StateId;
     ShapeId;
@@ -106,6 +108,27 @@ impl Matrix {
     pub fn successors(&self, state: StateId) -> &[StateId] {
         let choices = self.choices(state);
         &self.targets[self.entry_starts[choices.start] as usize..self.entry_starts[choices.end] as usize]
+    }
+
+    /// The successors, with the start of their own rows fetched ahead.
+    #[inline]
+    pub(crate) fn successors_to_visit(&self, state: StateId) -> &[StateId] {
+        let successors = self.successors(state);
+        successors.iter().take(8).for_each(|next| prefetch(&self.choice_starts[next.index()]));
+        successors
+    }
+
+    /// Fetches ahead for a walk through scattered states, of which these are still to come.
+    #[inline]
+    pub(crate) fn prefetch(&self, coming: &[StateId]) {
+        // Each stage needs what the one before has fetched.
+        if let Some(coming) = coming.first_chunk::<25>() {
+            let first_choice = |state: StateId| self.choice_starts[state.index()] as usize;
+            prefetch(&self.choice_starts[coming[24].index()]);
+            prefetch(&self.entry_starts[first_choice(coming[16])]);
+            prefetch(&self.choice_shapes[first_choice(coming[16])]);
+            prefetch(&self.targets[self.entry_starts[first_choice(coming[8])] as usize]);
+        }
     }
 
     #[inline]

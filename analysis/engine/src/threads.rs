@@ -16,15 +16,18 @@ pub(crate) fn together<W: Send>(workers: impl IntoIterator<Item = W>, task: impl
     let (mut workers, task) = (workers.into_iter(), &task);
     let Some(first) = workers.next() else { return };
     std::thread::scope(|scope| {
-        let thread = || std::thread::Builder::new().name("check".to_owned()).stack_size(STACK_BYTES);
+        // The C library reuses a stack of this size, and would map a larger one afresh each time.
+        let thread = || std::thread::Builder::new().name("check".to_owned()).stack_size(STACK_BYTES / 2);
         let helpers: Vec<_> =
             workers.filter_map(|worker| thread().spawn_scoped(scope, move || task(worker)).ok()).collect();
         task(first);
+        // Waking a core that has gone to sleep can take milliseconds in a virtual machine.
+        wait_for(|| helpers.iter().all(|helper| helper.is_finished()).then_some(()));
         helpers.into_iter().for_each(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
     });
 }
 
-/// Runs `task` on every part, and gives the error of the first that fails. A part should take 100 µs or more.
+/// Runs `task` on every part, and gives the error of the first that fails.
 pub(crate) fn for_each<P, E: Send>(
     threads: usize,
     parts: impl ExactSizeIterator<Item = P> + Send,
@@ -40,7 +43,7 @@ pub(crate) fn for_each_with<P, S, E: Send>(
     scratch: impl Fn() -> S + Sync,
     task: impl Fn(&mut S, P) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
-    let threads = threads.min(parts.len() / 2);
+    let threads = threads.min(parts.len());
     if threads <= 1 {
         let mut scratch = scratch();
         return parts.try_for_each(|part| task(&mut scratch, part));
@@ -69,7 +72,7 @@ pub(crate) fn wait_for<T>(mut poll: impl FnMut() -> Option<T>) -> T {
         tries = tries.saturating_add(1);
         match tries {
             ..300 => std::hint::spin_loop(),
-            300..2000 => std::thread::yield_now(),
+            300..20_000 => std::thread::yield_now(),
             _ => std::thread::sleep(Duration::from_micros(100)),
         }
     }

@@ -59,7 +59,13 @@ pub enum Trigger {
 impl Options {
     pub fn new(manual_bytes: usize, cache: PathBuf) -> Options {
         let automatic = Limits { time: Some(Duration::from_secs(10)), bytes: manual_bytes.min(2 << 30) };
-        Options { trigger: Trigger::Save, automatic, manual: Limits { time: None, bytes: manual_bytes }, cache, threads: 2 }
+        Options {
+            trigger: Trigger::Save,
+            automatic,
+            manual: Limits { time: None, bytes: manual_bytes },
+            cache,
+            threads: 2,
+        }
     }
 }
 

@@ -18,10 +18,12 @@ impl Bounds {
     /// Below this, doubles have no relative precision to offer.
     pub const NEGLIGIBLE: f64 = 1e-280;
 
+    #[inline]
     pub const fn new(lower: f64, upper: f64) -> Bounds {
         Bounds { lower, upper }
     }
 
+    #[inline]
     pub const fn point(value: f64) -> Bounds {
         Bounds::new(value, value)
     }

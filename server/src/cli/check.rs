@@ -14,7 +14,13 @@ use super::session::Session;
 use super::terminal::{self, property_text, shown_path};
 use super::{Exit, json};
 
-pub fn run(session: Session, paths: &[PathBuf], wanted: &[String], as_json: bool, mut flags: Settings) -> Result<Exit, String> {
+pub fn run(
+    session: Session,
+    paths: &[PathBuf],
+    wanted: &[String],
+    as_json: bool,
+    mut flags: Settings,
+) -> Result<Exit, String> {
     let (model, files) = sort_files(paths)?;
     if let Some(model) = model {
         session.file(model, Language::Model)?;

@@ -123,7 +123,9 @@ impl Arguments {
                 explain::explain(session(), target, if json { explain::Format::Json } else { format })
             }
             Command::Play(target) => explain::play(session(), target),
-            Command::Test { paths, flags } => flags.settings().and_then(|settings| test::run(session(), &paths, settings)),
+            Command::Test { paths, flags } => {
+                flags.settings().and_then(|settings| test::run(session(), &paths, settings))
+            }
             Command::Lint { paths, explore } => lint::run(session(), &paths, explore),
             Command::Fmt { paths, check } => fmt::run(&paths, check),
             Command::Lsp { .. } => crate::lsp::run(threads),

@@ -45,12 +45,10 @@ pub struct OpenDocument {
 
 impl State {
     pub fn new(outbox: Outbox, events: Sender<Event>, threads: usize) -> State {
- let options = Options { threads, ..Options::new(machine::memory_budget(), machine::evidence_folder()) };
+        let options = Options { threads, ..Options::new(machine::memory_budget(), machine::evidence_folder()) };
         let news = events.clone();
         State {
-            workspace: Workspace::new(options, move || {
-                _ = news.send(Event::News)
-            }),
+            workspace: Workspace::new(options, move || _ = news.send(Event::News)),
             documents: FxHashMap::default(),
             evidence: FxHashMap::default(),
             abilities: Abilities::default(),

@@ -263,17 +263,17 @@ impl Explainer<'_> {
     fn earnings(
         &mut self,
         measure: &Measure,
-        holds: &dyn Fn(usize, StateId) -> bool,
+        holds: &(dyn Fn(usize, StateId) -> bool + Sync),
         item: Option<usize>,
     ) -> Result<Option<Earnings>, Failure> {
         let Payoff::Reward(whole, accumulation) = &measure.payoff else { return Ok(None) };
         let part = item.map(|item| Rewards { id: whole.id, items: vec![whole.items[item].clone()] });
-        let (counted, is_needed): (_, &dyn Fn(StateId) -> bool) = match accumulation {
+        let (counted, is_needed): (_, &(dyn Fn(StateId) -> bool + Sync)) = match accumulation {
             Accumulation::Instant(_) => (Counted::States, &|_| true),
             Accumulation::Until(_) => (Counted::Steps, &|state| !holds(0, state)),
             _ => (Counted::Steps, &|state| self.space.is_explored(state)),
         };
-        self.space.earnings(part.as_ref().unwrap_or(whole), counted, is_needed, &mut self.meter).map(Some)
+        self.space.earnings(part.as_ref().unwrap_or(whole), counted, is_needed, &self.meter).map(Some)
     }
 
     /// A value above the bound is shown by paths that satisfy the formula, and one below by paths that do not.

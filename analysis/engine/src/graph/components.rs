@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::matrix::StateId;
+use crate::prefetch::prefetch;
 use crate::{Meter, Stop};
 
 /// A component comes after all that it can reach. Inside one, states are in depth-first postorder,
@@ -51,6 +52,7 @@ pub fn for_each_component<'a>(
                 visits += 1;
                 (state, number, least, rest) = (next, visits, visits, successors(next));
                 lowest[next.index()] = number;
+                rest.iter().for_each(|next| prefetch(&lowest[next.index()]));
                 meter.spend(10 + rest.len())?;
             }
             if least < number {

@@ -147,7 +147,7 @@ impl<'a> Checker<'a> {
     /// The truths, where the formula's form allows something faster than evaluating it state by state.
     fn truths_at_once(&mut self, formula: &Expr) -> Result<Option<Arc<[Truth]>>, Failure> {
         if !formula.has_query() {
-            return Ok(Some(self.space.truths(formula, &mut self.meter)?.into()));
+            return Ok(Some(self.space.truths(formula, &self.meter)?));
         }
         if let Some(threshold) = formula.as_threshold() {
             let test =

@@ -11,7 +11,7 @@ use crate::{Failure, Meter};
 pub(super) fn values<N: Number>(
     space: &StateSpace,
     measure: &Measure,
-    holds: impl Fn(usize, StateId) -> bool,
+    holds: impl Fn(usize, StateId) -> bool + Sync,
     effort: Effort,
     meter: &mut Meter,
 ) -> Result<Vec<N>, Failure> {
@@ -55,7 +55,7 @@ fn reward<N: Number>(
     space: &StateSpace,
     (rewards, accumulation): (&Rewards, &Accumulation),
     direction: Direction,
-    is_goal: impl Fn(StateId) -> bool,
+    is_goal: impl Fn(StateId) -> bool + Sync,
     effort: Effort,
     meter: &mut Meter,
 ) -> Result<Vec<N>, Failure> {

@@ -47,7 +47,8 @@ impl Evaluator {
         for_each_component(all, equations.states(), successors, meter, |component, meter| {
             if let &[state] = component {
                 let (row, start) = (row_of(state), constant(&system.constants[row_of(state)]));
-                let sum = equations.entries(row).fold(start, |sum, (to, &weight)| sum.plus(weight, &values[to.index()]));
+                let sum =
+                    equations.entries(row).fold(start, |sum, (to, &weight)| sum.plus(weight, &values[to.index()]));
                 values[state.index()] = Worth { spread: sum.spread + sum.scale(), ..sum };
             } else if quality != Quality::Trapped {
                 self.cut_out(system, component, row_of, values);

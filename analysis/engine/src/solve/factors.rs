@@ -53,13 +53,14 @@ impl Factors {
         let mut updates = 0;
         for own in 0..equations.state_count() {
             let (later_start, mut exit, updates_before) = (later.len(), equations.exits[own], updates);
-            let mut add = |column: u32, weight: f64, later: &mut Vec<_>, pending: &mut BinaryHeap<_>, weights: &mut [f64]| {
-                if weights[column as usize] == 0.0 && weight > 0.0 && column as usize != own {
-                    if (column as usize) < own { pending.push(Reverse(column)) } else { later.push((column, 0.0)) }
-                }
-                weights[column as usize] += weight;
-                updates += 1;
-            };
+            let mut add =
+                |column: u32, weight: f64, later: &mut Vec<_>, pending: &mut BinaryHeap<_>, weights: &mut [f64]| {
+                    if weights[column as usize] == 0.0 && weight > 0.0 && column as usize != own {
+                        if (column as usize) < own { pending.push(Reverse(column)) } else { later.push((column, 0.0)) }
+                    }
+                    weights[column as usize] += weight;
+                    updates += 1;
+                };
             equations.entries(own).for_each(|(column, &weight)| add(column.0, weight, later, pending, weights));
             while let Some(Reverse(column)) = pending.pop() {
                 let (share, pivot) = (std::mem::take(&mut weights[column as usize]), pivots[column as usize]);
@@ -72,7 +73,8 @@ impl Factors {
             weights[own] = 0.0;
             let row = &mut later[later_start..];
             let scale = 1.0 / row.iter().fold(exit, |mass, entry| mass + weights[entry.0 as usize]);
-            row.iter_mut().for_each(|(column, weight)| *weight = std::mem::take(&mut weights[*column as usize]) * scale);
+            row.iter_mut()
+                .for_each(|(column, weight)| *weight = std::mem::take(&mut weights[*column as usize]) * scale);
             if !scale.is_finite() {
                 return Ok(Some(false));
             }
@@ -80,7 +82,9 @@ impl Factors {
             pivots.push(Pivot { earlier_end, later_start, later_end, scale, exit: exit * scale });
             meter.spend(10 + 4 * (updates - updates_before))?;
             let bytes = 16 * (earlier_end + later_end) + size_of_val(&pivots[..]);
-            if updates > UPDATES_FOR_AN_ENTRY * equations.entry_range(own).end + FREE_UPDATES || meter.fits(bytes).is_err() {
+            if updates > UPDATES_FOR_AN_ENTRY * equations.entry_range(own).end + FREE_UPDATES
+                || meter.fits(bytes).is_err()
+            {
                 return Ok(None);
             }
         }

@@ -35,7 +35,8 @@ pub(super) fn improve(
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
     let (Accuracy::Relative(tolerance) | Accuracy::Scaled(tolerance, _)) = accuracy;
-    let scale = |at: usize, value: f64| if let Accuracy::Scaled(_, scales) = accuracy { scales[at] } else { value + FLOOR };
+    let scale =
+        |at: usize, value: f64| if let Accuracy::Scaled(_, scales) = accuracy { scales[at] } else { value + FLOOR };
     let mut before = f64::INFINITY;
     while sweeps > 0 {
         let mut change = 0.0;

@@ -50,7 +50,11 @@ impl Worth {
     #[inline]
     pub fn plus(self, weight: f64, other: &Worth) -> Worth {
         let sum = |own: f64, other: f64| own + weight * other;
-        Worth { upper: sum(self.upper, other.upper), gap: sum(self.gap, other.gap), spread: sum(self.spread, other.spread) }
+        Worth {
+            upper: sum(self.upper, other.upper),
+            gap: sum(self.gap, other.gap),
+            spread: sum(self.spread, other.spread),
+        }
     }
 
     #[inline]
@@ -73,7 +77,9 @@ impl Linear {
         }
         if let Some(is_open) = self.factors.compute(equations, meter)? {
             let solve = |column: &mut Vec<f64>| Ok(self.factors.solve(column));
-            return is_open.then(|| by_parts(&mut self.columns, constants, values, solve)).unwrap_or(Ok(Quality::Trapped));
+            return is_open
+                .then(|| by_parts(&mut self.columns, constants, values, solve))
+                .unwrap_or(Ok(Quality::Trapped));
         }
         if self.elimination_first > 0 {
             match self.eliminate(equations, constants, values, self.elimination_first, meter)? {

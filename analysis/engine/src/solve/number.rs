@@ -55,7 +55,12 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     }
 
     /// The one solution of a system whose values are all positive and finite.
-    fn solve(system: &System<Self>, aim: Aim, scratch: &mut Self::Scratch, meter: &mut Meter) -> Result<Vec<Self>, Stop>;
+    fn solve(
+        system: &System<Self>,
+        aim: Aim,
+        scratch: &mut Self::Scratch,
+        meter: &mut Meter,
+    ) -> Result<Vec<Self>, Stop>;
 }
 
 /// The relative error of a row of `entries` terms, computed in doubles.

@@ -75,7 +75,8 @@ pub(super) fn decided<N: Number>(system: &System<N>, aim: Aim) -> Option<Vec<Opt
             set(keeping_to(&is_zero), true, N::ZERO);
             if !rows().all(is_finite) || !rows().any(|row| equations.leaves(row)) {
                 set(
-                    Predecessors::new(equations).almost_sure(rows().map(is_finite).collect(), |row| equations.leaves(row)),
+                    Predecessors::new(equations)
+                        .almost_sure(rows().map(is_finite).collect(), |row| equations.leaves(row)),
                     false,
                     N::INFINITY,
                 );

@@ -36,6 +36,16 @@ pub struct Search {
     contested: Vec<f64>,
 }
 
+/// What became of the contested vector.
+#[derive(Clone, Copy, PartialEq)]
+enum Swept {
+    /// No row did better.
+    Stable,
+    /// Some did, but it has come to rest without another evaluation.
+    Settled,
+    Moving,
+}
+
 const FIRST_SWEEPS: usize = 2;
 const FIRST_ALLOWANCE: u64 = 400;
 /// The greatest relative width that is worth proving.
@@ -82,17 +92,23 @@ impl Search {
             // Another policy may be less stiff, so the search goes on without slack.
             let is_provable = slack * steps <= greater(MOST_WIDTH, precision);
             let applied = if is_provable { slack } else { 0.0 };
-            let is_changed = self.improve(system, aim.direction, &mut policy, (applied, slack), 1 + round / 4, meter)?;
-            if is_changed || quality == Quality::Rough || quality == Quality::Iterated && slack < before {
-                continue;
+            let swept = self.improve(system, aim.direction, &mut policy, (applied, slack), 1 + round / 4, meter)?;
+            let is_accurate = quality == Quality::Eliminated || quality == Quality::Iterated && slack == before;
+            match swept {
+                _ if !is_accurate => continue,
+                Swept::Stable if !is_provable => break,
+                Swept::Stable => {}
+                Swept::Settled
+                    if is_provable && self.is_close(aim.direction, greater(precision, 2.0 * slack * steps)) => {}
+                Swept::Settled | Swept::Moving => continue,
             }
-            if !is_provable {
-                break;
-            }
-            let guesses: Vec<Bounds> = self.values.iter().map(|value| guess(value, slack)).collect();
+            let guesses = self.guesses(aim.direction, slack, swept == Swept::Settled);
             meter.spend(equations.size())?;
             if is_inductive(system, aim.direction, &guesses) {
                 return Ok(Found::Proved(guesses, steps));
+            }
+            if swept == Swept::Settled {
+                continue;
             }
             least_slack *= 4.0;
             slack = greater(slack, least_slack);
@@ -119,7 +135,8 @@ impl Search {
         Ok(())
     }
 
-    /// Sweeps the contested vector, and says whether another row did better by a good part of `margin`.
+    /// Sweeps the contested vector at least `sweeps` times, and on while that calms it quickly. A row is taken if it
+    /// does better by a good part of `margin`.
     fn improve(
         &mut self,
         system: &System<Bounds>,
@@ -128,44 +145,73 @@ impl Search {
         (slack, margin): (f64, f64),
         sweeps: usize,
         meter: &mut Meter,
-    ) -> Result<bool, Stop> {
+    ) -> Result<Swept, Stop> {
         if system.equations.is_chain() {
-            return Ok(false);
+            return Ok(Swept::Stable);
         }
         let side = |bounds: Bounds| if direction == Direction::Max { bounds.upper } else { bounds.lower };
         self.contested.clear();
         self.contested.extend(self.values.iter().map(|value| side(guess(value, slack))));
-        for sweep in 0..sweeps {
+        let mut moved_before = self.values.len();
+        for sweep in 1.. {
             meter.spend(system.equations.size())?;
-            let is_changed = match direction {
+            let (is_changed, moved) = match direction {
                 Direction::Max => self.sweep::<true>(system, policy, slack, margin / 4.0),
                 Direction::Min => self.sweep::<false>(system, policy, -slack, -margin / 4.0),
             };
-            if sweep == 0 && !is_changed && margin > 0.0 {
-                return Ok(false);
+            match () {
+                () if sweep == 1 && !is_changed && margin > 0.0 => return Ok(Swept::Stable),
+                () if moved == 0 => return Ok(Swept::Settled),
+                () if sweep >= sweeps && 2 * moved > moved_before => break,
+                () => moved_before = moved,
             }
         }
-        Ok(true)
+        Ok(Swept::Moving)
     }
 
-    fn sweep<const IS_MAX: bool>(&mut self, system: &System<Bounds>, policy: &mut Policy, slack: f64, margin: f64) -> bool {
-        let (equations, contested, mut is_changed) = (&system.equations, &mut self.contested[..], false);
+    /// Says whether the policy changed, and how many values moved by twice the margin.
+    fn sweep<const IS_MAX: bool>(
+        &mut self,
+        system: &System<Bounds>,
+        policy: &mut Policy,
+        slack: f64,
+        margin: f64,
+    ) -> (bool, usize) {
+        let (equations, contested, mut is_changed, mut moved) = (&system.equations, &mut self.contested[..], false, 0);
         let beats = |new: f64, old: f64| if IS_MAX { new > old } else { new < old };
         for (state, picked) in policy.0.iter_mut().enumerate() {
             let (mut best, mut best_row, mut current) = (if IS_MAX { -1.0 } else { f64::INFINITY }, *picked, 0.0);
             for row in equations.choices(StateId::new(state)) {
                 let constant = if IS_MAX { system.constants[row].upper } else { system.constants[row].lower };
-                let worth = equations.entries(row).fold(constant, |sum, (to, weight)| sum + weight * contested[to.index()]);
+                let worth =
+                    equations.entries(row).fold(constant, |sum, (to, weight)| sum + weight * contested[to.index()]);
                 (best, best_row) = select_unpredictable(beats(worth, best), (worth, row as u32), (best, best_row));
                 current = select_unpredictable(row as u32 == *picked, worth, current);
             }
-            let scale = self.values[state].scale();
-            let is_better = beats(best, current + margin * greater(current, scale));
+            let scale = greater(current, self.values[state].scale());
+            let is_better = beats(best, current + margin * scale);
             (current, *picked) = select_unpredictable(is_better, (best, best_row), (current, *picked));
-            contested[state] = greater(current + slack * scale, 0.0);
-            is_changed |= is_better;
+            let value = greater(current + slack * scale, 0.0);
+            moved += usize::from((value - contested[state]).abs() > 2.0 * margin.abs() * scale);
+            (contested[state], is_changed) = (value, is_changed | is_better);
         }
-        is_changed
+        (is_changed, moved)
+    }
+
+    /// Whether the contested vector is within half of this relative width of the policy's values.
+    fn is_close(&self, direction: Direction, width: f64) -> bool {
+        self.values.iter().zip(&self.contested).all(|(value, contested)| {
+            let own = if direction == Direction::Max { value.upper } else { value.upper - value.gap };
+            (contested - own).abs() <= width / 2.0 * value.scale()
+        })
+    }
+
+    fn guesses(&self, direction: Direction, slack: f64, is_swept: bool) -> Vec<Bounds> {
+        let mut guesses: Vec<Bounds> = self.values.iter().map(|value| guess(value, slack)).collect();
+        for (guess, &contested) in guesses.iter_mut().zip(if is_swept { &self.contested[..] } else { &[] }) {
+            *(if direction == Direction::Max { &mut guess.upper } else { &mut guess.lower }) = contested;
+        }
+        guesses
     }
 }
 

@@ -1,7 +1,5 @@
 //! Bounded horizons: one step of backward induction at a time.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use probity_model::Direction;
 
 use super::Rewarded;
@@ -47,7 +45,9 @@ pub fn step<N: Number>(
         let size = (BLOCK_ENTRIES * matrix.state_count() / matrix.entry_count()).clamp(1, 1 << 13).next_power_of_two();
         let arrange = |start: usize| {
             let states = start..matrix.state_count().min(start + size);
-            meter.spend(20 * BLOCK_ENTRIES).map(|()| Block::new(matrix, states, size, rewards, |it| fixed(it).is_some()))
+            meter
+                .spend(20 * BLOCK_ENTRIES)
+                .map(|()| Block::new(matrix, states, size, rewards, |it| fixed(it).is_some()))
         };
         let blocks = (0..matrix.state_count()).step_by(size).map(arrange).collect::<Result<Vec<_>, _>>()?;
         next.clone_from(&values);
@@ -76,14 +76,14 @@ fn in_blocks<N: Number>(
                 next.clone_from_slice(current);
             }
         }
-        let (budget, done) = (meter.budget(), AtomicUsize::new(blocks.len()));
-        let threads = if due.len() < 16 { 1 } else { budget.threads };
+        let (budget, work) = (meter.budget(), due.iter().map(|due| due.0.work()).sum::<usize>());
+        let threads = budget.threads_for(3 * work);
         threads::for_each(threads, due.into_iter(), |(block, current, next, is_changed)| {
-            done.fetch_add(block.step(&values, next, direction), Relaxed);
+            block.step(&values, next, direction);
             *is_changed = next != current;
             if blocks.len() > 1 { budget.check() } else { Ok(()) }
         })?;
-        meter.spend(20 + done.into_inner())?;
+        meter.spend(20 + blocks.len() + work)?;
         std::mem::swap(&mut values, &mut next);
         std::mem::swap(&mut was_changed, &mut is_changed);
         if !was_changed.contains(&true) {

@@ -70,13 +70,16 @@ impl<'a, N: Number> Block<'a, N> {
         self.sources.iter().map(|&source| source as usize)
     }
 
-    /// Sets `next`, which holds the block's states alone, and gives the work done.
-    pub fn step(&self, values: &[N], next: &mut [N], direction: Direction) -> usize {
+    pub fn work(&self) -> usize {
+        self.targets.len()
+    }
+
+    /// Sets `next`, which holds the block's states alone.
+    pub fn step(&self, values: &[N], next: &mut [N], direction: Direction) {
         match direction {
             Direction::Min => self.step_with(values, next, |a, b| a.best(b, Direction::Min)),
             Direction::Max => self.step_with(values, next, |a, b| a.best(b, Direction::Max)),
         }
-        self.targets.len()
     }
 
     #[inline]

@@ -29,13 +29,14 @@ pub fn solve<N: Number>(
         let mut solver = Solver { matrix, objective, values, unknowns, effort, words: 0, system, scratch };
         // Later states tend to be successors of earlier ones.
         let (is_open, roots) = (matrix.states().map(|state| fixed(state).is_none()), matrix.states().rev());
-        let successors = |state| matrix.successors(state);
+        let successors = |state| matrix.successors_to_visit(state);
         for_each_component(is_open, roots, successors, meter, |component, meter| solver.component(component, meter))?;
         Ok(solver.values)
     })
 }
 
-/// A larger component with choices is taken in the order of its states' numbers, which keeps neighbours together.
+/// A larger component with choices is taken in the order of its states' numbers, which keeps neighbours together,
+/// unless postorder lets one sweep carry values nearly everywhere.
 const MOST_IN_POSTORDER: usize = 1000;
 
 const OUTSIDE: StateId = StateId(u32::MAX);
@@ -101,12 +102,12 @@ impl<N: Number> Solver<'_, N> {
     fn cycle(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Stop> {
         let mut groups = Groups { states: states.to_vec(), ends: Vec::new() };
         let is_chain = states.iter().all(|&state| self.matrix.choices(state).len() == 1);
-        if !is_chain && states.len() > MOST_IN_POSTORDER {
+        self.unknowns.resize(self.matrix.state_count(), OUTSIDE);
+        if !is_chain && states.len() > MOST_IN_POSTORDER && !self.is_nearly_topological(&groups) {
             groups.states.sort_unstable_by(|a, b| b.cmp(a));
         }
         // With nothing to choose the directions agree, and maximising sees every reward on a cycle.
         let direction = if is_chain { Direction::Max } else { self.objective.direction };
-        self.unknowns.resize(self.matrix.state_count(), OUTSIDE);
         let uniform = self.numbered(&groups, |source, unknowns, _| {
             uniform::value(&source, &groups.states, |state| unknown_of(unknowns, state), is_chain, meter)
         })?;
@@ -146,9 +147,25 @@ impl<N: Number> Solver<'_, N> {
         })
     }
 
+    /// Whether few transitions lead to a later state, judging by a sample.
+    fn is_nearly_topological(&mut self, groups: &Groups) -> bool {
+        self.numbered(groups, |source, unknowns, _| {
+            let sample = groups.states.iter().step_by(groups.states.len() / 256);
+            let edges = sample.flat_map(|&state| source.matrix.successors(state).iter().map(move |&to| (state, to)));
+            let is_back = |(state, to)| unknown_of(unknowns, to) > unknown_of(unknowns, state);
+            8 * edges.clone().filter(|&edge| is_back(edge)).count() < edges.count()
+        })
+    }
+
     fn fill_system(&mut self, groups: &Groups, meter: &mut Meter) -> Result<(), Stop> {
         self.numbered(groups, |source, unknowns, system| {
-            source.fill(system, groups.iter(), |state| unknown_of(unknowns, state), meter)
+            let matrix = source.matrix;
+            let mut coming = &groups.states[..];
+            let fetch = |group: &&[StateId]| {
+                matrix.prefetch(coming);
+                coming = &coming[group.len()..];
+            };
+            source.fill(system, groups.iter().inspect(fetch), |state| unknown_of(unknowns, state), meter)
         })
     }
 

@@ -21,7 +21,8 @@ pub(super) fn value<N: Number>(
         return Ok(None);
     }
     let mut common = None;
-    for &state in states {
+    for (place, &state) in states.iter().enumerate() {
+        matrix.prefetch(&states[place..]);
         meter.spend(4 + matrix.successors(state).len())?;
         for target in matrix.successors(state).iter().filter(|&&target| place_of(target).is_none()) {
             if *common.get_or_insert(&values[target.index()]) != &values[target.index()] {

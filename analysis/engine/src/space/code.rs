@@ -8,6 +8,7 @@ use probity_model::{Comparison, Expr, ExprKind, Operator, Type, Value, VariableI
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::{Field, Layout, Packed};
+use super::memo::Memo;
 
 pub(crate) enum Code {
     Constant(i64),
@@ -23,12 +24,13 @@ pub(crate) enum Code {
     Fold(Operator, Box<[Code]>),
     Conditional(Box<[Code]>),
     Reference(Box<(Support, Expr)>),
+    Memo(Box<Memo>),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Test {
-    word: u32,
-    mask: u64,
+    pub word: u32,
+    pub mask: u64,
     from: u64,
     span: u64,
 }
@@ -116,13 +118,16 @@ impl Code {
             Code::Test(test) => test.holds(state).into(),
             Code::Read(field) => field.read(state),
             Code::Constant(value) => *value,
+            Code::Memo(memo) => memo.value(state, machine),
             _ => self.compound_value(state, machine),
         }
     }
 
     fn compound_value(&self, state: &[u64], machine: &mut Machine) -> i64 {
         match self {
-            Code::Constant(_) | Code::Read(_) | Code::Test(_) => unreachable!("`value` handles the leaves"),
+            Code::Constant(_) | Code::Read(_) | Code::Test(_) | Code::Memo(_) => {
+                unreachable!("`value` handles the leaves")
+            }
             Code::Not(operand) => (!operand.holds(state, machine)).into(),
             Code::All(operands) => operands.iter().all(|operand| operand.holds(state, machine)).into(),
             Code::Any(operands) => operands.iter().any(|operand| operand.holds(state, machine)).into(),
@@ -142,6 +147,24 @@ impl Code {
             Code::Reference(inner) => {
                 machine.remembered(&inner.0, state, |state| crate::moves::stored(&inner.1, state).ok())
             }
+        }
+    }
+
+    pub fn operands(&self) -> &[Code] {
+        match self {
+            Code::Not(operand) | Code::Negate(operand) => std::slice::from_ref(operand),
+            Code::All(all) | Code::Any(all) | Code::Fold(_, all) | Code::Conditional(all) => all,
+            Code::Compare(_, sides) => &sides[..],
+            _ => &[],
+        }
+    }
+
+    pub fn operands_mut(&mut self) -> &mut [Code] {
+        match self {
+            Code::Not(operand) | Code::Negate(operand) => std::slice::from_mut(operand),
+            Code::All(all) | Code::Any(all) | Code::Fold(_, all) | Code::Conditional(all) => all,
+            Code::Compare(_, sides) => &mut sides[..],
+            _ => &mut [],
         }
     }
 
@@ -280,6 +303,7 @@ impl Code {
                 operands.iter().try_fold(1i64, |all, it| all.checked_mul(it.magnitude()?.max(1)))
             }
             Code::Fold(Operator::Mod, operands) if matches!(operands[1], Code::Constant(1..)) => greatest(operands),
+            Code::Memo(memo) => memo.code.magnitude(),
             Code::Fold(..) | Code::Reference(_) => None,
         }
     }

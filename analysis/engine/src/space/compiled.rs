@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::code::{Code, Support};
 use super::guards::Guards;
 use super::layout::{Field, Layout};
+use super::memo::Allowance;
 use crate::matrix::{ShapeId, Shapes};
 
 pub(crate) struct Compiled {
@@ -57,25 +58,31 @@ pub(crate) struct Tables {
 impl Compiled {
     pub fn new(program: &Program, stop: &Expr) -> Compiled {
         let layout = Layout::new(program);
-        let mut tables = Tables::default();
+        let (mut tables, allowance) = (Tables::default(), &mut Allowance::default());
+        let stop =
+            Some(Code::new(stop, &layout).with_tables(allowance)).filter(|code| !matches!(code, Code::Constant(0)));
         let mut slots = Vec::new();
         for (index, synchronisation) in program.synchronisations.iter().enumerate() {
             for (party, commands) in synchronisation.parties.iter().enumerate() {
-                slots.extend(commands.iter().map(|&command| Slot {
-                    command,
-                    action: synchronisation.action,
-                    synchronisation: index as u32,
-                    party: party as u32,
-                    parties: synchronisation.parties.len() as u32,
-                    odds: Odds::new(program, command, synchronisation.action, &layout, &mut tables),
-                    branches:
-                        program.commands[command.index()].branches.iter().map(|it| Effect::new(it, &layout)).collect(),
+                slots.extend(commands.iter().map(|&command| {
+                    Slot {
+                        command,
+                        action: synchronisation.action,
+                        synchronisation: index as u32,
+                        party: party as u32,
+                        parties: synchronisation.parties.len() as u32,
+                        odds: Odds::new(program, command, synchronisation.action, &layout, &mut tables),
+                        branches: program.commands[command.index()]
+                            .branches
+                            .iter()
+                            .map(|it| Effect::new(it, &layout, allowance))
+                            .collect(),
+                    }
                 }));
             }
         }
         let guards: Vec<&Expr> = slots.iter().map(|slot| &program.commands[slot.command.index()].guard).collect();
-        let stop = Some(Code::new(stop, &layout)).filter(|code| !matches!(code, Code::Constant(0)));
-        Compiled { guards: Guards::new(&guards, &layout), layout, slots, stop, tables: Mutex::new(tables) }
+        Compiled { guards: Guards::new(&guards, &layout, allowance), layout, slots, stop, tables: Mutex::new(tables) }
     }
 }
 
@@ -122,7 +129,7 @@ impl Tables {
 }
 
 impl Effect {
-    fn new(branch: &probity_model::Branch, layout: &Layout) -> Effect {
+    fn new(branch: &probity_model::Branch, layout: &Layout, allowance: &mut Allowance) -> Effect {
         let (mut constant, mut computed) = (Vec::<(u32, u64, u64)>::new(), Vec::new());
         for (variable, value) in &branch.assignments {
             let field = layout.field(*variable);
@@ -136,7 +143,7 @@ impl Effect {
                     }
                 }
                 None if *value == Expr::variable(*variable, value.ty()) => {}
-                None => computed.push((field, Code::new(value, layout))),
+                None => computed.push((field, Code::new(value, layout).with_tables(allowance))),
             }
         }
         Effect { constant: constant.into(), computed: computed.into() }

@@ -85,11 +85,13 @@ impl<'a, W: Width> Expander<'a, W> {
     }
 
     /// Fills `batch` from the first of `states`: at least one, unless that one is at fault.
+    /// `announce` is given each state's successors at once.
     pub fn expand(
         &mut self,
         states: &[u64],
         is_last_level: bool,
         batch: &mut Batch,
+        mut announce: impl FnMut(&[u64]),
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         batch.clear();
@@ -111,6 +113,7 @@ impl<'a, W: Width> Expander<'a, W> {
                 batch.is_faulted = true;
                 break;
             }
+            announce(&batch.successors[first_word..]);
             batch.choice_ends.push(batch.shapes.len() as u32);
             meter.spend(100 + 2000 * std::mem::take(&mut self.machine.slow_steps) + self.compiled.slots.len() / 8)?;
             if batch.successors.len() >= Batch::WORDS {

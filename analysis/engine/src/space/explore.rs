@@ -24,9 +24,6 @@ pub struct Explorer {
     expanded: Expanded,
 }
 
-/// Each thread needs this many transitions before it, or starting it would cost more than it saves.
-const TRANSITIONS_FOR_A_THREAD: usize = 4096;
-
 impl Explorer {
     pub fn new(program: Arc<Program>, scope: &Scope) -> Explorer {
         let compiled = Compiled::new(&program, &scope.stop);
@@ -41,7 +38,7 @@ impl Explorer {
     }
 
     pub fn bytes(&self) -> usize {
-        self.store.bytes() + self.expanded.bytes(&self.compiled)
+        self.store.bytes() + self.expanded.matrix.bytes() + self.compiled.tables.lock().shapes.bytes()
     }
 
     /// Explores until nothing is left, and then [`Explorer::finish`] may be called. After a stop it may run again.
@@ -58,16 +55,12 @@ impl Explorer {
     }
 
     fn run_with(&mut self, width: impl Width, budget: &Budget) -> Result<(), Failure> {
-        let mut workers = Vec::new();
+        let worker = || Worker::new(Expander::new(&self.program, &self.compiled, width));
+        let mut workers = vec![worker()];
         loop {
-            let size = self.store.len() + self.expanded.matrix.entry_count();
-            let threads = (size / TRANSITIONS_FOR_A_THREAD).min(budget.threads).max(1);
-            workers.resize_with(threads, || Worker::new(Expander::new(&self.program, &self.compiled, width)));
-            match frontier::advance(&mut workers, &self.compiled, &self.store, &mut self.expanded, budget) {
+            match frontier::advance(&mut workers, &self.compiled, &mut self.store, &mut self.expanded, budget) {
                 Halt::Done => return Ok(()),
-                Halt::Full(more) => {
-                    self.store.grow(more, budget.bytes.saturating_sub(self.expanded.bytes(&self.compiled)), budget)?
-                }
+                Halt::Large => workers.resize_with(budget.threads, worker),
                 Halt::Fault => return Err(self.fault().into()),
                 Halt::Stopped(stop) => return Err(stop.into()),
             }
@@ -78,11 +71,7 @@ impl Explorer {
         let (layout, store, budget) = (&self.compiled.layout, &mut self.store, meter.budget());
         let mut lookup = Lookup::default();
         let mut add = |state: Vec<u64>| {
-            if store.room() == 0 {
-                store.grow(1, budget.bytes, budget)?;
-            }
-            store.look_up(state.len(), &state, &mut lookup);
-            store.add_missing(state.len(), &state, &mut lookup);
+            store.add(&state, &mut lookup, budget)?;
             budget.progress.report(Phase::Exploring, store.len());
             Ok::<_, Stop>(())
         };

@@ -1,21 +1,24 @@
 //! Expands the states that have been found, on any number of threads, with one numbering.
 //!
 //! A thread claims the next run of states, computes their successors and looks those up, all at the same time
-//! as the others. Only then does it wait until every earlier state is in the matrix, to number the successors
-//! that are new. That step is short, since the lookup has brought their slots into the cache.
+//! as the others. Only then does it wait until every earlier state has had its turn, to number the successors
+//! that are new. That step is short, since the lookup has brought their slots into the cache. The rows go into the
+//! matrix after the turn, so that a page fault there holds up no other thread.
 
+use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 
-use parking_lot::Mutex;
+use crossbeam_utils::CachePadded;
+use parking_lot::{Mutex, RwLock};
 
 use super::compiled::Compiled;
 use super::expand::{Batch, Expander};
 use super::layout::Width;
-use super::store::{Lookup, Store};
-use crate::matrix::Matrix;
+use super::store::{Growth, Lookup, Store};
+use crate::matrix::{Matrix, ShapeId, StateId};
 use crate::threads::{together, wait_for};
 use crate::{Budget, Meter, Phase, Stop};
 
@@ -31,8 +34,8 @@ pub(super) struct Expanded {
 #[derive(Clone, Copy)]
 pub(super) enum Halt {
     Done,
-    /// The store needs room for this many more states.
-    Full(usize),
+    /// The space has become worth more threads.
+    Large,
     /// The first state that is not in the matrix is at fault.
     Fault,
     Stopped(Stop),
@@ -44,17 +47,42 @@ pub(super) struct Worker<'a, W> {
     states: Vec<u64>,
     batch: Batch,
     lookup: Lookup,
+    /// Buffers to use again.
+    spare: Option<Rows>,
     /// How many states would have filled its last batch.
     appetite: usize,
 }
 
+/// The rows of a batch, with numbers for targets.
+#[derive(Default)]
+struct Rows {
+    choice_ends: Vec<u32>,
+    word_ends: Vec<u32>,
+    shapes: Vec<ShapeId>,
+    targets: Vec<StateId>,
+}
+
+/// What only the thread whose turn it is changes.
+struct Ledger<'a> {
+    states: usize,
+    choices: usize,
+    entries: usize,
+    horizon: &'a mut Option<(u64, usize)>,
+}
+
 struct Frontier<'a> {
     compiled: &'a Compiled,
-    store: &'a Store,
     budget: &'a Budget,
     threads: usize,
-    expanded: Mutex<&'a mut Expanded>,
-    /// The states before `turn` are in the matrix, those before `claimed` have a thread, and those before
+    store: CachePadded<RwLock<&'a mut Store>>,
+    /// What a waiting thread can help with.
+    growth: Mutex<Option<Arc<Growth>>>,
+    is_growing: AtomicBool,
+    ledger: CachePadded<Mutex<Ledger<'a>>>,
+    /// Rows that are not in the matrix yet, in order.
+    rows: CachePadded<Mutex<VecDeque<Rows>>>,
+    matrix: CachePadded<Mutex<&'a mut Matrix>>,
+    /// The states before `turn` have had theirs, those before `claimed` have a thread, and those before
     /// `available` may have one.
     turn: AtomicUsize,
     claimed: AtomicUsize,
@@ -65,6 +93,8 @@ struct Frontier<'a> {
     halt: OnceLock<Halt>,
 }
 
+/// So many states and transitions take about a millisecond, which pays for starting threads.
+const LARGE: usize = 1 << 14;
 /// The most states that are claimed at a time.
 const MOST_CLAIMED: usize = 512;
 /// Less than this part of a full claim is not worth handing to another thread.
@@ -81,7 +111,8 @@ impl Drop for HaltOnExit<'_> {
 
 impl<'a, W: Width> Worker<'a, W> {
     pub fn new(expander: Expander<'a, W>) -> Self {
-        Worker { expander, states: Vec::new(), batch: Batch::default(), lookup: Lookup::default(), appetite: 1 }
+        let (states, batch, lookup, spare) = Default::default();
+        Worker { expander, states, batch, lookup, spare, appetite: 1 }
     }
 }
 
@@ -89,24 +120,29 @@ impl<'a, W: Width> Worker<'a, W> {
 pub(super) fn advance<W: Width>(
     workers: &mut [Worker<W>],
     compiled: &Compiled,
-    store: &Store,
-    expanded: &mut Expanded,
+    store: &mut Store,
+    Expanded { matrix, horizon }: &mut Expanded,
     budget: &Budget,
 ) -> Halt {
+    let (states, choices, entries) = (matrix.state_count(), matrix.choice_count(), matrix.entry_count());
     let frontier = Frontier {
         compiled,
-        store,
         budget,
         threads: workers.len(),
-        turn: 0.into(),
-        claimed: expanded.matrix.state_count().into(),
+        store: RwLock::new(store).into(),
+        growth: Mutex::default(),
+        is_growing: false.into(),
+        ledger: Mutex::new(Ledger { states, choices, entries, horizon }).into(),
+        rows: CachePadded::default(),
+        matrix: Mutex::new(matrix).into(),
+        turn: states.into(),
+        claimed: states.into(),
         available: 0.into(),
         horizon_start: usize::MAX.into(),
         bytes: 0.into(),
         halt: OnceLock::new(),
-        expanded: Mutex::new(expanded),
     };
-    frontier.publish(&mut frontier.expanded.lock());
+    frontier.publish(&mut frontier.ledger.lock(), &frontier.store.read());
     together(workers.iter_mut().enumerate(), |(index, worker)| {
         let (_guard, mut meter) = (HaltOnExit(&frontier.halt), budget.meter());
         let halt = loop {
@@ -117,12 +153,19 @@ pub(super) fn advance<W: Width>(
         };
         _ = frontier.halt.set(halt);
     });
+    frontier.append_rows(compiled.layout.width());
     *frontier.halt.wait()
 }
 
 impl Frontier<'_> {
     fn wait_for<T>(&self, mut poll: impl FnMut() -> Option<T>) -> Result<T, Halt> {
-        wait_for(|| self.halt.get().map(|&halt| Err(halt)).or_else(|| poll().map(Ok)))
+        wait_for(|| {
+            if let Some(growth) = self.is_growing.load(Relaxed).then(|| self.growth.lock().clone()).flatten() {
+                // The thread that began it meets the same error.
+                _ = self.store.read().spread(&growth, self.budget);
+            }
+            self.halt.get().map(|&halt| Err(halt)).or_else(|| poll().map(Ok))
+        })
     }
 
     /// Only the leader takes what is too little to share, so a narrow search stays on one thread.
@@ -140,54 +183,100 @@ impl Frontier<'_> {
     }
 
     fn expand<W: Width>(&self, states: Range<usize>, worker: &mut Worker<W>, meter: &mut Meter) -> Result<(), Halt> {
-        let Worker { expander, batch, lookup, .. } = worker;
-        let (width, is_on_horizon) = (expander.width(), states.start >= self.horizon_start.load(Relaxed));
-        self.store.copy(states.clone(), &mut worker.states);
+        let (width, is_on_horizon) = (worker.expander.width(), states.start >= self.horizon_start.load(Relaxed));
+        wait_for(|| self.store.try_read()).copy(states.clone(), &mut worker.states);
         let mut start = states.start;
         while start < states.end {
-            let rest = &worker.states[(start - states.start) * width.get()..];
-            let result = meter.holding(self.bytes.load(Relaxed), |it| expander.expand(rest, is_on_horizon, batch, it));
-            if result.is_ok() {
-                self.store.look_up(width, &batch.successors, lookup);
-            }
+            let Worker { expander, batch, lookup, .. } = worker;
+            let (rest, store) =
+                (&worker.states[(start - states.start) * width.get()..], wait_for(|| self.store.try_read()));
+            lookup.clear();
+            let result = meter.holding(self.bytes.load(Relaxed), |meter| {
+                expander.expand(rest, is_on_horizon, batch, |found| store.announce(width, found, lookup), meter)?;
+                store.look_up(width, &batch.successors, lookup);
+                Ok(store.size())
+            });
+            drop(store);
             // An error waits too, as an earlier state may have one of its own.
             self.wait_for(|| (self.turn.load(Acquire) == start).then_some(()))?;
-            result.map_err(Halt::Stopped)?;
-            self.commit(width, batch, lookup)?;
-            start += batch.choice_ends.len();
-            let filling = batch.choice_ends.len() * (Batch::WORDS / 4) / batch.successors.len();
-            worker.appetite = filling.clamp(1, MOST_CLAIMED);
+            let count = batch.choice_ends.len();
+            worker.appetite = (count * (Batch::WORDS / 4) / batch.successors.len().max(1)).clamp(1, MOST_CLAIMED);
+            self.take_turn(worker, result.map_err(Halt::Stopped)?)?;
+            worker.spare = self.append_rows(width.get());
+            start += count;
         }
         Ok(())
     }
 
-    fn commit(&self, width: impl Width, batch: &Batch, lookup: &mut Lookup) -> Result<(), Halt> {
-        let expanded = &mut **self.expanded.lock();
-        let matrix = &mut expanded.matrix;
-        if matrix.entry_count() + lookup.ids.len() >= u32::MAX as usize {
+    /// `size` is that of the store in which the worker has looked its batch up.
+    fn take_turn<W: Width>(&self, worker: &mut Worker<W>, size: usize) -> Result<(), Halt> {
+        let Worker { expander, batch, lookup, spare, .. } = worker;
+        let mut ledger = wait_for(|| self.ledger.try_lock());
+        if ledger.entries + lookup.ids.len() >= u32::MAX as usize {
             return Err(Halt::Stopped(Stop::Memory));
         }
-        if self.store.room() < lookup.missing_count() {
-            return Err(Halt::Full(lookup.missing_count()));
+        let mut store = self.store.read();
+        if store.room() < lookup.missing_count() {
+            drop(store);
+            self.grow(lookup.missing_count()).map_err(Halt::Stopped)?;
+            store = self.store.read();
         }
-        self.store.add_missing(width, &batch.successors, lookup);
-        let (choices_before, entries_before) = (matrix.choice_count() as u32, matrix.entry_count() as u32);
-        matrix.choice_starts.extend(batch.choice_ends.iter().map(|end| choices_before + end));
-        matrix.entry_starts.extend(batch.word_ends.iter().map(|end| entries_before + end / width.get() as u32));
-        matrix.choice_shapes.extend_from_slice(&batch.shapes);
-        matrix.targets.extend_from_slice(&lookup.ids);
+        if store.size() != size {
+            store.look_up(expander.width(), &batch.successors, lookup);
+        }
+        store.add_missing(expander.width(), &batch.successors, lookup);
+        ledger.states += batch.choice_ends.len();
+        ledger.choices += batch.shapes.len();
+        ledger.entries += lookup.ids.len();
+        let mut rows = spare.take().unwrap_or_default();
+        std::mem::swap(&mut rows.choice_ends, &mut batch.choice_ends);
+        std::mem::swap(&mut rows.word_ends, &mut batch.word_ends);
+        std::mem::swap(&mut rows.shapes, &mut batch.shapes);
+        std::mem::swap(&mut rows.targets, &mut lookup.ids);
+        self.rows.lock().push_back(rows);
         if batch.is_faulted {
             return Err(Halt::Fault);
         }
-        self.publish(expanded);
+        self.publish(&mut ledger, &store);
         Ok(())
     }
 
-    /// Tells the threads what is in the matrix, and what they may claim.
-    fn publish(&self, expanded: &mut Expanded) {
-        let (done, found) = (expanded.matrix.state_count(), self.store.len());
+    fn grow(&self, more: usize) -> Result<(), Stop> {
+        let store = self.store.read();
+        let others = self.bytes.load(Relaxed) - store.bytes();
+        let growth = Arc::new(store.plan(more, self.budget.bytes.saturating_sub(others))?);
+        *self.growth.lock() = Some(growth.clone());
+        self.is_growing.store(true, Relaxed);
+        let result = store.spread(&growth, self.budget);
+        self.is_growing.store(false, Relaxed);
+        *self.growth.lock() = None;
+        drop(store);
+        result?;
+        wait_for(|| (Arc::strong_count(&growth) == 1).then_some(()));
+        let growth = Arc::into_inner(growth).expect("every helper has let go");
+        wait_for(|| self.store.try_write()).adopt(growth);
+        Ok(())
+    }
+
+    /// Empties the queue of rows, unless another thread is doing so. Gives a set of buffers back.
+    fn append_rows(&self, width: usize) -> Option<Rows> {
+        let (mut matrix, mut last) = (self.matrix.try_lock()?, None);
+        for rows in std::iter::from_fn(|| self.rows.lock().pop_front()) {
+            let (choices, entries) = (matrix.choice_count() as u32, matrix.entry_count() as u32);
+            matrix.choice_starts.extend(rows.choice_ends.iter().map(|end| choices + end));
+            matrix.entry_starts.extend(rows.word_ends.iter().map(|end| entries + end / width as u32));
+            matrix.choice_shapes.extend_from_slice(&rows.shapes);
+            matrix.targets.extend_from_slice(&rows.targets);
+            last = Some(rows);
+        }
+        last
+    }
+
+    /// Passes the turn on, and tells the threads what they may claim.
+    fn publish(&self, ledger: &mut Ledger, store: &Store) {
+        let (done, found) = (ledger.states, store.len());
         let mut available = found;
-        if let Some((levels, level_end)) = &mut expanded.horizon {
+        if let Some((levels, level_end)) = ledger.horizon {
             if done == *level_end {
                 (*levels, *level_end) = (levels.saturating_sub(1), found);
             }
@@ -198,16 +287,13 @@ impl Frontier<'_> {
         }
         if done == found {
             _ = self.halt.set(Halt::Done);
+        } else if self.threads < self.budget.threads && found + ledger.entries > LARGE {
+            _ = self.halt.set(Halt::Large);
         }
+        let matrix_bytes = 4 * (ledger.states + 2 * ledger.choices + ledger.entries);
+        self.bytes.store(store.bytes() + matrix_bytes + self.compiled.tables.lock().shapes.bytes(), Relaxed);
+        self.budget.progress.report(Phase::Exploring, found);
         self.available.store(available, Release);
         self.turn.store(done, Release);
-        self.bytes.store(self.store.bytes() + expanded.bytes(self.compiled), Relaxed);
-        self.budget.progress.report(Phase::Exploring, found);
-    }
-}
-
-impl Expanded {
-    pub fn bytes(&self, compiled: &Compiled) -> usize {
-        self.matrix.bytes() + compiled.tables.lock().shapes.bytes()
     }
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Code, Machine};
 use super::layout::{Field, Layout};
+use super::memo::Allowance;
 
 pub(crate) struct Guards {
     /// A bit for each guard that the tables decide on.
@@ -42,7 +43,7 @@ struct Safe<'a> {
 }
 
 impl Guards {
-    pub fn new(guards: &[&Expr], layout: &Layout) -> Guards {
+    pub fn new(guards: &[&Expr], layout: &Layout, allowance: &mut Allowance) -> Guards {
         // Each guard as its safe conjuncts, by their index, and the others.
         let (mut safe, mut index_of) = (Vec::<Safe>::new(), FxHashMap::default());
         let mut split = |guard: usize| {
@@ -88,7 +89,7 @@ impl Guards {
                 .filter(|safe| is_listed || !safe.is_tabled)
                 .map(|safe| safe.expr);
             let codes: Vec<Code> = untested.chain(others.iter().copied()).map(|expr| Code::new(expr, layout)).collect();
-            Some(Code::all(codes)).filter(|code| !matches!(code, Code::Constant(1)))
+            Some(Code::all(codes).with_tables(allowance)).filter(|code| !matches!(code, Code::Constant(1)))
         });
         Guards {
             rest: rest.collect(),

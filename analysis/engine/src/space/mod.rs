@@ -1,6 +1,6 @@
 //! A program's reachable states, and how they are built.
 //!
-//! [`Explorer`] drives the search. `layout` packs states, `compiled`, `guards` and `code` turn the
+//! [`Explorer`] drives the search. `layout` packs states, `compiled`, `guards`, `code` and `memo` turn the
 //! program into something that runs on packed states, `expand` runs it, `store` numbers the results, and
 //! `frontier` shares that work among threads.
 
@@ -12,6 +12,7 @@ mod frontier;
 mod guards;
 mod initial;
 mod layout;
+mod memo;
 mod rewards;
 mod scope;
 mod store;
@@ -24,11 +25,12 @@ use probity_model::{CommandId, Expr, Program, Real, Site, Truth, Valuation};
 use self::code::{Code, Machine};
 pub use self::explore::Explorer;
 use self::layout::{Layout, Packed};
+use self::memo::Allowance;
 pub use self::rewards::Counted;
 pub use self::scope::Scope;
 pub use self::survey::{Questions, Survey, Usage};
 use crate::matrix::{Matrix, ShapeId, StateId};
-use crate::{Budget, Cause, Failure, Fault, Meter};
+use crate::{Budget, Cause, Failure, Fault, Meter, threads};
 
 /// States are numbered breadth first, so the initial ones come first.
 pub struct StateSpace {
@@ -39,6 +41,9 @@ pub struct StateSpace {
     matrix: Matrix,
     normalised: Vec<(CommandId, Real)>,
 }
+
+/// How many states a thread takes at a time.
+const PART: usize = 1 << 14;
 
 impl StateSpace {
     pub fn build(program: Arc<Program>, scope: &Scope, budget: &Budget) -> Result<StateSpace, Failure> {
@@ -104,19 +109,32 @@ impl StateSpace {
     }
 
     /// The truth in every state of a formula with no query.
-    pub fn truths(&self, formula: &Expr, meter: &mut Meter) -> Result<Vec<Truth>, Failure> {
-        let (code, mut machine) = (Code::new(formula, &self.layout), Machine::new(&self.layout));
+    pub fn truths(&self, formula: &Expr, meter: &Meter) -> Result<Arc<[Truth]>, Failure> {
+        let code = Code::new(formula, &self.layout).with_tables(&mut Allowance::default());
         let work = formula.size().min(100_000) as usize;
-        let mut truths = Vec::with_capacity(self.state_count());
-        for state in self.matrix.states() {
-            let mut truth = code.holds(self.packed(state), &mut machine).into();
-            if std::mem::take(&mut machine.faulted) {
-                let value = formula.evaluate(&self.valuation(state));
-                truth = value.map_err(|error| self.fault_at(state, Site::Property, error.into()))?.truth();
-            }
-            truths.push(truth);
-            meter.spend(work + 2000 * std::mem::take(&mut machine.slow_steps))?;
+        let mut truths: Arc<[Truth]> = std::iter::repeat_n(Truth::False, self.state_count()).collect();
+        let all = Arc::get_mut(&mut truths).expect("nothing shares it yet");
+        if let Code::Constant(value) = code {
+            all.fill((value != 0).into());
+            return Ok(truths);
         }
+        let (parts, scratch) = (all.chunks_mut(PART).enumerate(), || (Machine::new(&self.layout), meter.clone()));
+        threads::for_each_with(
+            meter.budget().threads_for(work * self.state_count()),
+            parts,
+            scratch,
+            |(machine, meter), (part, truths)| {
+                for (state, truth) in (part * PART..).map(StateId::new).zip(truths) {
+                    *truth = code.holds(self.packed(state), machine).into();
+                    if std::mem::take(&mut machine.faulted) {
+                        let value = formula.evaluate(&self.valuation(state));
+                        *truth = value.map_err(|error| self.fault_at(state, Site::Property, error.into()))?.truth();
+                    }
+                    meter.spend(work + 2000 * std::mem::take(&mut machine.slow_steps))?;
+                }
+                Ok::<_, Failure>(())
+            },
+        )?;
         Ok(truths)
     }
 

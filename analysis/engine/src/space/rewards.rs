@@ -1,14 +1,19 @@
 //! Evaluates a reward structure on a state space.
 
-use probity_model::{EarnedBy, Real, RewardItem, Rewards, Site, Valuation};
+use std::sync::OnceLock;
+
+use parking_lot::Mutex;
+use probity_model::{ActionId, EarnedBy, Real, RewardItem, Rewards, Site, Valuation};
 use rustc_hash::FxHashMap;
 
-use super::StateSpace;
 use super::code::{Code, Machine, Support};
+use super::layout::{Layout, Packed};
+use super::memo::Allowance;
+use super::{PART, StateSpace};
 use crate::matrix::{NumberId, Numbers, StateId};
 use crate::moves::{both, is_positive, share, stored};
 use crate::solve::Earnings;
-use crate::{Cause, Failure, Fault, Meter};
+use crate::{Cause, Failure, Fault, Meter, threads};
 
 /// Which items count, and so what the result has an entry for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,58 +24,77 @@ pub enum Counted {
     Steps,
 }
 
+struct Item<'a> {
+    source: &'a RewardItem,
+    guard: Code,
+    support: Support,
+    /// The number of its value, once that is known to be the same everywhere.
+    constant: OnceLock<NumberId>,
+}
+
+/// A value's number, and the share of the choice's moves that earn it.
+type Term = [u32; 3];
+
 impl StateSpace {
     /// A state that `is_needed` refuses earns nothing, and cannot be at fault.
     pub fn earnings(
         &self,
         rewards: &Rewards,
         counted: Counted,
-        is_needed: impl Fn(StateId) -> bool,
-        meter: &mut Meter,
+        is_needed: impl Fn(StateId) -> bool + Sync,
+        meter: &Meter,
     ) -> Result<Earnings, Failure> {
         let counts = |item: &&RewardItem| counted == Counted::Steps || item.earned_by == EarnedBy::State;
-        let compile =
-            |item: &RewardItem| (Code::new(&item.guard, &self.layout), Support::new(&self.layout, [&item.value]));
-        let items: Vec<_> = rewards.items.iter().filter(counts).map(|item| (item, compile(item))).collect();
-        let (mut values, mut machine) = (Numbers::default(), Machine::new(&self.layout));
-        let mut numbers = Numbers::default();
-        let zero = numbers.intern(Real::ZERO);
-        let mut ids =
-            Vec::with_capacity(if counted == Counted::Steps { self.matrix.choice_count() } else { self.state_count() });
-        // A sum's terms: a value, and the share of the choice's moves that earn it.
-        let (mut terms, mut sums) = (Vec::<[u32; 3]>::new(), FxHashMap::<Vec<[u32; 3]>, NumberId>::default());
-        for state in self.matrix.states() {
-            let choices = self.matrix.choices(state);
-            for choice in choices.clone().take(if counted == Counted::Steps { choices.len() } else { 1 }) {
-                let actions = &self.matrix.shapes().get(self.matrix.shape(choice)).actions;
-                terms.clear();
-                for (item, (guard, support)) in items.iter().filter(|_| is_needed(state)) {
-                    let (part, whole) = match item.earned_by {
-                        EarnedBy::State => (1, 1),
-                        EarnedBy::Move(action) => (actions.iter().filter(|&&it| it == action).count(), actions.len()),
-                    };
-                    if part > 0 && guard.holds(self.packed(state), &mut machine) {
-                        let intern = |value: Real| values.intern(value).0.into();
-                        let value = machine
-                            .remembered(support, self.packed(state), |state| value_of(item, state).ok().map(intern));
-                        terms.push([value as u32, part as u32, whole as u32]);
+        let mut allowance = Allowance::default();
+        let compile = |source| Item::new(source, &self.layout, &mut allowance);
+        let items: Vec<Item> = rewards.items.iter().filter(counts).map(compile).collect();
+        let place = |state: usize| match counted {
+            Counted::States => state,
+            Counted::Steps => self.matrix.choice_starts[state] as usize,
+        };
+        // The values of items, and their sums.
+        let tables = Mutex::new((Numbers::default(), Numbers::default()));
+        let mut ids = vec![tables.lock().1.intern(Real::ZERO); place(self.state_count())];
+        let threads = meter.budget().threads_for((5 + 5 * items.len()) * ids.len());
+        let mut rest = &mut ids[..];
+        let parts = (0..self.state_count()).step_by(PART).map(|start| {
+            let states = start..self.state_count().min(start + PART);
+            (rest.split_off_mut(..place(states.end) - place(start)).unwrap_or_default(), states)
+        });
+        let scratch = || (Machine::new(&self.layout), meter.clone(), FxHashMap::<Vec<Term>, NumberId>::default());
+        threads::for_each_with(threads, parts, scratch, |(machine, meter, sums), (ids, states)| {
+            let (mut terms, mut last) = (Vec::new(), (Vec::new(), NumberId(0)));
+            for state in states.clone().map(StateId::new).filter(|&state| is_needed(state)) {
+                let ids = &mut ids
+                    [place(state.index()) - place(states.start)..place(state.index() + 1) - place(states.start)];
+                for (id, choice) in ids.iter_mut().zip(self.matrix.choices(state)) {
+                    let actions = &self.matrix.shapes().get(self.matrix.shape(choice)).actions;
+                    terms.clear();
+                    for item in &items {
+                        terms.extend(item.term(self.packed(state), actions, machine, |it| tables.lock().0.intern(it)));
+                        if machine.faulted {
+                            return Err(self.reward_fault(rewards, item.source, state).into());
+                        }
                     }
-                    if machine.faulted {
-                        return Err(self.reward_fault(rewards, item, state).into());
+                    meter.spend(10 + 5 * items.len() + 2000 * std::mem::take(&mut machine.slow_steps))?;
+                    if terms.is_empty() {
+                        continue;
                     }
+                    if !terms.iter().eq(&last.0) {
+                        if !sums.contains_key(&terms) {
+                            let (values, numbers) = &mut *tables.lock();
+                            meter.fits(2 * numbers.bytes() + 100 * sums.len())?;
+                            sums.insert(terms.clone(), numbers.intern(sum(&terms, values)));
+                        }
+                        last.1 = sums[&terms];
+                        std::mem::swap(&mut terms, &mut last.0);
+                    }
+                    *id = last.1;
                 }
-                ids.push(match sums.get(&terms) {
-                    _ if terms.is_empty() => zero,
-                    Some(&known) => known,
-                    None => {
-                        meter.fits(2 * numbers.bytes() + 100 * sums.len())?;
-                        *sums.entry(terms.clone()).or_insert(numbers.intern(sum(&terms, &values)))
-                    }
-                });
-                meter.spend(10 + 5 * items.len() + 2000 * std::mem::take(&mut machine.slow_steps))?;
             }
-        }
-        Ok(Earnings { ids, numbers })
+            Ok::<_, Failure>(())
+        })?;
+        Ok(Earnings { ids, numbers: tables.into_inner().1 })
     }
 
     fn reward_fault(&self, rewards: &Rewards, item: &RewardItem, state: StateId) -> Fault {
@@ -82,12 +106,45 @@ impl StateSpace {
     }
 }
 
+impl<'a> Item<'a> {
+    fn new(source: &'a RewardItem, layout: &Layout, allowance: &mut Allowance) -> Self {
+        let guard = Code::new(&source.guard, layout).with_tables(allowance);
+        Item { source, guard, support: Support::new(layout, [&source.value]), constant: OnceLock::new() }
+    }
+
+    #[inline]
+    fn term(
+        &self,
+        state: &[u64],
+        actions: &[Option<ActionId>],
+        machine: &mut Machine,
+        intern: impl FnOnce(Real) -> NumberId,
+    ) -> Option<Term> {
+        let (part, whole) = match self.source.earned_by {
+            EarnedBy::State => (1, 1),
+            EarnedBy::Move(action) => (actions.iter().filter(|&&it| it == action).count(), actions.len()),
+        };
+        if part == 0 || !self.guard.holds(state, machine) {
+            return None;
+        }
+        let value = self.constant.get().copied().unwrap_or_else(|| {
+            let compute = |state: &Packed| value_of(self.source, state).ok().map(|value| intern(value).0.into());
+            let value = NumberId(machine.remembered(&self.support, state, compute) as u32);
+            if self.source.value.as_literal().is_some() && !machine.faulted {
+                _ = self.constant.set(value);
+            }
+            value
+        });
+        Some([value.0, part as u32, whole as u32])
+    }
+}
+
 fn value_of(item: &RewardItem, state: &(impl Valuation + ?Sized)) -> Result<Real, Cause> {
     let value = item.value.evaluate(state)?.into_real();
     is_positive(&value, Cause::NegativeReward).map(|_| value)
 }
 
-fn sum(terms: &[[u32; 3]], values: &Numbers) -> Real {
+fn sum(terms: &[Term], values: &Numbers) -> Real {
     terms.iter().fold(Real::ZERO, |sum, &[value, part, whole]| {
         sum.plus(&both(values.get(NumberId(value)), &share(part as usize, whole as usize))).expect("rewards are finite")
     })
