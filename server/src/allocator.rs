@@ -1,7 +1,7 @@
 //! Gives large blocks huge pages, on Linux.
 //!
-//! A check fills hundreds of megabytes once and reads them at random. With 4 KB pages, a third of its time goes to
-//! page faults and misses of the address cache. Most distributions give huge pages only to those who ask.
+//! A check fills hundreds of megabytes once and reads them at random. Faulting that in by 4 KB pages takes
+//! several times as long. Most distributions give huge pages only to those who ask.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};

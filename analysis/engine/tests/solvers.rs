@@ -3,7 +3,7 @@
 
 use probity_engine::Budget;
 use probity_engine::matrix::{Matrix, Numbers, StateId};
-use probity_engine::solve::{Earnings, Effort, Exact, Number, Objective, solve};
+use probity_engine::solve::{Earnings, Effort, Exact, Number, Objective, solve, step};
 use probity_model::{Bounds, Comparison, Direction, Rational, Real, Truth};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -48,7 +48,7 @@ fn probabilities(choice: &Choice) -> impl Iterator<Item = (usize, Rational)> {
     choice.1.iter().map(move |&(target, weight)| (target, Rational::from_parts(weight.into(), total.into())))
 }
 
-fn solved<N: Number>(process: &Process, (problem, direction): (Problem, Direction), sweeps: Option<u32>) -> Vec<N> {
+fn matrix_of(process: &Process) -> (Matrix, Earnings) {
     let (mut matrix, mut earnings) = (Matrix::default(), Earnings { ids: Vec::new(), numbers: Numbers::default() });
     for choices in &process.states {
         for choice in choices {
@@ -59,6 +59,11 @@ fn solved<N: Number>(process: &Process, (problem, direction): (Problem, Directio
         }
         matrix.end_state();
     }
+    (matrix, earnings)
+}
+
+fn solved<N: Number>(process: &Process, (problem, direction): (Problem, Direction), sweeps: Option<u32>) -> Vec<N> {
+    let (matrix, earnings) = matrix_of(process);
     let earned = earnings.in_numbers().unwrap();
     let (rewards, at_goal, forever) = match problem {
         Problem::Reach => (None, N::ONE, N::ZERO),
@@ -162,7 +167,72 @@ proptest! {
     }
 
     #[test]
+    fn a_process_that_is_not_stiff_meets_the_precision(mut process in processes(2..60, 3), problem in problems()) {
+        process.states.iter_mut().flatten().flat_map(|choice| &mut choice.1).for_each(|entry| entry.1 = entry.1.min(4));
+        prop_assert!(solved::<Bounds>(&process, problem, None).iter().all(|bounds| bounds.is_within(1e-6)));
+    }
+
+    #[test]
     fn a_chain_meets_the_precision_however_stiff(process in processes(2..30, 1), problem in problems()) {
         prop_assert!(solved::<Bounds>(&process, problem, None).iter().all(|bounds| bounds.is_within(1e-6) || bounds.is_negligible()));
+    }
+}
+
+/// A walk in a box that stops at either end of the first axis, the far one being the goal. Every choice is fair along
+/// that axis, so the goal's probability is the share of the way that lies behind.
+fn fair_walk(sides: [usize; 3], choices: u64) -> Process {
+    let strides = [1, sides[0], sides[0] * sides[1]];
+    let state = |at: usize| {
+        let place = |axis: usize| at / strides[axis] % sides[axis];
+        let moved = |axis: usize, by: usize| {
+            at - place(axis) * strides[axis] + (place(axis) + by) % sides[axis] * strides[axis]
+        };
+        let choice = |drift: u64| {
+            (
+                1,
+                (0..3)
+                    .flat_map(|axis| [(moved(axis, 1), 1 + drift * axis as u64), (moved(axis, sides[axis] - 1), 1)])
+                    .collect(),
+            )
+        };
+        if place(0) % (sides[0] - 1) == 0 { vec![(0, vec![(at, 1)])] } else { (0..choices).map(choice).collect() }
+    };
+    let all = 0..sides.iter().product();
+    Process { states: all.clone().map(state).collect(), is_goal: all.map(|at| at % sides[0] == sides[0] - 1).collect() }
+}
+
+#[test]
+fn large_components_that_mix_slowly_meet_the_closed_form() {
+    for (sides, choices) in
+        [([3001, 1, 1], 1), ([401, 9, 1], 1), ([31, 20, 20], 1), ([201, 7, 3], 3), ([21, 12, 12], 2)]
+    {
+        let (process, far) = (fair_walk(sides, choices), sides[0] - 1);
+        for direction in [Direction::Min, Direction::Max] {
+            for (at, bounds) in solved::<Bounds>(&process, (Problem::Reach, direction), None).into_iter().enumerate() {
+                let share = Exact::Finite(Rational::from_parts((at % sides[0]).into(), far.into()));
+                assert!(contains(bounds, &share) && bounds.is_within(1e-6), "{bounds:?} for {share:?} in {sides:?}");
+            }
+        }
+        // Without drift, a third of the steps are along the first axis.
+        for (at, bounds) in
+            solved::<Bounds>(&process, (Problem::TotalReward, Direction::Min), None).into_iter().enumerate()
+        {
+            let steps = Exact::Finite((3 * (at % sides[0]) * (far - at % sides[0])).into());
+            assert!(contains(bounds, &steps) && bounds.is_within(1e-6), "{bounds:?} for {steps:?} in {sides:?}");
+        }
+    }
+}
+
+#[test]
+fn many_steps_in_tiles_on_threads_equal_single_steps_to_the_last_bit() {
+    let process = fair_walk([41, 40, 40], 2);
+    let (matrix, earnings) = matrix_of(&process);
+    let (earned, budget) = (earnings.in_numbers::<Bounds>().unwrap(), Budget { threads: 2, ..Budget::default() });
+    for (rewards, direction) in [(None, Direction::Max), (Some(&earned), Direction::Min)] {
+        let fixed = |state: StateId| (state.index() < 100).then_some(Bounds::ONE);
+        let take =
+            |values, steps| step(&matrix, values, steps, (direction, rewards), fixed, &mut budget.meter()).unwrap();
+        let last = vec![Bounds::ZERO; matrix.state_count()];
+        assert!(take(last.clone(), 25) == (0..25).fold(last, |values, _| take(values, 1)));
     }
 }

@@ -180,6 +180,10 @@ impl<'a> Checker<'a> {
         if let Some(known) = self.solutions.get(query.fingerprint(), uncapped) {
             return Ok(known);
         }
+        if let Some(rough) = self.solutions.get(query.fingerprint(), self.arithmetic) {
+            self.meter.is_cut_short = true;
+            return Ok(rough);
+        }
         let operands =
             measure.operands().into_iter().map(|operand| self.truths(operand)).collect::<Result<Vec<_>, _>>()?;
         let (space, arithmetic, held) = (self.space, self.arithmetic, self.bytes);
@@ -210,9 +214,8 @@ impl<'a> Checker<'a> {
         let (least, most) = if measures::is_increasing(measure) { (must, may) } else { (may, must) };
         let measured = Measured { least, most, is_probability: matches!(measure.payoff, Payoff::Probability(_)) };
         (self.bytes, self.solved) = (self.bytes + measured.bytes(), self.solved + 1);
-        if !self.is_cut_short() {
-            self.solutions.keep(query.fingerprint(), uncapped, measured.clone());
-        }
+        let arithmetic = if self.is_cut_short() { self.arithmetic } else { uncapped };
+        self.solutions.keep(query.fingerprint(), arithmetic, measured.clone());
         Ok(measured)
     }
 }

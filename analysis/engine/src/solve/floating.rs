@@ -48,19 +48,27 @@ fn enclose(
         Found::Proved(values, steps) => {
             let is_wide = 16.0 * system.error * steps > aim.effort.precision;
             let may_narrow = is_chain && is_wide && steps > STEPS_OF_ELIMINATION * values.len() as f64;
-            let Some(others) = (if may_narrow { eliminate(system, meter)? } else { None }) else {
+            let Some(others) = (if may_narrow { eliminate_within(system, aim, meter)? } else { None }) else {
                 return Ok(Some(values));
             };
             let common = |(a, b): (Bounds, Bounds)| Bounds::new(a.lower.max(b.lower), a.upper.min(b.upper));
             Ok(Some(values.into_iter().zip(others).map(common).collect()))
         }
-        Found::TooStiff if is_chain => eliminate(system, meter),
+        Found::TooStiff if is_chain => eliminate_within(system, aim, meter),
         Found::TooStiff => Ok(None),
         Found::OutOfSweeps => {
             meter.is_cut_short = true;
             Ok(None)
         }
     }
+}
+
+/// Gives up where the effort or the memory is not enough.
+fn eliminate_within(system: &System<Bounds>, aim: Aim, meter: &mut Meter) -> Result<Option<Vec<Bounds>>, Stop> {
+    let work = aim.effort.sweeps.map_or(u64::MAX, |sweeps| u64::from(sweeps) * system.equations.size() as u64);
+    let result = meter.capped(work, |meter| eliminate(system, meter))?;
+    meter.is_cut_short |= result.is_none() && aim.effort.sweeps.is_some();
+    Ok(result.flatten())
 }
 
 /// Proved bounds for a chain.

@@ -76,10 +76,11 @@ impl Linear {
             return Ok(Quality::Trapped);
         }
         if let Some(is_open) = self.factors.compute(equations, meter)? {
-            let solve = |column: &mut Vec<f64>| Ok(self.factors.solve(column));
-            return is_open
-                .then(|| by_parts(&mut self.columns, constants, values, solve))
-                .unwrap_or(Ok(Quality::Trapped));
+            let solve = |column: &mut Vec<f64>| {
+                self.factors.solve(column);
+                Ok(())
+            };
+            return if is_open { by_parts(&mut self.columns, constants, values, solve) } else { Ok(Quality::Trapped) };
         }
         if self.elimination_first > 0 {
             match self.eliminate(equations, constants, values, self.elimination_first, meter)? {

@@ -1,10 +1,10 @@
 //! Optimal expected values on a [`Matrix`](crate::matrix::Matrix), as proved bounds or exactly.
 //!
-//! [`step`] handles bounded horizons. For unbounded ones, [`solve`] goes through the strongly
-//! connected components from the bottom up. A single state has a closed form. A larger component
-//! becomes a `system` of its own, in which `qualitative` collapses end components and finds the
-//! values 0, 1 and ∞ on the graph. What is left has one solution, which `floating` encloses and
-//! `exact` computes.
+//! [`step`] handles bounded horizons. For unbounded ones, [`solve`] goes through the strongly connected components
+//! from the bottom up. A single state has a closed form. A larger component that is not `uniform` becomes a `system`
+//! of its own, in which `qualitative` collapses end components and finds the values 0, 1 and ∞ on the graph. What is
+//! left has one solution, which `exact` computes and `floating` encloses: `search` guesses bounds, with the help of
+//! `evaluation`, `linear`, `factors` and `krylov`, and only `proof` has to be trusted.
 
 mod elimination;
 mod evaluation;

@@ -52,6 +52,7 @@ const FIRST_ALLOWANCE: u64 = 400;
 const MOST_WIDTH: f64 = 1e-3;
 /// With rounding, improvement might go round in circles. Sweeps grow with the rounds, so few are ever needed.
 const MOST_ROUNDS: usize = 1000;
+const MOST_ROUNDS_WITHOUT_SLACK: usize = 30;
 
 impl Search {
     pub(super) fn run(&mut self, system: &System<Bounds>, aim: Aim, meter: &mut Meter) -> Result<Found, Stop> {
@@ -62,6 +63,7 @@ impl Search {
         let most_work = aim.effort.sweeps.map(|sweeps| meter.spent() + u64::from(sweeps) * equations.size() as u64 * 4);
         let (mut policy, mut allowance, mut was_proper) = (Policy::first(equations), FIRST_ALLOWANCE, false);
         self.start(system, aim.direction, &mut policy, meter)?;
+        let mut stiff_rounds = 0;
         for round in 0..MOST_ROUNDS {
             let sweeps_left = most_work.map(|most| most.saturating_sub(meter.spent()) / equations.size() as u64);
             if sweeps_left == Some(0) && round > 0 {
@@ -91,6 +93,10 @@ impl Search {
             }
             // Another policy may be less stiff, so the search goes on without slack.
             let is_provable = slack * steps <= greater(MOST_WIDTH, precision);
+            stiff_rounds += usize::from(!is_provable && quality != Quality::Rough);
+            if stiff_rounds > MOST_ROUNDS_WITHOUT_SLACK {
+                break;
+            }
             let applied = if is_provable { slack } else { 0.0 };
             let swept = self.improve(system, aim.direction, &mut policy, (applied, slack), 1 + round / 4, meter)?;
             let is_accurate = quality == Quality::Eliminated || quality == Quality::Iterated && slack == before;

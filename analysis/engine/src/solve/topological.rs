@@ -68,7 +68,7 @@ impl<N: Number> Solver<'_, N> {
     fn component(&mut self, states: &[StateId], meter: &mut Meter) -> Result<(), Stop> {
         let &[state] = states else { return self.cycle(states, meter) };
         let (direction, rewards) = (self.objective.direction, self.objective.rewards);
-        let value = match self.matrix.successors(state).iter().any(|&target| target == state) {
+        let value = match self.matrix.successors(state).contains(&state) {
             true => self.looping(state),
             false => best_choice(self.matrix, state, &self.values, direction, rewards),
         };

@@ -3,7 +3,7 @@
 use probity_engine::logic::{Arithmetic, Checker, Solutions};
 use probity_engine::moves::moves;
 use probity_engine::solve::Effort;
-use probity_engine::space::{Scope, StateSpace};
+use probity_engine::space::{Explorer, Scope, StateSpace};
 use probity_engine::{Budget, Failure};
 use probity_ide::Trigger;
 use probity_model::{Comparison, Job, ProgramKind, Real, Truth};
@@ -75,4 +75,24 @@ fn thousands_of_guards_and_wide_states_are_explored_alike() {
     );
     let fixture = Fixture::new(&model, "Pmax=? [ F v=4498500 & s=3000 ] = pow(0.5, 3000)");
     assert_eq!(fixture.hints(), ["✓ 8.12855e-904"]);
+}
+
+#[test]
+fn exploration_that_is_interrupted_again_and_again_keeps_its_numbering() {
+    let model = "dtmc module m x : [0..400]; y : [0..400];
+        [] x<400 & y<400 -> 0.5:(x'=x+1) + 0.25:(y'=y+1) + 0.25:(x'=y) & (y'=x); endmodule";
+    for property in ["P=? [ F x=400 ]", "P=? [ F<=350 x=300 ]"] {
+        let job = job(model, property);
+        let whole = StateSpace::build(job.program.clone(), &Scope::of(&job.property), &Budget::default()).unwrap();
+        let mut explorer = Explorer::new(job.program.clone(), &Scope::of(&job.property));
+        let stops = (1..).take_while(|round| {
+            explorer.run(&Budget { threads: 1 + round % 4, bytes: round * 150_000, ..Budget::default() }).is_err()
+        });
+        assert!(stops.count() > 5);
+        let rows = |space: &StateSpace| {
+            let row = |state| (space.values(state), space.matrix().successors(state).to_vec());
+            space.matrix().states().map(row).collect::<Vec<_>>()
+        };
+        assert!(rows(&explorer.finish()) == rows(&whole));
+    }
 }
