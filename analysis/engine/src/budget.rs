@@ -96,6 +96,11 @@ impl<'a> Meter<'a> {
         self.budget.check()
     }
 
+    /// Like [`Budget::threads_for`], for threads that each spend on a clone. A cap must not depend on their number.
+    pub(crate) fn threads_for(&self, work: usize) -> usize {
+        if self.most_work == u64::MAX { self.budget.threads_for(work) } else { 1 }
+    }
+
     /// The work so far.
     pub fn spent(&self) -> u64 {
         self.spent

@@ -236,3 +236,16 @@ fn many_steps_in_tiles_on_threads_equal_single_steps_to_the_last_bit() {
         assert!(take(last.clone(), 25) == (0..25).fold(last, |values, _| take(values, 1)));
     }
 }
+
+#[test]
+fn a_first_policy_whose_value_overflows_is_left_behind() {
+    // The first choice drifts away from the goal, and the second towards it.
+    let far = 3000;
+    let choice = |at: usize, ahead: u64| (1, vec![(at + 1, ahead), (at.saturating_sub(1), 10 - ahead)]);
+    let mut states: Vec<Vec<Choice>> = (0..far).map(|at| vec![choice(at, 1), choice(at, 9)]).collect();
+    states.push(vec![(0, vec![(far, 1)])]);
+    let process = Process { states, is_goal: (0..=far).map(|at| at == far).collect() };
+    let bounds = solved::<Bounds>(&process, (Problem::RewardToGoal, Direction::Min), None)[0];
+    // Each step ahead takes 1.25 moves, less a geometric series of 5/32 that the wall saves.
+    assert!(bounds.is_within(1e-6) && (bounds.lower - (1.25 * far as f64 - 5.0 / 32.0)).abs() < 0.01, "{bounds:?}");
+}

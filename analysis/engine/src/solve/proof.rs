@@ -17,7 +17,7 @@ use crate::{Meter, Stop};
 pub(super) fn is_inductive(system: &System<Bounds>, direction: Direction, values: &[Bounds]) -> bool {
     system.equations.states().zip(values).all(|(state, value)| {
         let next = proved_step(system, direction, state, values);
-        0.0 <= value.lower && value.lower <= next.lower && next.upper <= value.upper
+        0.0 <= value.lower && value.lower <= value.upper && value.lower <= next.lower && next.upper <= value.upper
     })
 }
 

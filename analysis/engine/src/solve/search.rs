@@ -61,9 +61,9 @@ impl Search {
         let mut least_slack = 8.0 * system.error;
         let mut slack = greater(precision / 64.0, least_slack);
         let most_work = aim.effort.sweeps.map(|sweeps| meter.spent() + u64::from(sweeps) * equations.size() as u64 * 4);
-        let (mut policy, mut allowance, mut was_proper) = (Policy::first(equations), FIRST_ALLOWANCE, false);
-        self.start(system, aim.direction, &mut policy, meter)?;
-        let mut stiff_rounds = 0;
+        let (mut policy, mut allowance, mut blames_slack) = (Policy::first(equations), FIRST_ALLOWANCE, false);
+        let (mut first_sweeps, mut stiff_rounds) = (FIRST_SWEEPS, 0);
+        self.start(system, aim.direction, &mut policy, first_sweeps, meter)?;
         for round in 0..MOST_ROUNDS {
             let sweeps_left = most_work.map(|most| most.saturating_sub(meter.spent()) / equations.size() as u64);
             if sweeps_left == Some(0) && round > 0 {
@@ -73,19 +73,27 @@ impl Search {
             let quality = self.evaluator.evaluate(system, &policy, &mut self.values, limits, meter)?;
             match quality {
                 // Slack can make a cheap loop look better than leaving.
-                Quality::Trapped if equations.is_chain() || was_proper && slack == least_slack => break,
+                Quality::Trapped if equations.is_chain() || blames_slack && slack == least_slack => break,
                 Quality::Trapped => {
-                    slack = if was_proper { greater(slack / 64.0, least_slack) } else { slack };
+                    slack = if blames_slack { greater(slack / 64.0, least_slack) } else { slack };
                     policy.make_proper(equations);
-                    was_proper = true;
+                    blames_slack = true;
                     continue;
                 }
-                Quality::Rough => allowance = allowance.saturating_mul(2),
-                Quality::Iterated | Quality::Eliminated => was_proper = true,
+                Quality::Rough => (allowance, blames_slack) = (allowance.saturating_mul(2), false),
+                Quality::Iterated | Quality::Eliminated => blames_slack = true,
             }
             let steps = self.values.iter().fold(1.0, |most, it| greater(it.spread / it.scale(), most));
-            if self.values.iter().any(|value| !value.upper.is_finite()) {
-                break;
+            let overflows = self.values.iter().any(|value| !value.upper.is_finite());
+            if overflows || stiff_rounds > MOST_ROUNDS_WITHOUT_SLACK {
+                // Doubles cannot tell what would improve so bad a policy. Sweeps from below do not need it.
+                let has_no_better = equations.is_chain() || overflows && aim.direction == Direction::Max;
+                if has_no_better || first_sweeps > equations.state_count() {
+                    break;
+                }
+                (first_sweeps, stiff_rounds, blames_slack) = (8 * first_sweeps, 0, false);
+                self.start(system, aim.direction, &mut policy, first_sweeps, meter)?;
+                continue;
             }
             let before = slack;
             if slack * steps > 0.45 * precision {
@@ -94,9 +102,6 @@ impl Search {
             // Another policy may be less stiff, so the search goes on without slack.
             let is_provable = slack * steps <= greater(MOST_WIDTH, precision);
             stiff_rounds += usize::from(!is_provable && quality != Quality::Rough);
-            if stiff_rounds > MOST_ROUNDS_WITHOUT_SLACK {
-                break;
-            }
             let applied = if is_provable { slack } else { 0.0 };
             let swept = self.improve(system, aim.direction, &mut policy, (applied, slack), 1 + round / 4, meter)?;
             let is_accurate = quality == Quality::Eliminated || quality == Quality::Iterated && slack == before;
@@ -128,6 +133,7 @@ impl Search {
         system: &System<Bounds>,
         direction: Direction,
         policy: &mut Policy,
+        sweeps: usize,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let rows = system.constants.iter().zip(&system.equations.exits).filter(|(_, exit)| **exit > 0.0);
@@ -135,7 +141,7 @@ impl Search {
         self.values.clear();
         self.values.resize(system.equations.state_count(), Worth { upper: least, ..Worth::default() });
         if !system.equations.is_chain() {
-            self.improve(system, direction, policy, (0.0, 0.0), FIRST_SWEEPS, meter)?;
+            self.improve(system, direction, policy, (0.0, 0.0), sweeps, meter)?;
             self.values.iter_mut().zip(&self.contested).for_each(|(value, &swept)| value.upper = swept);
         }
         Ok(())

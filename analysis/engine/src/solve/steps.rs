@@ -24,7 +24,8 @@ pub fn step<N: Number>(
     meter: &mut Meter,
 ) -> Result<Vec<N>, Stop> {
     // The second step is the first that must find the fixed values in place.
-    let plain_steps = if steps < STEPS_WORTH_ARRANGING || N::IS_EXACT { steps } else { 1 };
+    let has_room = meter.fits(2 * size_of_val(&values[..]) + matrix.bytes()).is_ok();
+    let plain_steps = if steps >= STEPS_WORTH_ARRANGING && !N::IS_EXACT && has_room { 1 } else { steps };
     let mut next = values.clone();
     for _ in 0..plain_steps {
         let mut words = 0;
@@ -41,7 +42,6 @@ pub fn step<N: Number>(
         std::mem::swap(&mut values, &mut next);
     }
     if steps > plain_steps {
-        meter.fits(2 * size_of_val(&values[..]) + matrix.bytes())?;
         let size = (BLOCK_ENTRIES * matrix.state_count() / matrix.entry_count()).clamp(1, 1 << 13).next_power_of_two();
         let arrange = |start: usize| {
             let states = start..matrix.state_count().min(start + size);

@@ -120,7 +120,7 @@ impl StateSpace {
         }
         let (parts, scratch) = (all.chunks_mut(PART).enumerate(), || (Machine::new(&self.layout), meter.clone()));
         threads::for_each_with(
-            meter.budget().threads_for(work * self.state_count()),
+            meter.threads_for(work * self.state_count()),
             parts,
             scratch,
             |(machine, meter), (part, truths)| {

@@ -55,7 +55,7 @@ impl StateSpace {
         // The values of items, and their sums.
         let tables = Mutex::new((Numbers::default(), Numbers::default()));
         let mut ids = vec![tables.lock().1.intern(Real::ZERO); place(self.state_count())];
-        let threads = meter.budget().threads_for((5 + 5 * items.len()) * ids.len());
+        let threads = meter.threads_for((5 + 5 * items.len()) * ids.len());
         let mut rest = &mut ids[..];
         let parts = (0..self.state_count()).step_by(PART).map(|start| {
             let states = start..self.state_count().min(start + PART);
