@@ -18,6 +18,20 @@ pub(crate) enum Context {
     File,
     Module,
     Rewards,
+    /// A structure's first line.
+    Header,
+    Structure,
+}
+
+impl Context {
+    /// That of a block's members.
+    fn inside(kind: Kind) -> Context {
+        match kind {
+            Kind::Module => Context::Module,
+            Kind::Rewards => Context::Rewards,
+            _ => Context::Structure,
+        }
+    }
 }
 
 /// Converted statements by their text, with spans that start at zero.
@@ -81,9 +95,11 @@ impl<'a> TreeBuilder<'a> {
             match grammar.kind(node) {
                 Kind::Token | Kind::Comment => {}
                 kind @ (Kind::Identifier | Kind::String) => self.leaf(kind, Field::Name, span),
-                kind @ (Kind::Module | Kind::Rewards) => {
+                Kind::Header => self.statement(node, Context::Header, span),
+                Kind::End => self.leaf(Kind::End, Field::None, span),
+                kind if kind.is_block() => {
                     self.open(kind, span.start);
-                    self.children(node, if kind == Kind::Module { Context::Module } else { Context::Rewards }, shift);
+                    self.children(node, Context::inside(kind), shift);
                     self.close(span.end);
                 }
                 _ => self.statement(node, context, span),

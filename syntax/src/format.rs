@@ -67,9 +67,9 @@ fn pieces(syntax: &Syntax) -> Vec<Piece> {
         }
         let (owner, is_wide) = path.last().copied().unwrap_or((syntax.root(), false));
         let word = &text[token.span];
-        let block =
-            path.get(1).map(|(node, _)| *node).filter(|node| matches!(node.kind(), Kind::Module | Kind::Rewards));
-        let member = block.and(path.get(2)).map(|(node, _)| *node).filter(|node| node.field() != Field::Name);
+        let block = path.get(1).map(|(node, _)| *node).filter(|node| node.kind().is_block());
+        let is_member = |node: &Node| node.field() != Field::Name && !matches!(node.kind(), Kind::Header | Kind::End);
+        let member = block.and(path.get(2)).map(|(node, _)| *node).filter(is_member);
         let statement = member.or(path.get(1).map(|(node, _)| *node));
         let is_first = statement.is_some_and(|statement| statement.span().start == token.span.start);
         let is_closer = word.starts_with("end") && token.kind == TokenKind::Word && owner.kind() != Kind::Identifier;
@@ -78,7 +78,7 @@ fn pieces(syntax: &Syntax) -> Vec<Piece> {
         let previous = pieces.last().map_or("", |last| &text[last.token.span]);
         let tight =
             if token.kind == TokenKind::Comment { (false, false) } else { tightness(word, owner, is_wide, previous) };
-        let starts_statement = is_first || is_closer && Some(owner) == block;
+        let starts_statement = is_first || is_closer && (Some(owner) == block || owner.kind() == Kind::End);
         pieces.push(Piece { token, owner: owner.kind(), starts_statement, level, tight });
     }
     pieces
@@ -103,7 +103,9 @@ fn tightness(word: &str, owner: Node, is_wide: bool, previous: &str) -> (bool, b
     const BOTH: (bool, bool) = (true, true);
     match (word, owner.kind()) {
         ("(", Kind::Call | Kind::Filter | Kind::Modifier) | ("..", _) => BOTH,
-        ("[" | "]", Kind::Operator | Kind::RenamedModule) => NONE,
+        ("[" | "]", Kind::Operator | Kind::RenamedModule) | ("{" | "}", Kind::Options) => NONE,
+        (":", Kind::States) | ("?" | "!", Kind::Belief) => LEFT,
+        (":", Kind::Share) | ("=", Kind::Given) => BOTH,
         ("[", Kind::StepBound) | ("{", Kind::RewardChoice | Kind::RewardBound) => BOTH,
         ("[" | "{", _) if matches!(previous, "|" | "}") => BOTH,
         ("(" | "[" | "{" | "<<", _) | (_, Kind::Unary) => RIGHT,

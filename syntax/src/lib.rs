@@ -1,4 +1,4 @@
-//! The text of PRISM models and property files: decoding, parsing, typed trees and directives.
+//! The text of PRISM models, property files and structures: decoding, parsing, typed trees and directives.
 //!
 //! Invariant: parsing never fails. It gives a tree and errors, and both depend on the text alone,
 //! not on the edits that led to it.

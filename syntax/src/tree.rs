@@ -82,6 +82,16 @@ kinds! {
     RewardChoice "reward_choice" Cumulative "cumulative" Instantaneous "instantaneous" LongRun "long_run"
     GameReachability "game_reachability" BraceFilter "brace_filter" Temporal "temporal" StepBound "step_bound"
     RewardBound "reward_bound" Filter "filter" Coalition "coalition"
+    Structure "structure" Header "header" Measure "measure" End "end" Start "start" States "states" Belief "belief"
+    Transition "transition" Options "options" Distribution "distribution" Share "share" Relation "relation"
+    Given "given"
+}
+
+impl Kind {
+    /// Whether it holds statements, and ends with a word of its own.
+    pub fn is_block(self) -> bool {
+        matches!(self, Kind::Module | Kind::Rewards | Kind::Structure)
+    }
 }
 
 /// The part that a node plays in its parent.

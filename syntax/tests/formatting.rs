@@ -74,3 +74,14 @@ fn line_endings_stay_and_a_file_with_errors_is_left_alone() {
     assert_eq!(format(&Syntax::parse(Language::Model, "dtmc // a\r\nmdp"), "\t").unwrap(), "dtmc // a\r\nmdp\r\n");
     assert_eq!(format(&Syntax::parse(Language::Model, "module m"), "\t"), None);
 }
+
+#[test]
+fn structures() {
+    check(
+        Language::Structures,
+        "game G over \"a\" , \"b\" init s ;state s ,endless : \"a\" ? ,\"b\" !;\n// moves\ns->{1 / 2 : s+1-0.5:t,t} ;endgame
+chain C\nover \"a\"\ns->[ 0 , 1/2 ] : s\n+[0.5,1]:t; endchain modal M measure weight s->must 2:s;endmodal
+check G : P >= 0.5[F\"a\"];check G abstracts\"m.prism\"with N = -3,b = true;",
+        expect![[r#""#]],
+    );
+}

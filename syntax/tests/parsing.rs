@@ -207,3 +207,23 @@ fn positions_count_the_agreed_units_on_any_line_ending() {
     document.edit(Span::new(17, 900), "ctmc");
     assert_eq!(format!("{:?}", document.syntax()), "dtmc\nctmc\n");
 }
+
+#[test]
+fn a_structure_resumes_at_the_next_statement_and_a_broken_check_keeps_its_number() {
+    let text = r#"game G over "a" "b"
+  init s
+  state s: a;
+  s -> { 1/2 s };
+  check -> { 0,5:s };
+  s -> ;
+chain P over "a" measure mass
+  state E, F: "a"?;
+  E -> [0,1]:F;
+endchain
+s -> t;
+check G abstract P;
+check P: P>0 [ F "a" ]
+check G: P>0 [ F ];
+check G abstracts "m.prism" with N=1/2;"#;
+    expect![[r#""#]].assert_eq(&format!("{:?}", Syntax::parse(Language::Structures, text)));
+}

@@ -5,6 +5,7 @@ mod expectations;
 mod explain;
 mod fmt;
 mod input;
+mod structures;
 mod threads;
 
 use std::path::{Path, PathBuf};

@@ -31,8 +31,8 @@ pub(crate) struct Direct<'a> {
 const FIRST_ATTEMPT_WORK: usize = 1 << 30;
 
 /// A small model's value is also given as a fraction, if that takes no more than a few milliseconds.
-const FRACTION_TRANSITIONS: usize = 5_000;
-const FRACTION_WORK: u64 = 20_000_000;
+pub(crate) const FRACTION_TRANSITIONS: usize = 5_000;
+pub(crate) const FRACTION_WORK: u64 = 20_000_000;
 
 /// The work that is spent on the digits of a value that doubles can only tell from nearly zero.
 const NEGLIGIBLE_WORK: u64 = 5_000_000_000;
@@ -42,13 +42,12 @@ impl Direct<'_> {
         let engine = match self.request.job.engine {
             Engine::Auto | Engine::Direct => Engine::Direct,
             Engine::Exact => Engine::Exact,
-            other => {
-                let reason = Reason::Unsupported(format!("the engine `{}` is not available yet", other.name()));
-                return Outcome { reason: Some(reason), ..Outcome::default() };
-            }
+            Engine::Bisimulation => Engine::Bisimulation,
+            other => return Outcome::unsupported(format!("the engine `{}` is not available yet", other.name())),
         };
         let blank = Outcome { engine: Some(engine), reason: Some(Reason::Unfinished), ..Outcome::default() };
-        self.on_a_space(Scope::of(&self.request.job.property), blank, |built, blank| self.solve(built, blank))
+        let solve = if engine == Engine::Bisimulation { Direct::solve_quotient } else { Direct::solve };
+        self.on_a_space(Scope::of(&self.request.job.property), blank, |built, blank| solve(self, built, blank))
     }
 
     /// Meets a goal other than a verdict.
@@ -99,7 +98,7 @@ impl Direct<'_> {
         }
     }
 
-    fn solve(&self, built: &Built, blank: Outcome) -> Outcome {
+    pub fn solve(&self, built: &Built, blank: Outcome) -> Outcome {
         let mut outcome = built.describe(blank);
         if let Err(failure) = self.climb(built, &mut outcome) {
             outcome.answer = outcome.answer.take().filter(|_| !matches!(failure, Failure::Fault(_)));
@@ -187,7 +186,7 @@ impl Direct<'_> {
         Ok(checker.is_cut_short())
     }
 
-    fn reason(&self, failure: Failure) -> Reason {
+    pub fn reason(&self, failure: Failure) -> Reason {
         match failure {
             Failure::Fault(fault) => Reason::Fault(fault),
             Failure::Stopped(stop) => stopped(stop, self.budget),

@@ -5,7 +5,9 @@
 //! had proved.
 
 mod direct;
+mod inquiries;
 mod outcome;
+mod quotients;
 mod runner;
 mod spaces;
 
@@ -14,4 +16,4 @@ use probity_model::Engine;
 pub use runner::{Goal, Limits, Request, Runner, Statistics, Status};
 
 /// The engines that can be asked for.
-pub const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Direct, Engine::Exact];
+pub const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Direct, Engine::Exact, Engine::Bisimulation];

@@ -2,10 +2,13 @@
 
 use std::time::Duration;
 
+use probity_abstraction::Matching;
 use probity_engine::evidence::Evidence;
 use probity_engine::game::Play;
 use probity_engine::logic::{Answer, Range};
+use probity_engine::matrix::Matrix;
 use probity_engine::space::Survey;
+use probity_engine::structures::Dispute;
 use probity_engine::{Fault, Phase, Stop};
 use probity_model::{CommandId, Engine, Real, Truth};
 
@@ -20,12 +23,18 @@ pub struct Outcome {
     pub is_exact: bool,
     /// Of what was solved.
     pub size: Option<Size>,
+    /// Of the state space, where a quotient of it was solved.
+    pub concrete_size: Option<Size>,
     pub time: Duration,
     /// The commands whose probabilities only came near a sum of one, with that sum.
     pub normalised: Vec<(CommandId, Real)>,
     pub survey: Option<Survey>,
     pub evidence: Option<Evidence>,
     pub play: Option<Play>,
+    /// The evidence for a property of a structure.
+    pub dispute: Option<Dispute>,
+    /// The evidence for a relation, which comes with its verdict.
+    pub matching: Option<Matching>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +55,10 @@ pub enum Reason {
     Irrational,
     /// The value is below the range of doubles, and too costly in fractions to compute unasked.
     Negligible,
+    /// The structure allows more than one answer.
+    Indefinite,
+    /// The property must hold and may not, or a number's low end is above its high one.
+    Inconsistent,
     Unsupported(String),
     Panic(String),
 }
@@ -56,11 +69,16 @@ pub enum Verdict {
     Violated,
     Value,
     Unknown,
+    Inconsistent,
     Unsupported,
     Error,
 }
 
 impl Outcome {
+    pub(crate) fn unsupported(message: impl Into<String>) -> Outcome {
+        Outcome { reason: Some(Reason::Unsupported(message.into())), ..Outcome::default() }
+    }
+
     pub fn verdict(&self) -> Verdict {
         match (&self.reason, self.answer.as_ref().map(|answer| answer.truth)) {
             (None, Some(Some(Truth::True))) => Verdict::Holds,
@@ -68,6 +86,7 @@ impl Outcome {
             (None, Some(None)) => Verdict::Value,
             (Some(Reason::Fault(fault)), _) if fault.is_doubtful() => Verdict::Unknown,
             (Some(Reason::Fault(_) | Reason::Panic(_)), _) => Verdict::Error,
+            (Some(Reason::Inconsistent), _) => Verdict::Inconsistent,
             (Some(Reason::Unsupported(_)), _) => Verdict::Unsupported,
             _ => Verdict::Unknown,
         }
@@ -78,6 +97,12 @@ impl Outcome {
     }
 }
 
+impl Size {
+    pub(crate) fn of(matrix: &Matrix) -> Size {
+        Size { states: matrix.state_count(), choices: matrix.choice_count(), transitions: matrix.entry_count() }
+    }
+}
+
 impl Verdict {
     pub fn name(self) -> &'static str {
         match self {
@@ -85,6 +110,7 @@ impl Verdict {
             Verdict::Violated => "violated",
             Verdict::Value => "value",
             Verdict::Unknown => "unknown",
+            Verdict::Inconsistent => "inconsistent",
             Verdict::Unsupported => "unsupported",
             Verdict::Error => "error",
         }

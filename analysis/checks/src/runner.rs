@@ -263,9 +263,10 @@ impl Shared {
         };
         let direct =
             Direct { request, spaces: &self.spaces, budget, solved_count: &self.solved_count, report: &report };
-        let work = || match &request.goal {
-            Goal::Verdict => direct.run(),
-            goal => direct.describe(goal),
+        let work = || match (&request.job.inquiry, &request.goal) {
+            (Some(inquiry), _) => direct.inquire(inquiry),
+            (None, Goal::Verdict) => direct.run(),
+            (None, goal) => direct.describe(goal),
         };
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());

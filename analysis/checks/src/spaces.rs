@@ -30,10 +30,7 @@ pub(crate) struct Built {
 impl Built {
     /// Adds what the space itself has to say.
     pub fn describe(&self, outcome: Outcome) -> Outcome {
-        let matrix = self.space.matrix();
-        let size =
-            Size { states: matrix.state_count(), choices: matrix.choice_count(), transitions: matrix.entry_count() };
-        Outcome { size: Some(size), normalised: self.space.normalised().to_vec(), ..outcome }
+        Outcome { size: Some(Size::of(self.space.matrix())), normalised: self.space.normalised().to_vec(), ..outcome }
     }
 }
 

@@ -28,6 +28,8 @@ pub enum Phase {
     Exploring,
     Solving,
     SolvingExactly,
+    /// Computing a relation between states.
+    Comparing,
 }
 
 /// Why a computation ended early.
@@ -159,7 +161,7 @@ impl Progress {
     }
 
     pub fn phase(&self) -> Phase {
-        [Phase::Exploring, Phase::Solving, Phase::SolvingExactly][self.phase.load(Relaxed) as usize]
+        [Phase::Exploring, Phase::Solving, Phase::SolvingExactly, Phase::Comparing][self.phase.load(Relaxed) as usize]
     }
 
     /// How many states have been found.

@@ -1,9 +1,10 @@
 //! State spaces, graph algorithms, solvers and logics.
 //!
 //! Invariant: every number that leaves this crate is exact, or a pair of bounds that is proved to
-//! contain the exact value, rounding included. It knows programs and formulas only: no text, spans
+//! contain the exact value, rounding included. It knows programs, structures and formulas only: no text, spans
 //! or files.
 
+pub mod arena;
 mod budget;
 pub mod evidence;
 mod fault;
@@ -15,6 +16,7 @@ pub mod moves;
 mod prefetch;
 pub mod solve;
 pub mod space;
+pub mod structures;
 mod threads;
 
 pub use budget::{Budget, Meter, Phase, Progress, Stop};

@@ -145,6 +145,30 @@ impl Matrix {
         self.targets(choice).iter().copied().zip(self.shapes.probabilities(self.shape(choice)))
     }
 
+    /// A choice's probabilities, as places in [`Shapes::numbers`].
+    #[inline]
+    pub fn weights(&self, choice: usize) -> &[NumberId] {
+        &self.shapes.entries[self.shapes.range(self.shape(choice))]
+    }
+
+    /// A matrix with one state for each list of this one's choices, whose targets are renamed.
+    pub(crate) fn selected<C: IntoIterator<Item = usize>>(
+        &self,
+        states: impl IntoIterator<Item = C>,
+        rename: impl Fn(StateId) -> StateId,
+    ) -> Matrix {
+        let mut part = Matrix { shapes: self.shapes.clone(), ..Matrix::default() };
+        for choices in states {
+            for choice in choices {
+                part.choice_shapes.push(self.shape(choice));
+                part.targets.extend(self.targets(choice).iter().map(|&target| rename(target)));
+                part.entry_starts.push(part.targets.len() as u32);
+            }
+            part.end_state();
+        }
+        part
+    }
+
     /// Adds a choice to the state being built.
     pub fn push_choice(&mut self, entries: impl IntoIterator<Item = (StateId, Real)>) {
         let (targets, probabilities): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
@@ -216,6 +240,10 @@ impl Shapes {
     #[inline]
     pub fn error(&self) -> f64 {
         self.accuracy.error
+    }
+
+    pub fn numbers(&self) -> &Numbers {
+        &self.numbers
     }
 
     pub fn is_exact(&self) -> bool {

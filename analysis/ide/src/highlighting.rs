@@ -70,7 +70,8 @@ impl Workspace {
                 (TokenKind::OpenQuote | TokenKind::Stray, _) => None,
                 (_, Some(Namespace::Renamed)) => value(word).or(Some(Colour::Action)),
                 (_, Some(Namespace::Action)) => Some(Colour::Action),
-                (_, Some(Namespace::Module | Namespace::Player)) => Some(Colour::Module),
+                (_, Some(Namespace::Module | Namespace::Player | Namespace::Structure)) => Some(Colour::Module),
+                (_, Some(Namespace::State)) => Some(Colour::Variable),
                 (_, Some(Namespace::Function)) => Some(Colour::Function),
                 (_, Some(_)) => value(word),
                 // A statement keeps the colours of its names while it is being typed.

@@ -1,7 +1,7 @@
 //! Code lenses: what can be run, and the choices that a file is checked with.
 
 use probity_checks::{Reason, Status};
-use probity_semantics::{Pairing, SourceFile, pairing_of};
+use probity_semantics::{Pairing, SourceFile, pairing_of, structures_of};
 use probity_syntax::{Language, Span};
 
 use crate::evidence::Wish;
@@ -22,13 +22,16 @@ pub enum Command {
     Run(Option<usize>),
     Cancel(Option<usize>),
     Show(Option<usize>, Wish),
+    /// The structure of this name.
+    Draw(String),
     SetConstants,
     ChooseModel,
 }
 
 impl Workspace {
     pub fn lenses(&self, file: SourceFile) -> Vec<Lens> {
-        let is_model = file.syntax(&self.db).language() == Language::Model;
+        let language = file.syntax(&self.db).language();
+        let is_model = language == Language::Model;
         let top = if is_model { headline(&self.db, file).span } else { Span::default() };
         let mut heads = if is_model {
             self.model_lens(file).into_iter().chain(self.model_evidence(file)).collect()
@@ -50,6 +53,10 @@ impl Workspace {
 
         let mut lenses: Vec<Lens> =
             heads.into_iter().map(|(title, command)| Lens { span: top, title, command }).collect();
+        for declared in structures_of(&self.db, file).iter().filter(|declared| declared.lowered.is_some()) {
+            let span = Span::empty(file.syntax(&self.db).node(declared.node).span().start);
+            lenses.push(Lens { span, title: "Picture".to_owned(), command: Command::Draw(declared.name.clone()) });
+        }
         for standing in self.standings(file).into_iter().filter(|standing| !standing.keys.is_empty()) {
             let (span, index) = (standing.check.span, Some(standing.check.index));
             let (title, command) = if let State::Running(_) = standing.state {
@@ -60,7 +67,7 @@ impl Workspace {
             lenses.push(Lens { span, title: title.to_owned(), command });
             let mut offers =
                 standing.report().map(|report| self.evidence_lenses(standing.check, report)).unwrap_or_default();
-            offers.extend((!offers.is_empty()).then_some(("Picture", Wish::Draw)));
+            offers.extend((!offers.is_empty() && language == Language::Properties).then_some(("Picture", Wish::Draw)));
             lenses.extend(offers.into_iter().map(|(title, wish)| Lens {
                 span,
                 title: title.to_owned(),
@@ -88,7 +95,7 @@ impl Workspace {
             .any(|standing| !standing.keys.is_empty())
             .then_some(all)
             .into_iter()
-            .chain([(model, Command::ChooseModel)])
+            .chain((file.syntax(&self.db).language() == Language::Properties).then_some((model, Command::ChooseModel)))
             .collect()
     }
 

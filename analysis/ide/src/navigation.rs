@@ -16,6 +16,8 @@ pub(crate) struct Named<'a> {
     pub home: SourceFile,
     /// The mention under the cursor.
     pub span: Span,
+    /// The part of its home in which the name means it.
+    pub scope: Option<Span>,
 }
 
 impl Workspace {
@@ -50,9 +52,14 @@ impl Workspace {
         let is_own = match namespace {
             Namespace::Value => outline.names.contains_key(name),
             Namespace::Label => outline.labels.contains_key(name),
-            _ => false,
+            other => matches!(other, Namespace::Structure | Namespace::State),
         };
-        Some(Named { namespace, name, home: self.model_at(file, offset).filter(|_| !is_own).unwrap_or(file), span })
+        let home = self.model_at(file, offset).filter(|_| !is_own).unwrap_or(file);
+        // A structure's label is the label of the model that it is compared with.
+        let is_shared = namespace == Namespace::Label && home.syntax(&self.db).language() == Language::Structures;
+        let model = self.model_of(home).filter(|&it| is_shared && outline_of(&self.db, it).labels.contains_key(name));
+        let scope = syntax.path_to(offset).get(1).map(|it| it.span()).filter(|_| namespace == Namespace::State);
+        Some(Named { namespace, name, home: model.unwrap_or(home), span, scope })
     }
 
     pub(crate) fn mentions_of(&self, named: Named, file: SourceFile) -> Vec<Mention> {
@@ -60,18 +67,24 @@ impl Workspace {
         let all = mentions(syntax.root()).chain(mentions_in_comments(syntax));
         let mut found: Vec<Mention> =
             all.filter(|it| it.namespace.covers(named.namespace) && &syntax.text()[it.span] == named.name).collect();
+        found.retain(|mention| named.scope.is_none_or(|scope| scope.contains(mention.span)));
         found.sort_by_key(|mention| mention.span);
         found
     }
 
     /// The files in which the thing can be named.
     pub(crate) fn audience(&self, named: Named) -> Vec<SourceFile> {
-        let is_shared = named.home.syntax(&self.db).language() == Language::Model
-            && !matches!(named.namespace, Namespace::Action | Namespace::Module);
-        [named.home]
-            .into_iter()
-            .chain(is_shared.then(|| self.users_of(named.home, named.name)).into_iter().flatten())
-            .collect()
+        let is_shared = |file: SourceFile| match file.syntax(&self.db).language() {
+            Language::Model => !matches!(named.namespace, Namespace::Action | Namespace::Module),
+            Language::Structures => named.namespace == Namespace::Label,
+            Language::Properties => false,
+        };
+        let (mut files, mut next) = (vec![named.home], 0);
+        while let Some(&file) = files.get(next) {
+            files.extend(is_shared(file).then(|| self.users_of(file, named.name)).into_iter().flatten());
+            next += 1;
+        }
+        files
     }
 
     /// An action has no declaration, so its first command in each module stands for one.
@@ -107,6 +120,12 @@ impl Workspace {
     pub fn definitions(&self, file: SourceFile, offset: u32) -> Vec<Location> {
         if let Some(named) = self.named_at(file, offset) {
             return self.declarations(named).into_iter().map(|span| Location { file: named.home, span }).collect();
+        }
+        if let [.., relation, path] = file.syntax(&self.db).path_to(offset)[..]
+            && (relation.kind(), path.kind()) == (Kind::Relation, Kind::String)
+        {
+            let model = self.model_at(file, offset).filter(|model| model.problem(&self.db).is_none());
+            return model.map(|file| Location { file, span: Span::default() }).into_iter().collect();
         }
         let settings = file_settings(&self.db, file);
         let mut levels = settings.properties.iter().chain([&settings.file]);

@@ -13,6 +13,9 @@ const RESERVED: &str = "A bool clock const ctmc C double dtmc E endinit endinvar
     false formula filter func F global G init invariant I int label max mdp min module X nondeterministic observable observables of player \
     Pmax Pmin P pomdp popta probabilistic prob pta rate rewards Rmax Rmin R S smg stochastic system true U W";
 
+/// What a structure or a state cannot be called.
+const RESERVED_IN_STRUCTURES: &str = "endchain endgame endmodal false filter init may measure must over state true";
+
 impl Workspace {
     pub fn prepare_rename(&self, file: SourceFile, offset: u32) -> Result<Span, String> {
         self.renameable(file, offset).map(|named| named.span)
@@ -36,11 +39,12 @@ impl Workspace {
         {
             return Err(format!("`{name}` is no name: use letters, digits and `_`, and do not start with a digit."));
         }
-        if if is_quoted {
-            BUILT_IN_LABELS.contains(&name)
-        } else {
-            RESERVED.split_whitespace().any(|word| word == name)
-        } {
+        let is_reserved = match named.namespace {
+            _ if is_quoted => BUILT_IN_LABELS.contains(&name),
+            Namespace::Structure | Namespace::State => RESERVED_IN_STRUCTURES.split(' ').any(|word| word == name),
+            _ => RESERVED.split_whitespace().any(|word| word == name),
+        };
+        if is_reserved {
             return Err(format!("`{name}` is a reserved word."));
         }
         if name == named.name {

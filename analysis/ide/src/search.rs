@@ -11,7 +11,7 @@ use crate::Workspace;
 /// A search gives up on the workspace folders after this many entries.
 const MOST_ENTRIES: usize = 200_000;
 
-/// The files of either language below a folder, in order, leaving out hidden ones.
+/// The files of any language below a folder, in order, leaving out hidden ones.
 pub fn property_and_model_files(folder: &Path) -> impl Iterator<Item = walkdir::Result<(PathBuf, Language)>> {
     let is_shown = |entry: &walkdir::DirEntry| {
         entry.depth() == 0
@@ -33,13 +33,12 @@ impl Workspace {
         self.roots.iter().flat_map(|root| property_and_model_files(root).flatten())
     }
 
-    /// The property files that are checked against `model` and may hold `word`.
+    /// The files that are checked against `model` and may hold `word`.
     pub(crate) fn users_of(&self, model: SourceFile, word: &str) -> Vec<SourceFile> {
         let nearby = nearby_folders(&self.db, model.path(&self.db))
             .into_iter()
             .flat_map(|(_, folder)| self.db.folder(folder).listing(&self.db).properties.clone());
-        let in_roots =
-            self.files_in_roots().filter(|(_, language)| *language == Language::Properties).map(|(path, _)| path);
+        let in_roots = self.files_in_roots().filter(|(_, language)| *language != Language::Model).map(|(path, _)| path);
         let paths: BTreeSet<PathBuf> = nearby.chain(in_roots).collect();
         let on_disk = paths.into_iter().filter(|path| encoding::read(path).is_ok_and(|(text, _)| text.contains(word)));
         let mut users = self.open_files();

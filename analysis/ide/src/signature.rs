@@ -17,7 +17,7 @@ const fn function(name: &'static str, parameters: &'static [&'static str], about
     Signature { name, parameters, about, is_for_properties: false }
 }
 
-pub(crate) const SIGNATURES: [Signature; 9] = [
+pub(crate) const SIGNATURES: [Signature; 11] = [
     function("min", &["first", "others…"], "The least of some numbers."),
     function("max", &["first", "others…"], "The greatest of some numbers."),
     function("floor", &["number"], "The greatest integer that is not above the number."),
@@ -30,6 +30,22 @@ pub(crate) const SIGNATURES: [Signature; 9] = [
     ),
     function("mod", &["integer", "divisor"], "The remainder, from 0 to below the divisor, which must be positive."),
     function("log", &["number", "base"], "The logarithm of the number to that base."),
+    Signature {
+        is_for_properties: true,
+        ..function(
+            "lfp",
+            &["variable", "formula"],
+            "The least set of states that the formula gives back when the variable is that set.",
+        )
+    },
+    Signature {
+        is_for_properties: true,
+        ..function(
+            "gfp",
+            &["variable", "formula"],
+            "The greatest set of states that the formula gives back when the variable is that set.",
+        )
+    },
     Signature {
         is_for_properties: true,
         ..function(

@@ -16,11 +16,10 @@ impl Workspace {
     /// Statements and runs of comments that take more than a line. A block's closing word stays in sight.
     pub fn folds(&self, file: SourceFile) -> Vec<Fold> {
         let (syntax, text) = (file.syntax(&self.db), file.syntax(&self.db).text());
-        let is_block = |kind| matches!(kind, Kind::Module | Kind::Rewards);
         let statements = syntax
             .root()
             .children()
-            .flat_map(|node| [node].into_iter().chain(node.children().filter(move |_| is_block(node.kind()))));
+            .flat_map(|node| [node].into_iter().chain(node.children().filter(move |_| node.kind().is_block())));
         let code = statements.map(|node| {
             let body = node.text().trim_end_matches(char::is_alphabetic);
             let body = if node.text()[body.len()..].starts_with("end") && node.kind() != Kind::Property {

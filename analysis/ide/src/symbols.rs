@@ -71,11 +71,30 @@ fn symbols(parent: Node) -> Vec<DocumentSymbol> {
     parent.children().filter_map(symbol).collect()
 }
 
+fn structure(node: ast::Structure) -> Option<DocumentSymbol> {
+    let plain = |name: Node, colour, detail: String, span| DocumentSymbol {
+        name: name.text().to_owned(),
+        detail,
+        colour,
+        span,
+        name_span: name.span(),
+        children: Vec::new(),
+    };
+    let states = node.states().flat_map(|statement| {
+        let labels = statement.beliefs().map(|belief| belief.0.text()).collect::<Vec<_>>().join(", ");
+        statement.names().map(move |name| plain(name, Colour::Variable, labels.clone(), statement.span()))
+    });
+    let own = plain(node.name()?, Colour::Module, node.header()?.keyword().text().to_owned(), node.span());
+    Some(DocumentSymbol { children: states.collect(), ..own })
+}
+
 fn symbol(node: Node) -> Option<DocumentSymbol> {
     let line = |node: Node| crate::report::one_line(node.text(), 60);
     let part = |field| node.child(field).map(line).unwrap_or_default();
     let (colour, detail) = match node.kind() {
         Kind::Global => return symbol(node.children().next()?),
+        Kind::Structure => return structure(ast::Structure(node)),
+        Kind::Property if node.child(Field::Guard).is_some() => (Colour::Label, line(node)),
         Kind::Constant => (Colour::Constant, part(Field::Value)),
         Kind::Formula => (Colour::Formula, part(Field::Value)),
         Kind::Variable => (Colour::Variable, part(Field::Type)),

@@ -10,7 +10,7 @@ use probity_semantics::{Check, Code, Constants, Diagnostic, Location, Lowered, R
 use probity_syntax::Span;
 
 use crate::Workspace;
-use crate::report::{Report, numbers, shown_value};
+use crate::report::{Report, numbers, relations, shown_value};
 
 pub struct Standing<'a> {
     pub check: &'a Check,
@@ -117,6 +117,7 @@ impl Workspace {
                     match progress.phase() {
                         Phase::Exploring => numbers::counted(progress.states(), "state"),
                         Phase::Solving | Phase::SolvingExactly => "solving".to_owned(),
+                        Phase::Comparing => "comparing states".to_owned(),
                     }
                 }))
             }
@@ -157,6 +158,15 @@ impl Workspace {
         let place = Location { file: check.file, span: check.span };
         let mut all = report.diagnostics.clone();
         if let Some(mut violation) = report.violation().map(|message| Diagnostic::new(Code::Violated, place, message)) {
+            if let Some((job, matching)) = report.run.as_ref().and_then(|(job, it)| Some((job, it.matching.as_ref()?)))
+            {
+                let files = [check.file, check.pairing.model().unwrap_or(check.file)];
+                for (site, what) in relations::culprits(job, matching) {
+                    violation
+                        .related
+                        .extend(relations::locate_site(&self.db, files, job, site).map(|it| (it, what.to_owned())));
+                }
+            }
             all.extend(self.link_counterexample(check, report, &mut violation).into_iter().flatten());
             all.push(violation);
         }

@@ -141,8 +141,8 @@ impl Workspace {
             .open_files()
             .into_iter()
             .map(|file| (file.syntax(&self.db).language(), file.path(&self.db).to_owned()));
-        let of = |language: Language| files.clone().filter(|file| file.0 == language).map(|file| file.1).collect();
-        let (models, properties) = (of(Language::Model), of(Language::Properties));
+        let of = |is_model| files.clone().filter(|it| (it.0 == Language::Model) == is_model).map(|it| it.1).collect();
+        let (models, properties) = (of(true), of(false));
         self.db.set_open_files(models, properties);
     }
 

@@ -17,6 +17,8 @@ struct Node {
     ty: Type,
     has_query: bool,
     size: u32,
+    /// How many of the fixed points around it, from the innermost on, have a variable that it may use.
+    reach: u32,
 }
 
 #[derive(Debug, Hash)]
@@ -37,7 +39,16 @@ impl Expr {
             ),
             other => (matches!(other, ExprKind::Query(_)), 1),
         };
-        Expr(Arc::new(Node { fingerprint: Fingerprint::of(&(&kind, ty)), kind, ty, has_query, size }))
+        let reach = match &kind {
+            ExprKind::Apply(_, operands) => operands.iter().map(|it| it.0.reach).max().unwrap_or(0),
+            ExprKind::Query(query) => match &**query {
+                Query::Bound(between) => between + 1,
+                Query::FixedPoint { body, .. } => body.0.reach.saturating_sub(1),
+                other => other.operands().into_iter().map(|it| it.0.reach).max().unwrap_or(0),
+            },
+            _ => 0,
+        };
+        Expr(Arc::new(Node { fingerprint: Fingerprint::of(&(&kind, ty)), kind, ty, has_query, size, reach }))
     }
 
     pub fn literal(value: impl Into<Value>) -> Expr {
@@ -121,6 +132,11 @@ impl Expr {
         self.0.has_query
     }
 
+    /// Whether it uses the variable of a fixed point around it.
+    pub fn is_open(&self) -> bool {
+        self.0.reach > 0
+    }
+
     /// The number of nodes if no part were shared, up to `u32::MAX`. A query counts as one.
     pub fn size(&self) -> u32 {
         self.0.size
@@ -141,6 +157,24 @@ impl Expr {
     /// The distinct variables and outermost queries, from left to right.
     pub fn leaves(&self) -> Vec<&Expr> {
         self.parts(|_| true).into_iter().filter(|part| part.as_literal().is_none()).collect()
+    }
+
+    /// The distinct largest parts with no query in them, and all the queries, however deep they lie.
+    pub fn atoms_and_queries(&self) -> (Vec<&Expr>, Vec<&Query>) {
+        let (mut atoms, mut queries, mut seen, mut stack) = (Vec::new(), Vec::new(), FxHashSet::default(), vec![self]);
+        while let Some(expr) = stack.pop() {
+            match expr.kind() {
+                _ if !seen.insert(expr) => {}
+                ExprKind::Literal(_) => {}
+                ExprKind::Apply(_, operands) if expr.has_query() => stack.extend(operands.iter().rev()),
+                ExprKind::Query(query) => {
+                    queries.push(&**query);
+                    stack.extend(query.operands());
+                }
+                _ => atoms.push(expr),
+            }
+        }
+        (atoms, queries)
     }
 
     /// The distinct operands below all the applications of operators that `opens` accepts, from left to right.

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::{Expr, Fingerprint, Program};
+use crate::{Expr, Fingerprint, Inquiry, Program};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
     pub program: Arc<Program>,
+    /// Of a relation, `true`.
     pub property: Expr,
+    /// Where the check is about a structure. The program is then its vocabulary, unless it is the counterpart.
+    pub inquiry: Option<Arc<Inquiry>>,
     pub engine: Engine,
     /// The greatest half-width of a result, relative to its value.
     pub precision: f64,
@@ -34,7 +37,8 @@ impl Job {
     pub const DEFAULT_PRECISION: f64 = 1e-6;
 
     pub fn fingerprint(&self) -> Fingerprint {
-        Fingerprint::of(&(self.program.fingerprint(), &self.property, self.engine, self.precision.to_bits()))
+        let subject = (self.program.fingerprint(), self.inquiry.as_ref().map(|inquiry| inquiry.fingerprint()));
+        Fingerprint::of(&(subject, &self.property, self.engine, self.precision.to_bits()))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Programs, formulas and exact numbers: what a check is about, once its text is gone.
+//! Programs, structures, formulas and exact numbers: what a check is about, once its text is gone.
 //!
 //! Invariant: plain data with ids and no spans. Two values that mean the same check have the same
 //! [`Fingerprint`], however their files were laid out.
@@ -12,6 +12,7 @@ mod operator;
 mod program;
 mod query;
 mod real;
+mod structure;
 mod transcendental;
 mod value;
 
@@ -24,4 +25,5 @@ pub use operator::{Comparison, Operator, TypeError};
 pub use program::*;
 pub use query::*;
 pub use real::{Rational, Real, bits};
+pub use structure::*;
 pub use value::{Truth, Type, Value};

@@ -2,7 +2,7 @@
 //!
 //! Constants, formulas, renaming and the `system` block have all been worked in.
 
-use crate::{Expr, Fingerprint, Type, Value};
+use crate::{Expr, Fingerprint, Side, Type, Value};
 
 /// Declares 32-bit indices that cannot be mixed up.
 #[macro_export]
@@ -137,6 +137,10 @@ pub enum Site {
     RewardItem(RewardsId, u32),
     Initial,
     Property,
+    /// The declaration of a structure's state.
+    State(Side, u32),
+    /// The state, and the number among its transitions.
+    Transition(Side, u32, u32),
 }
 
 impl Program {
@@ -203,7 +207,7 @@ impl Site {
             | Site::Distribution(id)
             | Site::Probability(id, _)
             | Site::Assignment(id, ..) => Some(id),
-            Site::RewardItem(..) | Site::Initial | Site::Property => None,
+            _ => None,
         }
     }
 }

@@ -18,6 +18,13 @@ pub enum Query {
         value: Expr,
         states: Expr,
     },
+    /// The body is monotone in the variable.
+    FixedPoint {
+        is_least: bool,
+        body: Expr,
+    },
+    /// The variable of the fixed point that has this many others between it and here.
+    Bound(u32),
 }
 
 /// The least or greatest expected value of a path, over all schedulers.
@@ -118,9 +125,19 @@ impl Measure {
 impl Query {
     pub fn ty(&self) -> Type {
         match self {
-            Query::Initial | Query::Deadlock => Type::Bool,
+            Query::Initial | Query::Deadlock | Query::FixedPoint { .. } | Query::Bound(_) => Type::Bool,
             Query::Measure(_) => Type::Real,
             Query::Filter { operator, value, .. } => operator.result_type(value.ty()),
+        }
+    }
+
+    /// The expressions inside.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match self {
+            Query::Initial | Query::Deadlock | Query::Bound(_) => Vec::new(),
+            Query::Measure(measure) => measure.operands(),
+            Query::Filter { value, states, .. } => vec![value, states],
+            Query::FixedPoint { body, .. } => vec![body],
         }
     }
 }

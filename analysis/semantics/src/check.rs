@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use probity_model::{Job, Program, ProgramKind, Type};
+use probity_model::{Expr, Job, Program, ProgramKind, Type};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Language, Span};
 
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
 use crate::expectation::expectations;
+use crate::inquiries::{counterpart_file, inquiry_diagnostics, is_inquiry, lower_inquiry};
 use crate::names::mentions_in_comments;
 use crate::settings::{Level, Settings, file_settings};
 use crate::{
     Code, Constants, Db, Diagnostic, Expectation, Location, Pairing, SourceFile, SymbolKind, composition_of,
-    outline_of, pairing_of,
+    outline_of, pairing_of, structures_of,
 };
 
 /// A property of a file, with the settings that apply to it.
@@ -24,8 +25,9 @@ pub struct Check {
     pub index: usize,
     pub name: Option<String>,
     pub span: Span,
-    /// Without the name and the semicolon.
+    /// Without the name, or the word `check`, and the semicolon.
     pub formula: Span,
+    /// For a `check` statement, the file that it names or else its own.
     pub pairing: Pairing,
     /// The constants are those that the model or the file declares.
     pub settings: Settings,
@@ -47,16 +49,22 @@ pub struct Refusal {
 #[salsa::tracked(returns(deref))]
 pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
     let (syntax, directives) = (file.syntax(db), file_settings(db, file));
-    let properties = syntax.properties().filter(|_| syntax.language() == Language::Properties);
+    let properties = syntax.properties().filter(|_| syntax.language() != Language::Model);
     let checks = properties.zip(expectations(syntax)).enumerate().map(|(index, (node, expectations))| {
         let own = directives.properties.get(index).map(|level| &level.settings);
-        let settings = own.into_iter().chain([&flags]).fold(directives.file.settings.clone(), Settings::with);
-        let pairing = settings
-            .model
-            .as_ref()
-            .map_or_else(|| pairing_of(db, file), |path| Pairing::Named(db.file(path, Language::Model)));
+        let mut settings = own.into_iter().fold(directives.file.settings.clone(), Settings::with);
+        let named = (syntax.language() == Language::Structures).then(|| counterpart_file(db, file, node));
+        named.iter().for_each(|(_, given)| settings.constants.merge(given));
+        let settings = settings.with(&flags);
+        let pairing = match (named, &settings.model) {
+            (Some((pairing, _)), _) => pairing,
+            (None, Some(path)) => Pairing::Named(db.file(path, Language::Model)),
+            (None, None) => pairing_of(db, file),
+        };
+        let value = node.child(Field::Value).unwrap_or(node).span();
         let mut settings = pairing
             .model()
+            .filter(|model| model.syntax(db).language() == Language::Model)
             .map(|model| file_settings(db, model).file.settings.clone())
             .unwrap_or_default()
             .with(&settings);
@@ -67,7 +75,7 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
             index,
             name,
             span: node.span(),
-            formula: node.child(Field::Value).unwrap_or(node).span(),
+            formula: node.child(Field::Guard).map_or(value, |structure| structure.span().cover(value)),
             pairing,
             settings,
             expectations,
@@ -76,44 +84,59 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
     checks.collect()
 }
 
-fn is_constant(db: &dyn Db, file: Option<SourceFile>, name: &str) -> bool {
+pub(crate) fn is_constant(db: &dyn Db, file: Option<SourceFile>, name: &str) -> bool {
     file.and_then(|file| outline_of(db, file).names.get(name))
         .is_some_and(|symbol| matches!(symbol.kind, SymbolKind::Constant(_)))
 }
 
 /// The job of a check at one point of its constants.
 pub fn lower(db: &dyn Db, check: &Check, constants: &Constants) -> Lowered {
-    let refuse = |diagnostics: Vec<Diagnostic>| Err(Refusal { diagnostics, undefined: Vec::new() });
-    let place = Location { file: check.file, span: check.span };
-    let errors = blocking_errors(db, check);
-    let Some(model) = check.pairing.model().filter(|_| errors.is_empty()) else { return refuse(errors) };
+    let mut errors = blocking_errors(db, check);
+    if is_inquiry(db, check) {
+        return lower_inquiry(db, check, constants, errors);
+    }
+    let readable = check.pairing.model().filter(|model| model.problem(db).is_none());
+    errors.extend(readable.into_iter().flat_map(|model| firm_model_errors(db, model)));
+    let Some(model) = check.pairing.model().filter(|_| errors.is_empty()) else {
+        return Err(Refusal { diagnostics: errors, undefined: Vec::new() });
+    };
 
     let (program, in_model) = program(db, model, constants);
     let node = check.file.syntax(db).properties().nth(check.index).and_then(ast::Property::cast);
     let mut elaborator = Elaborator::new(db, Some(model), Some(check.file), constants).map(Elaborator::lowering);
     let property = elaborator.as_mut().zip(node).and_then(|(elaborator, node)| elaborator.property(node));
-    let mut findings = elaborator.map(Elaborator::finish).unwrap_or_default();
+    let mut findings = in_model.clone();
+    findings.absorb(elaborator.map(Elaborator::finish).unwrap_or_default());
+    if check.settings.partial_information == Some(true)
+        && program.as_ref().is_some_and(|it| it.kind == ProgramKind::Decisions)
+    {
+        let message = "schedulers with partial information are not checked yet".to_owned();
+        findings.unsupported.get_or_insert((Location { file: check.file, span: check.span }, message));
+    }
+    conclude(check, program.clone().zip(property).map(|(program, property)| check.job(program, property)), findings)
+}
 
-    let mut errors: Vec<Diagnostic> = in_model.diagnostics.iter().filter(|it| it.is_error()).cloned().collect();
-    findings.diagnostics.retain(|it| it.is_error() && !errors.contains(it));
-    errors.append(&mut findings.diagnostics);
-    let is_hiding = check.settings.partial_information == Some(true)
-        && program.as_ref().is_some_and(|it| it.kind == ProgramKind::Decisions);
-    let hiding = is_hiding.then(|| (place, "schedulers with partial information are not checked yet".to_owned()));
-    match (program, property, in_model.unsupported.clone().or(findings.unsupported).or(hiding)) {
-        _ if !errors.is_empty() => refuse(errors),
-        (_, _, Some((_, message))) => refuse(vec![Diagnostic::new(Code::Unsupported, place, message)]),
-        (Some(program), Some(property), None) => Ok(Job {
-            program: program.clone(),
-            property,
-            engine: check.settings.engine.unwrap_or_default(),
-            precision: check.settings.precision(),
-        }),
-        _ => Err(undefined_constants(place, in_model.undefined.iter().chain(&findings.undefined))),
+impl Check {
+    pub(crate) fn job(&self, program: Arc<Program>, property: Expr) -> Job {
+        let (engine, precision) = (self.settings.engine.unwrap_or_default(), self.settings.precision());
+        Job { program, property, inquiry: None, engine, precision }
     }
 }
 
-/// What fails a check before anything is built: an error in its text or directives, or anywhere in its model.
+/// The job, unless something was found that stands in its way.
+pub(crate) fn conclude(check: &Check, job: Option<Job>, mut findings: Findings) -> Lowered {
+    let refuse = |diagnostics: Vec<Diagnostic>| Err(Refusal { diagnostics, undefined: Vec::new() });
+    let place = Location { file: check.file, span: check.span };
+    findings.diagnostics.retain(Diagnostic::is_error);
+    match (job, findings.unsupported) {
+        _ if !findings.diagnostics.is_empty() => refuse(findings.diagnostics),
+        (_, Some((_, message))) => refuse(vec![Diagnostic::new(Code::Unsupported, place, message)]),
+        (Some(job), None) => Ok(job),
+        _ => Err(undefined_constants(place, findings.undefined.iter())),
+    }
+}
+
+/// What fails a check before anything is built: an error in its text or directives, or no model.
 fn blocking_errors(db: &dyn Db, check: &Check) -> Vec<Diagnostic> {
     let directives = file_settings(db, check.file);
     let is_inside = |error: &&Diagnostic| check.span.contains(error.location.span);
@@ -124,6 +147,9 @@ fn blocking_errors(db: &dyn Db, check: &Check) -> Vec<Diagnostic> {
             .flatten()
             .flat_map(|level| level.errors.clone()),
     );
+    if check.file.syntax(db).language() == Language::Structures {
+        return errors;
+    }
     errors.extend(model_error(db, check.file, check.pairing, directives.properties.get(check.index)));
     // An ambiguous name could be read either way.
     errors.extend(
@@ -131,14 +157,6 @@ fn blocking_errors(db: &dyn Db, check: &Check) -> Vec<Diagnostic> {
             .iter()
             .filter(|it| it.code == Code::DuplicateName)
             .cloned(),
-    );
-    errors.extend(
-        check
-            .pairing
-            .model()
-            .filter(|model| model.problem(db).is_none())
-            .into_iter()
-            .flat_map(|model| firm_model_errors(db, model)),
     );
     errors
 }
@@ -208,6 +226,12 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagno
     let mut all = match file.syntax(db).language() {
         Language::Model => model_diagnostics(db, file).to_vec(),
         Language::Properties => property_diagnostics(db, file, flags),
+        Language::Structures => {
+            let checks = checks(db, file, flags).iter().zip(file.syntax(db).properties());
+            let declared = structures_of(db, file).iter().flat_map(|declared| &declared.diagnostics);
+            let own = reading_errors(db, file).iter().chain(declared).cloned();
+            own.chain(checks.flat_map(|(check, node)| inquiry_diagnostics(db, check, node))).collect()
+        }
     };
     all.extend(
         directives
@@ -224,7 +248,7 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagno
 }
 
 #[salsa::tracked(returns(deref))]
-fn reading_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+pub(crate) fn reading_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut report = Report::new(file);
     if let Some(problem) = file.problem(db) {
         report.add(Code::Unreadable, Span::default(), format!("cannot read the file: {problem}"));
@@ -279,7 +303,11 @@ fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<D
             let level = directives.properties.get(check.index);
             all.extend(model_error(db, file, check.pairing, level));
             all.extend(level.into_iter().flat_map(|level| stray_constants(db, file, level, readable(check.pairing))));
-            ast::Property::cast(nodes[check.index]).map(|property| elaborator.property(property));
+            if is_inquiry(db, check) {
+                all.extend(inquiry_diagnostics(db, check, nodes[check.index]));
+            } else {
+                ast::Property::cast(nodes[check.index]).map(|property| elaborator.property(property));
+            }
         }
         all.extend(elaborator.finish().diagnostics);
     }
@@ -290,6 +318,7 @@ fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<D
 fn declaration_errors(db: &dyn Db, file: SourceFile, model: Option<SourceFile>) -> Vec<Diagnostic> {
     let given = Constants::default();
     let found = Elaborator::new(db, model, Some(file), &given).map(|mut elaborator| {
+        elaborator.structure = model.and_then(|model| structures_of(db, model).first());
         elaborator.check_declarations();
         elaborator.finish().diagnostics
     });
@@ -304,7 +333,7 @@ fn model_error(db: &dyn Db, file: SourceFile, pairing: Pairing, own: Option<&Lev
     let place = Location { file, span: directive.or(first_property).unwrap_or_default() };
     let message = match pairing.model() {
         None => "no model was found for this file".to_owned(),
-        Some(model) if model.syntax(db).language() != Language::Model => {
+        Some(model) if model.syntax(db).language() == Language::Properties => {
             format!("`{}` is a property file, not a model", model.path(db).display())
         }
         Some(model) => format!("cannot read the model `{}`: {}", model.path(db).display(), model.problem(db).as_ref()?),

@@ -22,7 +22,10 @@ pub enum Expected {
     /// The least and the greatest value over the initial states. For one number, the same twice.
     Numbers(Box<[Allowed; 2]>),
     Error,
-    /// Neither of the above, nor the `?` that expects nothing.
+    /// What a structure leaves open, or both demands and forbids.
+    Unknown,
+    Inconsistent,
+    /// None of the above, nor the `?` that expects nothing.
     Unreadable,
 }
 
@@ -79,6 +82,8 @@ impl Expected {
         match word.parse() {
             Ok(truth) => Expected::Truth(truth),
             Err(_) if word.starts_with("Error") => Expected::Error,
+            Err(_) if word == "unknown" => Expected::Unknown,
+            Err(_) if word == "inconsistent" => Expected::Inconsistent,
             Err(_) => numbers().unwrap_or(Expected::Unreadable),
         }
     }

@@ -12,7 +12,7 @@ use crate::{Code, Db, Diagnostic, SourceFile, SymbolKind, composition_of, outlin
 #[salsa::tracked(returns(deref))]
 pub(crate) fn lints(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut report = Report::new(file);
-    if file.syntax(db).errors().is_empty() {
+    if file.syntax(db).errors().is_empty() && file.syntax(db).language() != Language::Structures {
         unused_names(db, &mut report);
         lonely_actions(db, &mut report);
     }

@@ -1,10 +1,11 @@
 //! Every place where a name is written, and what kind of thing it names there.
 //!
-//! PRISM has no scopes, so a name and its namespace identify a thing across a model and its property files.
+//! PRISM has no scopes, so a name and its namespace identify a thing across a model and its property files. Only a
+//! state belongs to the structure around it.
 
 use probity_syntax::directives::directives;
 use probity_syntax::expectations::result_comments;
-use probity_syntax::{Field, Kind, Node, Span, Syntax};
+use probity_syntax::{Field, Kind, Language, Node, Span, Syntax};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Namespace {
@@ -17,6 +18,8 @@ pub enum Namespace {
     Module,
     Player,
     Function,
+    Structure,
+    State,
     /// A name in a renamed module's list, which stands for a value, an action or both.
     Renamed,
 }
@@ -58,6 +61,14 @@ pub fn mention(parent: Node, node: Node) -> Option<Mention> {
     };
     let (namespace, role) = match (parent.kind(), node.field()) {
         (Kind::Module | Kind::RenamedModule, Field::Name) => (Module, Role::Declares),
+        (Kind::Header, Field::Name) => (Structure, Role::Declares),
+        (Kind::Header, _) => (Label, Role::Declares),
+        (Kind::Broken, _) if parent.syntax().language() == Language::Structures => (Structure, Role::Declares),
+        (Kind::States, _) => (State, Role::Declares),
+        (Kind::Start | Kind::Transition | Kind::Share, _) => (State, Role::Reads),
+        (Kind::Relation, _) if is_quoted => return None,
+        (Kind::Relation, _) | (Kind::Property, Field::Guard) => (Structure, Role::Reads),
+        (Kind::Given, _) => (Value, Role::Reads),
         (Kind::Broken, _) if parent.child(Field::Type).is_some_and(|keyword| keyword.text() == "module") => {
             (Module, Role::Declares)
         }

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use probity_syntax::Language;
 
 use crate::database::{Listing, OPEN_FILES};
+use crate::inquiries::counterpart_file;
 use crate::names::{Namespace, Role, mentions};
 use crate::outline::BUILT_IN_LABELS;
 use crate::settings::file_settings;
@@ -38,6 +39,12 @@ const MOST_SIBLINGS: usize = 64;
 
 #[salsa::tracked(returns(copy))]
 pub fn pairing_of(db: &dyn Db, file: SourceFile) -> Pairing {
+    // That of a file of structures is the first PRISM model that one is compared with.
+    if file.syntax(db).language() == Language::Structures {
+        let mut named = file.syntax(db).properties().map(|node| counterpart_file(db, file, node).0);
+        let is_model = |model: SourceFile| model.syntax(db).language() == Language::Model;
+        return named.find(|pairing| pairing.model().is_some_and(is_model)).unwrap_or(Pairing::None);
+    }
     if let Some(path) = &file_settings(db, file).file.settings.model {
         return Pairing::Named(db.file(path, Language::Model));
     }

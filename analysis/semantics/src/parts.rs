@@ -7,7 +7,7 @@ use probity_syntax::Node;
 
 use crate::check::{firm_model_errors, program};
 use crate::elaborate::Elaborator;
-use crate::{Constants, Db, SourceFile, SymbolKind, outline_of};
+use crate::{Check, Constants, Db, SourceFile, SymbolKind, outline_of, structure_of};
 
 /// The model's behaviour, unless it has errors, lacks a constant, or is of a type that is not checked.
 pub fn lower_model(db: &dyn Db, model: SourceFile, constants: &Constants) -> Option<Arc<Program>> {
@@ -41,4 +41,13 @@ pub fn lower_expressions<'db>(
 ) -> Vec<Option<Expr>> {
     let mut elaborator = Elaborator::new(db, model, properties, constants).map(Elaborator::lowering);
     nodes.into_iter().map(|node| elaborator.as_mut()?.lone_expression(node)).collect()
+}
+
+/// A part of a check's formula.
+pub fn lower_part<'db>(db: &'db dyn Db, check: &Check, constants: &'db Constants, node: Node<'db>) -> Option<Expr> {
+    let elaborator = match structure_of(db, check) {
+        Some(structure) => Elaborator::on_structure(db, check, structure, constants),
+        None => Elaborator::new(db, check.pairing.model(), Some(check.file), constants),
+    };
+    elaborator?.lowering().lone_expression(node)
 }

@@ -1,6 +1,6 @@
 //! What directives and command-line flags can set, and the directives of a file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use probity_model::Engine;
@@ -216,7 +216,8 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
             continue;
         };
         let level = match (reach, syntax.language()) {
-            (Reach::File, Language::Properties) => Ok(&mut result.file),
+            (_, Language::Structures) if key == "model" => Err("a `check` names its own structure or model"),
+            (Reach::File, Language::Properties | Language::Structures) => Ok(&mut result.file),
             (Reach::File, Language::Model) if key == "const" => Ok(&mut result.file),
             (_, Language::Model) => Err("a model takes only `//! const: …`; this belongs in the property file"),
             (Reach::NextProperty, _) => {
@@ -233,8 +234,13 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
             let listed = KEYS.iter().filter(|known| known.name == key).flat_map(|known| known.values).copied();
             level.errors.push_mut(Diagnostic::new(Code::Directive, place, message)).suggest(value, value_span, listed);
         } else if let ("model", Some(path)) = (key, &mut level.settings.model) {
-            *path = normalise_path(&file.path(db).with_file_name("").join(path.to_string_lossy().replace('\\', "/")));
+            *path = path_from(file.path(db), &path.to_string_lossy());
         }
     }
     FileSettings { warnings: warnings.diagnostics, ..result }
+}
+
+/// A path that is written in a file, from that file's folder.
+pub fn path_from(file: &Path, written: &str) -> PathBuf {
+    normalise_path(&file.with_file_name("").join(written.replace('\\', "/")))
 }

@@ -5,7 +5,7 @@
 use probity_model::Site;
 use probity_syntax::{Kind, Node, Span, ast};
 
-use crate::{Db, Location, SourceFile, outline_of};
+use crate::{Db, Location, SourceFile, outline_of, structure_named};
 
 /// The site's place, and the name of the module if the place is the text of another that it renames.
 pub fn locate(db: &dyn Db, model: SourceFile, site: Site) -> Option<(Location, Option<&str>)> {
@@ -23,8 +23,19 @@ pub fn locate(db: &dyn Db, model: SourceFile, site: Site) -> Option<(Location, O
             ast::Rewards(syntax.node(outline.rewards.get(id.index())?.1)).items().nth(item as usize)?.span()
         }
         Site::Initial => ast::InitialStates(syntax.root().child_of_kind(Kind::InitialStates)?).value().span(),
-        Site::Property => return None,
+        Site::Property | Site::State(..) | Site::Transition(..) => return None,
     };
     let module = owner.map(|&(module, _)| &outline.modules[module]).filter(|module| module.is_renaming());
     Some((Location { file: model, span }, module.map(|module| module.name.as_str())))
+}
+
+/// The place of a state or a transition in the structure of this name.
+pub fn locate_in_structure(db: &dyn Db, file: SourceFile, name: &str, site: Site) -> Option<Location> {
+    let states = &structure_named(db, file, name)?.states;
+    let node = match site {
+        Site::State(_, state) => states.get(state as usize)?.name,
+        Site::Transition(_, state, number) => *states.get(state as usize)?.transitions.get(number as usize)?,
+        _ => return None,
+    };
+    Some(Location { file, span: file.syntax(db).node(node).span() })
 }

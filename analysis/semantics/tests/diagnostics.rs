@@ -4,8 +4,16 @@ use std::path::Path;
 
 use expect_test::{Expect, expect};
 use probity_semantics::settings::Settings;
-use probity_semantics::{Database, diagnostics, normalise_path};
+use probity_semantics::{Database, SourceFile, diagnostics, normalise_path};
 use probity_syntax::{Language, Syntax};
+
+fn listed(db: &Database, file: SourceFile, text: &str) -> String {
+    let line = |it: &probity_semantics::Diagnostic| {
+        let fixes: String = it.fixes.iter().map(|fix| format!(" [{}]", fix.title)).collect();
+        format!("{} at `{}`: {}{fixes}\n", it.code.name(), &text[it.location.span], it.message)
+    };
+    diagnostics(db, file, Settings::default()).iter().map(line).collect()
+}
 
 fn check(model: &str, properties: &str, expect: Expect) {
     let mut db = Database::default();
@@ -15,10 +23,7 @@ fn check(model: &str, properties: &str, expect: Expect) {
         [("absent/m.prism", Language::Model, model), ("absent/m.props", Language::Properties, &properties)]
     {
         let file = db.set_syntax(&normalise_path(Path::new(name)), Syntax::parse(language, text));
-        for it in diagnostics(&db, file, Settings::default()) {
-            let fixes: String = it.fixes.iter().map(|fix| format!(" [{}]", fix.title)).collect();
-            lines += &format!("{} at `{}`: {}{fixes}\n", it.code.name(), &text[it.location.span], it.message);
-        }
+        lines += &listed(&db, file, text);
     }
     expect.assert_eq(&lines);
 }
@@ -162,8 +167,7 @@ fn valid_features_that_are_not_checked_raise_nothing() {
     check(
         MDP,
         r#"Pmax=? [ G F "full" ] Rmin=? [ X F "full" ] S>0.5 [ x=1 ] E [ F A [ G "full" ] ] Pmax=? [ F{"time"}<=2 "full" ]
-           multi(Pmax=? [ F "full" ], R<=2 [ C ])
-           lfp(Z, "full" | E>=0.5 [ X Z ])"#,
+           multi(Pmax=? [ F "full" ], R<=2 [ C ])"#,
         expect![""],
     );
 }
@@ -193,4 +197,60 @@ fn every_code_has_its_entry_in_the_manual() {
     listed.sort();
     codes.sort();
     assert_eq!(listed, codes);
+}
+
+fn structures(text: &str, expect: Expect) {
+    let mut db = Database::default();
+    db.set_syntax(&normalise_path(Path::new("absent/m.prism")), Syntax::parse(Language::Model, MDP));
+    let file = db.set_syntax(&normalise_path(Path::new("absent/m.pabs")), Syntax::parse(Language::Structures, text));
+    expect.assert_eq(&listed(&db, file, text));
+}
+
+#[test]
+fn faults_in_structures() {
+    structures(
+        r#"game G over "a", "a" measure weight
+             init start; init s;
+             state s, idle, s: "a", "a"?, "b";
+             s -> { 1/2:s + 1/3:idel, 0.5:s + 0.4:idle, 1/0:s, 2:s + -1:idle, [0,1]:s };
+             s -> may 0.333333:s + 0.666666:idle;
+           endchain
+           chain C over "a"
+             state s, t: "a"!;
+             s -> [0.6,0.4]:s + [0,1]:t;
+             s -> [0,0.4]:s + [0.1,0.5]:t;
+             t -> { t };
+           endchain
+           modal C init s; state s, stuck; s -> s; s -> must 1/2:s; endmodal"#,
+        expect![[r#""#]],
+    );
+}
+
+#[test]
+fn faults_in_checks_on_structures() {
+    structures(
+        r#"game G over "full", "a" init s; state s; s -> { s }; s -> { s }; endgame
+           chain C over "full" init s; state s, t; s -> [0,1]:s + [0,1]:t; t -> t; endchain
+           modal M over "full" init s; state s; endmodal
+           modal P over "full" measure possibility init s; state s; endmodal
+           check H: true;
+           check G: P=? [ F "ful" | "init" | x ];
+           check G abstracts "m.prism" with n=1+1;
+           check C bisimilar "m.prism" with N=2;
+           check C bisimilar G;
+           check M abstracts C;
+           check M abstracts P;"#,
+        expect![[r#""#]],
+    );
+}
+
+#[test]
+fn a_fixed_point_must_be_monotone() {
+    check(
+        MDP,
+        r#"lfp(A1, !A1); gfp(A2, P<0.5 [ X A2 ]); lfp(A3, A3 => x=0); lfp(A4, Pmax=? [ F A4 ] > x); lfp(A5, R>2 [ F A5 ]);
+           lfp(A6, A6 = "full"); gfp(A7, !lfp(Y, Y | A7)); lfp(1, true);
+           lfp(Z, !P<=0.5 [ Z W !!Z ] | !gfp(Z, Z) | R<2 [ F Z ] | (!Z => x=0 ? Z : false) | filter(forall, Z, !Z))"#,
+        expect![[r#""#]],
+    );
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use annotate_snippets::Level;
 use annotate_snippets::renderer::{AnsiColor, Style};
 use probity_checks::Verdict;
-use probity_ide::report::{Report, numbers};
+use probity_ide::report::{Report, numbers, relations};
 use probity_semantics::settings::Settings;
 use probity_semantics::{Check, Code, Pairing, checks, diagnostics, normalise_path};
 use probity_syntax::Language;
@@ -62,6 +62,11 @@ pub fn run(
                 exit = exit.max(if diagnostic.is_error() { Exit::Error } else { Exit::Success });
             }
         }
+        if flags.model.is_some() && file.syntax(&session.db).language() == Language::Structures {
+            let message =
+                format!("the checks in `{}` name their own models, so the one given is not used", path.display());
+            terminal::remark(Level::WARNING, &message);
+        }
         if checks.is_empty() {
             terminal::remark(Level::WARNING, &format!("`{}` has no property", path.display()));
         }
@@ -110,7 +115,7 @@ fn run_file(session: &Session, path: &Path, selected: &[&Check], as_json: bool) 
 fn print_text(property: &str, width: usize, report: &Report, is_sweep: bool) {
     let style = match report.verdict {
         Verdict::Holds => AnsiColor::Green.on_default(),
-        Verdict::Violated | Verdict::Error => AnsiColor::Red.on_default(),
+        Verdict::Violated | Verdict::Inconsistent | Verdict::Error => AnsiColor::Red.on_default(),
         Verdict::Unknown | Verdict::Unsupported => AnsiColor::Yellow.on_default(),
         Verdict::Value => Style::new(),
     };
@@ -122,6 +127,8 @@ fn print_text(property: &str, width: usize, report: &Report, is_sweep: bool) {
         _ => format!("{style}{}{style:#}", report.summary),
     };
     terminal::print(&format!("{point}{property:width$}  {result}"));
+    let mismatch = report.run.as_ref().and_then(|(job, outcome)| relations::failure(job, outcome.matching.as_ref()?));
+    mismatch.into_iter().chain(report.reduction()).for_each(|remark| terminal::print(&format!("    {remark}")));
     let Some((job, answer)) = report.run.as_ref().and_then(|(job, outcome)| Some((job, outcome.answer.as_ref()?)))
     else {
         return;
@@ -139,7 +146,12 @@ fn print_text(property: &str, width: usize, report: &Report, is_sweep: bool) {
 pub fn sort_files(paths: &[PathBuf]) -> Result<(Option<&PathBuf>, Vec<&PathBuf>), String> {
     let has_model = paths.iter().any(|path| Language::of_path(path) == Some(Language::Model));
     let is_model = |&(index, path): &(usize, &PathBuf)| {
-        Language::of_path(path).map_or(index == 0 && paths.len() > 1 && !has_model, |it| it == Language::Model)
+        let is_first = index == 0 && paths.len() > 1 && !has_model;
+        match Language::of_path(path) {
+            // A structure is the model of the property files after it.
+            Some(Language::Structures) => is_first && Language::of_path(&paths[1]) != Some(Language::Structures),
+            language => language.map_or(is_first, |it| it == Language::Model),
+        }
     };
     let (models, files): (Vec<_>, Vec<_>) = paths.iter().enumerate().partition(is_model);
     match (&models[..], &files[..]) {

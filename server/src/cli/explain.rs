@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use probity_checks::{Goal, Outcome};
-use probity_ide::evidence::{Link, Page, Scribe, Subject, Wish, dot, draw};
+use probity_ide::evidence::{Clerk, Link, Page, Scribe, Subject, Wish, dot, draw};
 use probity_semantics::{checks, normalise_path};
 use probity_syntax::Language;
 
@@ -37,12 +37,14 @@ pub enum Format {
 pub fn explain(session: Session, target: Target, format: Format) -> Result<Exit, String> {
     let (subject, exit) = subject(&session, target, Wish::Explain)?;
     let (outcome, page) = work_out(&session, &subject)?;
-    let program = &subject.job.program;
     let text = match format {
         Format::Text => page.text(),
-        Format::Json => json::evidence(&Scribe::new(&session.db, subject.model, program), &page, &outcome),
-        Format::Dot => dot(program, &page.title, &page.graph),
-        Format::Svg => draw(program, &page.title, &page.graph).svg,
+        Format::Json => match Clerk::new(&session.db, &subject).filter(|_| outcome.reason.is_none()) {
+            Some(clerk) => json::inquiry(&clerk, &subject.job, &page, &outcome),
+            None => json::evidence(&Scribe::new(&session.db, subject.model, &subject.job.program), &page, &outcome),
+        },
+        Format::Dot => dot(&page.title, &subject.diagram(&page)),
+        Format::Svg => draw(&page.title, &subject.diagram(&page)).svg,
     };
     terminal::print(text.trim_end());
     Ok(exit)

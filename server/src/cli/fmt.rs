@@ -12,7 +12,7 @@ use super::{Exit, terminal};
 
 pub fn run(paths: &[PathBuf], only_check: bool) -> Result<Exit, String> {
     let mut exit = Exit::Success;
-    for path in files_under(paths, &[Language::Model, Language::Properties])? {
+    for path in files_under(paths, &Language::ALL)? {
         exit = exit.max(format_file(&path, only_check).unwrap_or_else(|message| {
             terminal::error(&message);
             Exit::Error

@@ -1,10 +1,12 @@
 //! A result, or its evidence, as one line of JSON. Scripts rely on these keys and their meaning.
 
+use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
 use probity_checks::{Outcome, Reason};
 use probity_engine::evidence::{Row, Step, Trap, trace};
-use probity_ide::evidence::{Page, Scribe};
-use probity_ide::report::Report;
-use probity_model::{CommandId, Real, Site, Value};
+use probity_engine::structures::{Decision, Plan};
+use probity_ide::evidence::{Clerk, Page, Scribe};
+use probity_ide::report::{Report, relations};
+use probity_model::{CommandId, Job, Program, Rational, Real, Side, Site, Value};
 use probity_semantics::{Check, Db};
 use serde_json::{Map, Value as Json, json};
 
@@ -16,7 +18,7 @@ pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
         outcome.and_then(|outcome| outcome.range()).filter(|range| range.bounds() != probity_model::Bounds::ANYTHING);
     let constants: Map<String, Json> =
         report.constants.0.iter().map(|(name, value)| (name.clone(), constant(value))).collect();
-    let object = json!({
+    let mut object = json!({
         "file": file,
         "line": line_number(check.file.syntax(db).text(), check.span.start),
         "property": check.index + 1,
@@ -32,6 +34,9 @@ pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
         "seconds": outcome.map_or(0.0, |outcome| outcome.time.as_micros() as f64 / 1e6),
         "message": report.message,
     });
+    if let Some(size) = outcome.and_then(|outcome| outcome.concrete_size) {
+        object["concrete_states"] = size.states.into();
+    }
     object.to_string()
 }
 
@@ -50,15 +55,7 @@ fn constant(value: &Value) -> Json {
 
 /// All of a property's evidence, or the path to its fault, as one object.
 pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
-    let state = |values: &[i64]| -> Map<String, Json> {
-        scribe
-            .program
-            .variables
-            .iter()
-            .zip(values)
-            .map(|(it, &value)| (it.name.clone(), constant(&Value::stored(it.domain.ty(), value))))
-            .collect()
-    };
+    let state = |values: &[i64]| state(scribe.program, values);
     let lines = |commands: &[CommandId]| {
         commands.iter().map(|&command| scribe.line_of(Site::Command(command))).collect::<Vec<_>>()
     };
@@ -107,4 +104,58 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
 
 fn real(value: &Real) -> Json {
     json!({ "lower": number(value.bounds().lower), "upper": number(value.bounds().upper), "exact": value.exact().map(ToString::to_string) })
+}
+
+fn state(program: &Program, values: &[i64]) -> Map<String, Json> {
+    let variables = program.variables.iter().zip(values);
+    variables.map(|(it, &value)| (it.name.clone(), constant(&Value::stored(it.domain.ty(), value)))).collect()
+}
+
+/// The evidence for a check on a structure, as one object.
+pub fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> String {
+    let name = |state: u32| &clerk.structure.states[state as usize].name;
+    let point = |side: Side, point: &Point| match point {
+        Point::State(_) => json!(relations::point(job, side, point)),
+        Point::Values(values) => json!(state(&job.program, values)),
+    };
+    let line = |site: Site| clerk.line_of(site).map(|(_, line)| line);
+    let offer = |offer: &Offer| {
+        let mass = |(states, mass): &(Vec<u32>, Rational)| json!({ "states": states.iter().map(|&it| name(it)).collect::<Vec<_>>(), "mass": mass.to_string() });
+        let lines: Vec<_> = offer.sites.iter().map(|&site| line(site)).collect();
+        json!({ "lines": lines, "masses": offer.masses.iter().map(mass).collect::<Vec<_>>() })
+    };
+    let decision = |it: &Decision| {
+        let successors: Map<_, _> =
+            it.successors.iter().map(|(state, mass)| (name(*state).clone(), real(mass))).collect();
+        let line = it.origin.and_then(|origin| line(Site::Transition(Side::Left, it.state, origin.transition)));
+        json!({ "step": it.step, "state": name(it.state), "line": line, "successors": successors })
+    };
+    let plan = |plan: &Plan| {
+        let rows: Vec<_> = plan.decisions.iter().map(decision).collect();
+        json!({ "value": real(&plan.value), "whole": plan.is_whole, "rows": rows })
+    };
+    let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
+    match (&outcome.matching, outcome.dispute.as_ref().and_then(|dispute| dispute.plans.as_ref())) {
+        (Some(Matching::Related(all)), _) => {
+            let row = |(state, it): (u32, &Partners)| {
+                let first: Vec<_> = it.first.iter().map(|it| point(Side::Right, it)).collect();
+                json!({ "state": name(state), "count": it.count, "first": first })
+            };
+            object["relation"] = (0..).zip(all).map(row).collect();
+        }
+        (Some(Matching::Unmatched { path, cause, .. }), _) => {
+            object["pairs"] = path.iter().map(|[a, b]| json!([point(Side::Left, a), point(Side::Right, b)])).collect();
+            match cause {
+                Mismatch::Label(label, _) => object["label"] = json!(clerk.structure.labels[*label]),
+                Mismatch::Move { side, offers, rivals, .. } => {
+                    let [offers, rivals] = [offers, rivals].map(|all| all.iter().map(offer).collect::<Vec<_>>());
+                    object["move"] =
+                        json!({ "side": format!("{side:?}").to_lowercase(), "choices": offers, "rivals": rivals });
+                }
+            }
+        }
+        (None, Some([low, high])) => (object["low"], object["high"]) = (plan(low), plan(high)),
+        (None, None) => {}
+    }
+    object.to_string()
 }

@@ -14,7 +14,7 @@ use super::session::{Session, files_under};
 use super::{Exit, terminal};
 
 pub fn run(session: Session, paths: &[PathBuf], explore: bool) -> Result<Exit, String> {
-    let files = files_under(paths, &[Language::Model, Language::Properties])?;
+    let files = files_under(paths, &Language::ALL)?;
     let (mut errors, mut warnings) = (0, 0);
     for path in &files {
         let Ok(file) = session.file(path, Language::Model).map_err(|message| terminal::error(&message)) else {

@@ -83,7 +83,7 @@ impl From<Verdict> for Exit {
     fn from(verdict: Verdict) -> Exit {
         match verdict {
             Verdict::Holds | Verdict::Value => Exit::Success,
-            Verdict::Violated => Exit::Failed,
+            Verdict::Violated | Verdict::Inconsistent => Exit::Failed,
             Verdict::Unknown | Verdict::Unsupported => Exit::Undecided,
             Verdict::Error => Exit::Error,
         }

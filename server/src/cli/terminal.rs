@@ -127,6 +127,7 @@ impl ProgressBar {
             Phase::Exploring => "exploring",
             Phase::Solving => "solving",
             Phase::SolvingExactly => "solving in fractions",
+            Phase::Comparing => "comparing states",
         };
         bar.set_message(format!("{}: {doing}, {}", self.subject, counted(progress.states(), "state")));
         bar.tick();

@@ -20,7 +20,7 @@ struct Tally {
 
 pub fn run(session: Session, paths: &[PathBuf], flags: Settings) -> Result<Exit, String> {
     let mut tally = Tally::default();
-    for path in files_under(paths, &[Language::Properties])? {
+    for path in files_under(paths, &[Language::Properties, Language::Structures])? {
         let file = session.file(&path, Language::Properties)?;
         for check in checks(&session.db, file, flags.clone()) {
             check

@@ -3,6 +3,7 @@
 use probity_ide::evidence::Wish;
 use probity_ide::{Command as Request, relative_path};
 use probity_semantics::{Edit, SourceFile};
+use probity_syntax::Language;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::request::{ApplyWorkspaceEdit, ShowMessageRequest};
@@ -34,6 +35,7 @@ const MOST_MODELS_LISTED: usize = 1000;
 struct Argument {
     uri: Uri,
     property: Option<usize>,
+    structure: Option<String>,
     values: Option<String>,
     model: Option<Uri>,
     line: Option<usize>,
@@ -49,10 +51,14 @@ pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
         Request::Show(property, Wish::Explain) => ("explain", *property),
         Request::Show(property, Wish::Play) => ("play", *property),
         Request::Show(property, Wish::Draw) => ("picture", *property),
+        Request::Draw(_) => ("picture", None),
         Request::SetConstants => ("setConstants", None),
         Request::ChooseModel => ("chooseModel", None),
     };
-    let argument = property.map_or(json!({ "uri": uri }), |index| json!({ "uri": uri, "property": index + 1 }));
+    let mut argument = property.map_or(json!({ "uri": uri }), |index| json!({ "uri": uri, "property": index + 1 }));
+    if let Request::Draw(structure) = request {
+        argument["structure"] = json!(structure);
+    }
     Command::new(title, format!("probity.{name}"), Some(vec![argument]))
 }
 
@@ -86,6 +92,11 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.cancel" => state.workspace.cancel(file, index),
         "probity.explain" => state.workspace.wish(file, index, Wish::Explain)?,
         "probity.play" => state.workspace.wish(file, index, Wish::Play)?,
+        "probity.picture"
+            if index.is_none() && file.syntax(state.workspace.db()).language() == Language::Structures =>
+        {
+            evidence::show(state, Ok(state.workspace.draw_structure(file, argument.structure.as_deref())?))
+        }
         "probity.picture" => state.workspace.wish(file, index, Wish::Draw)?,
         "probity.setConstants" => apply(state, state.workspace.set_constants(file, argument.values.as_deref())?)?,
         "probity.chooseModel" => match argument.model {

@@ -17,10 +17,12 @@ pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
         return state.agenda.publish_within(Duration::ZERO);
     }
     let path = convert::path(&uri);
-    let is_properties =
-        ["props", "propert", "pctl", "csl"].iter().any(|word| language_id.to_lowercase().contains(word));
-    let language =
-        Language::of_path(&path).unwrap_or(if is_properties { Language::Properties } else { Language::Model });
+    let says = |words: &[&str]| words.iter().any(|word| language_id.to_lowercase().contains(word));
+    let language = Language::of_path(&path).unwrap_or(match () {
+        () if says(&["props", "propert", "pctl", "csl"]) => Language::Properties,
+        () if says(&["pabs"]) => Language::Structures,
+        () => Language::Model,
+    });
     let file = state.workspace.open(&path, language, &text);
     state.documents.insert(
         file,

@@ -6,10 +6,12 @@
 mod expression;
 mod model;
 mod property;
+mod structure;
 
 pub use expression::*;
 pub use model::*;
 pub use property::*;
+pub use structure::*;
 
 use crate::{Field, Kind, Node};
 

@@ -4,8 +4,8 @@ use super::{Broken, Typed, typed};
 use crate::{Field, Kind, Node, Syntax};
 
 typed! {
-    /// `"name": P=? [ F done ];`
-    Property { name: optional Name, value: field Value }
+    /// `"name": P=? [ F done ];`, or `check G: …;`, whose value may be a [`Relation`](super::Relation).
+    Property { name: optional Name, structure: optional Guard, value: field Value }
     /// `P>=0.5 [ … ]`, and likewise `R`, `S`, `T`, `LRA`, `E` and `A`.
     Operator {
         head: field Operator, query: typed Query, threshold: typed Threshold, modifier: typed Modifier,

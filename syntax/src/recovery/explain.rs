@@ -19,7 +19,9 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
     let tokens: Vec<Token> = tokens::lex_code(text).into_iter().map(place).collect();
     let offender = tokens.iter().position(|token| (token.span.end - span.start) as usize > valid);
     let (read, rest) = tokens.split_at(offender.unwrap_or(tokens.len()));
-    if let Some(error) = rest.first().and_then(|&found| well_known(file, read, found, rest.get(1).copied())) {
+    if let Some(error) =
+        rest.first().and_then(|&found| well_known(probe.language, file, read, found, rest.get(1).copied()))
+    {
         return error;
     }
 
@@ -32,6 +34,10 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
     };
     let wanted = match (expected.as_slice(), context) {
         _ if read.is_empty() && context == Context::Module => Some("a variable, a command or `endmodule`".to_owned()),
+        _ if read.is_empty() && context == Context::Structure => Some("`init`, `state` or a transition".to_owned()),
+        _ if read.is_empty() && probe.language == Language::Structures => {
+            Some("`game`, `chain`, `modal` or `check`".to_owned())
+        }
         _ if read.is_empty() && probe.language == Language::Model && context == Context::File => {
             Some("a declaration, such as `module` or `const`".to_owned())
         }
@@ -52,6 +58,7 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
 
 /// The tokens that may follow `prefix`. Operators are left out, since any expression may go on.
 fn expected_after(probe: &mut Probe, prefix: &str) -> Vec<&'static str> {
+    let is_structures = probe.language == Language::Structures;
     let mut accepts = |token: &str| {
         let text = format!("{prefix} {token}");
         probe.valid_prefix(&text).is_none_or(|valid| valid == text.len())
@@ -63,12 +70,16 @@ fn expected_after(probe: &mut Probe, prefix: &str) -> Vec<&'static str> {
         expected.push("an expression");
     } else {
         let operands = [("x", "a name"), ("\"\"", "a name in quotes"), ("(", "`(`"), ("true", "`true`")];
+        expected.extend((is_structures && accepts("0.5")).then_some("a number"));
         expected.extend(operands.into_iter().filter(|(token, _)| accepts(token)).map(|(_, words)| words));
     }
     let mut quoted = vec!["`;`", "`)`", "`]`", "`}`", "`->`", "`:`", "`..`", "`,`", "`[`"];
+    quoted.extend(is_structures.then_some("`{`"));
     // Where any name will do, so will one that is spelt like a keyword of the other language.
     if !accepts("x") {
         quoted.extend(["`endmodule`", "`endinit`", "`endsystem`", "`endplayer`", "`endinvariant`", "`endobservables`"]);
+        let words = ["`abstracts`", "`bisimilar`", "`with`", "`probability`", "`weight`", "`possibility`"];
+        quoted.extend(words.into_iter().filter(|_| is_structures));
     }
     if !continues_expression && !starts_expression {
         quoted.extend(["`'`", "`=`", "`?`", "`&`", "`+`", "`bool`", "`int`"]);
@@ -78,7 +89,13 @@ fn expected_after(probe: &mut Probe, prefix: &str) -> Vec<&'static str> {
 }
 
 /// Slips that deserve better than a list of tokens.
-fn well_known(file: &str, read: &[Token], found: Token, next: Option<Token>) -> Option<SyntaxError> {
+fn well_known(
+    language: Language,
+    file: &str,
+    read: &[Token],
+    found: Token,
+    next: Option<Token>,
+) -> Option<SyntaxError> {
     let mend = |message: String, title: String, span: Span, replacement: &str| {
         Some(SyntaxError { span, message, repair: Some(Repair { title, span, replacement: replacement.to_owned() }) })
     };
@@ -88,7 +105,7 @@ fn well_known(file: &str, read: &[Token], found: Token, next: Option<Token>) -> 
     let next = next.filter(|token| token.span.start == found.span.end);
     let is_number = |token: Option<Token>| token.is_some_and(|token| token.kind == TokenKind::Number);
 
-    if let Some(name) = unprimed_variable(file, read, found) {
+    if let Some(name) = unprimed_variable(file, read, found).filter(|_| language == Language::Model) {
         let variable = &file[name];
         let message = format!("expected `'` after `{variable}`: an update is written `({variable}'=…)`");
         return mend(message, format!("Write `{variable}'`"), name, &format!("{variable}'"));
@@ -109,7 +126,10 @@ fn well_known(file: &str, read: &[Token], found: Token, next: Option<Token>) -> 
             };
             mend(message, title, found.span, meant)
         }
-        (_, ",") if matches!(read, [_, colon, open, ..] if [&file[colon.span], &file[open.span]] == [":", "["]) => {
+        (_, ",")
+            if language == Language::Model
+                && matches!(read, [_, colon, open, ..] if [&file[colon.span], &file[open.span]] == [":", "["]) =>
+        {
             mend("expected `..`: a range is written `[0..3]`".to_owned(), "Write `..`".to_owned(), found.span, "..")
         }
         (_, ",") if is_number(previous.copied()) && is_number(next) => mend(

@@ -4,10 +4,12 @@
 //! costs one command or property. A valid file never comes here: no guess about where a statement
 //! ends can change its meaning.
 
+mod cutter;
 mod explain;
 mod model;
 mod probe;
 mod properties;
+mod structures;
 
 pub(crate) use properties::hides_an_error;
 
@@ -21,6 +23,7 @@ pub(crate) fn parse(builder: &mut TreeBuilder) {
     match builder.language {
         Language::Model => model::parse(builder, &mut probe, &tokens),
         Language::Properties => properties::parse(builder, &mut probe, &tokens),
+        Language::Structures => structures::parse(builder, &mut probe, &tokens),
     }
     // Whatever the cuts found, the grammar refused the whole, and nothing may be checked against it.
     if builder.errors.is_empty() {
@@ -39,6 +42,11 @@ impl TreeBuilder<'_> {
         let word = |index: usize| head.get(index).map_or("", |token| &text[token.span]);
         let placed = |index: usize| Span::new(span.start + head[index].span.start, span.start + head[index].span.end);
         let name = match (word(0), word(1)) {
+            // A statement with no keyword is counted as a property.
+            ("check", _) if self.language == Language::Structures => None,
+            (keyword, _) if self.language == Language::Structures => {
+                Some(if crate::ast::STRUCTURE_KINDS.contains(&keyword) { 1 } else { head.len() })
+            }
             ("const", "int" | "double" | "bool") => Some(2),
             ("const" | "formula" | "label" | "global" | "module", _) => Some(1),
             (_, ":") => Some(0),

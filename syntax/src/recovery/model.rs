@@ -1,10 +1,10 @@
 //! Cuts a model with errors into its declarations and commands.
 
-use super::explain::explain;
+use super::cutter::Cutter;
 use super::probe::Probe;
 use crate::convert::{Context, TreeBuilder};
 use crate::tokens::{Token, TokenKind};
-use crate::{Field, Kind, Repair, Span, SyntaxError};
+use crate::{Field, Kind};
 
 pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Token]) {
     let mut cutter = Cutter { builder, probe, tokens, at: 0 };
@@ -17,22 +17,7 @@ pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Toke
     }
 }
 
-struct Cutter<'a, 'text> {
-    builder: &'a mut TreeBuilder<'text>,
-    probe: &'a mut Probe,
-    tokens: &'a [Token],
-    at: usize,
-}
-
-impl<'text> Cutter<'_, 'text> {
-    fn text(&self, index: usize) -> &'text str {
-        self.tokens.get(index).map_or("", |token| &self.builder.text[token.span])
-    }
-
-    fn is(&self, index: usize, kind: TokenKind) -> bool {
-        self.tokens.get(index).is_some_and(|token| token.kind == kind)
-    }
-
+impl Cutter<'_, '_> {
     fn block(&mut self, context: Context) {
         let keyword = self.tokens[self.at].span;
         let closer = context.frame().1.trim();
@@ -54,10 +39,7 @@ impl<'text> Cutter<'_, 'text> {
         if self.text(self.at) == closer {
             self.at += 1;
         } else {
-            let (span, end) = (keyword, Span::empty(self.tokens[self.at - 1].span.end));
-            let message = format!("expected `{closer}` to close this `{}`", &self.builder.text[keyword]);
-            let repair = Repair { title: format!("Add `{closer}`"), span: end, replacement: format!("\n{closer}") };
-            self.builder.errors.push(SyntaxError { span, message, repair: Some(repair) });
+            self.unclosed(keyword, closer);
         }
         self.builder.close(self.tokens[self.at - 1].span.end);
     }
@@ -99,7 +81,7 @@ impl<'text> Cutter<'_, 'text> {
                     self.text(index + 2) == "[" && self.text(index - 1) != "+" && self.text(index - 1) != "->";
                 self.text(index + 1) == ":" && (is_range || matches!(self.text(index + 2), "bool" | "int" | "clock"))
             }
-            (Context::Rewards, _) => false,
+            _ => false,
         }
     }
 
@@ -122,43 +104,7 @@ impl<'text> Cutter<'_, 'text> {
         {
             self.at += 1;
         }
-        let last = self.tokens[self.at - 1].span;
-        let span = self.tokens[first].span.cover(last);
-        if self.builder.reuse(context, span) || self.parse(context, span, "") {
-            return;
-        }
-        if self.text(self.at - 1) != ";" && self.parse(context, span, ";") {
-            return self.builder.errors.push(SyntaxError::missing_semicolon(self.builder.text, last));
-        }
-        let error = explain(self.probe, self.builder.text, span, context);
-        self.builder.errors.push(error);
-        self.builder.broken(span);
-    }
-
-    /// Adds what stands at `span` if, with `ending` after it, it is valid.
-    fn parse(&mut self, context: Context, span: Span, ending: &str) -> bool {
-        let (before, after) = context.frame();
-        let Some(tree) = self.probe.parse(&format!("{before}{}{ending}{after}", &self.builder.text[span])) else {
-            return false;
-        };
-        let Some(parent) = (if context == Context::File { Some(tree.root_node()) } else { tree.root_node().child(0) })
-        else {
-            return false;
-        };
-        let at = |offset: usize| (span.start + (offset - before.len()) as u32).min(span.end);
-        for node in parent.named_children(&mut parent.walk()) {
-            if node.start_byte() >= before.len() && !node.is_extra() {
-                self.builder.statement(node, context, Span::new(at(node.start_byte()), at(node.end_byte())));
-            }
-        }
-        true
-    }
-}
-
-impl SyntaxError {
-    pub(super) fn missing_semicolon(text: &str, last: Span) -> SyntaxError {
-        let repair = Repair { title: "Add `;`".to_owned(), span: Span::empty(last.end), replacement: ";".to_owned() };
-        SyntaxError { span: last, message: format!("expected `;` after `{}`", &text[last]), repair: Some(repair) }
+        self.add(first, context);
     }
 }
 

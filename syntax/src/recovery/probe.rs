@@ -25,6 +25,8 @@ impl Context {
             Context::File => ("", ""),
             Context::Module => ("module m ", " endmodule"),
             Context::Rewards => ("rewards \"\" ", " endrewards"),
+            Context::Header => ("", " endgame"),
+            Context::Structure => ("game g init s; ", " endgame"),
         }
     }
 }

@@ -27,6 +27,12 @@ pub(crate) fn moves_of_choice(program: &Program, state: &[i64], choice: usize) -
     if program.kind == ProgramKind::Chain { all } else { all.into_iter().skip(choice).take(1).collect() }
 }
 
+/// The commands behind one of the matrix's choices, in the order of the file.
+pub fn commands_of_choice(space: &StateSpace, state: StateId, choice: usize) -> Vec<CommandId> {
+    let taken = moves_of_choice(space.program(), &space.values(state), choice - space.matrix().choices(state).start);
+    Vec::from_iter(std::collections::BTreeSet::from_iter(taken.into_iter().flat_map(|it| it.commands)))
+}
+
 /// How equally likely moves lead to a state.
 pub(crate) fn via(moves: &[Move], to: &[i64]) -> Via {
     let mut via =

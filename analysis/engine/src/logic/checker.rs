@@ -27,6 +27,8 @@ pub struct Checker<'a> {
     arithmetic: Arithmetic,
     queries: FxHashMap<Expr, Values>,
     truths: FxHashMap<Expr, Arc<[Truth]>>,
+    /// The values of the variables of the fixed points being computed, the innermost last.
+    bound: Vec<Arc<[Truth]>>,
     /// What `print` filters have listed.
     pub(super) printed: Vec<(String, Option<Value>)>,
     /// What the values above take.
@@ -66,6 +68,7 @@ impl<'a> Checker<'a> {
             arithmetic,
             queries,
             truths,
+            bound: Vec::new(),
             printed: Vec::new(),
             bytes: space.bytes(),
             solved: 0,
@@ -99,10 +102,42 @@ impl<'a> Checker<'a> {
                 Query::Deadlock => of_states(StateSpace::is_deadlock),
                 Query::Measure(measure) => Values::Measured(self.solve(leaf, measure)?),
                 Query::Filter { operator, value, states } => self.filter(*operator, value, states)?,
+                Query::FixedPoint { is_least, body } => Values::Truths(self.fixed_point(*is_least, body)?),
+                Query::Bound(between) => Values::Truths(self.bound[self.bound.len() - 1 - *between as usize].clone()),
             };
             self.queries.insert(leaf.clone(), values);
         }
         Ok(())
+    }
+
+    /// Each round keeps what the ones before have found. So it ends even where rounding is not monotone, and then the
+    /// true states lie inside the fixed point and the false ones outside.
+    fn fixed_point(&mut self, is_least: bool, body: &Expr) -> Result<Arc<[Truth]>, Failure> {
+        let join = if is_least { Truth::max } else { Truth::min };
+        let mut value: Arc<[Truth]> = vec![Truth::from(!is_least); self.space.state_count()].into();
+        loop {
+            self.meter.spend(1000 + value.len())?;
+            let next = self.with_bound(value.clone(), |checker| checker.truths(body))?;
+            let joined: Arc<[Truth]> = value.iter().zip(&*next).map(|(&old, &new)| join(old, new)).collect();
+            if joined == value {
+                return Ok(value);
+            }
+            value = joined;
+        }
+    }
+
+    /// What is known of an open formula holds for one set of variables only.
+    fn with_bound<T>(&mut self, value: Arc<[Truth]>, task: impl FnOnce(&mut Self) -> T) -> T {
+        let queries: Vec<_> = self.queries.extract_if(|expr, _| expr.is_open()).collect();
+        let truths: Vec<_> = self.truths.extract_if(|expr, _| expr.is_open()).collect();
+        self.bound.push(value);
+        let result = task(self);
+        self.bound.pop();
+        self.queries.retain(|expr, _| !expr.is_open());
+        self.truths.retain(|expr, _| !expr.is_open());
+        self.queries.extend(queries);
+        self.truths.extend(truths);
+        result
     }
 
     pub(super) fn prepared_value(&mut self, expr: &Expr, state: StateId) -> Result<Value, Failure> {
@@ -139,7 +174,7 @@ impl<'a> Checker<'a> {
                 .collect::<Result<_, Failure>>()?,
             other => other?.unwrap_or_default(),
         };
-        self.bytes += truths.len();
+        self.bytes += if formula.is_open() { 0 } else { truths.len() };
         self.truths.insert(formula.clone(), truths.clone());
         Ok(truths)
     }
@@ -213,6 +248,9 @@ impl<'a> Checker<'a> {
         let must = if is_open { solve_with(Truth::True).map_err(doubtful)? } else { may.clone() };
         let (least, most) = if measures::is_increasing(measure) { (must, may) } else { (may, must) };
         let measured = Measured { least, most, is_probability: matches!(measure.payoff, Payoff::Probability(_)) };
+        if query.is_open() {
+            return Ok(measured);
+        }
         (self.bytes, self.solved) = (self.bytes + measured.bytes(), self.solved + 1);
         let arithmetic = if self.is_cut_short() { self.arithmetic } else { uncapped };
         self.solutions.keep(query.fingerprint(), arithmetic, measured.clone());

@@ -4,8 +4,10 @@
 //! from the bottom up. A single state has a closed form. A larger component that is not `uniform` becomes a `system`
 //! of its own, in which `qualitative` collapses end components and finds the values 0, 1 and ∞ on the graph. What is
 //! left has one solution, which `exact` computes and `floating` encloses: `search` guesses bounds, with the help of
-//! `evaluation`, `linear`, `factors` and `krylov`, and only `proof` has to be trusted.
+//! `evaluation`, `linear`, `factors` and `krylov`, and only `proof` has to be trusted. [`duel`] and [`round`] do the
+//! same for two-player games.
 
+mod duel;
 mod elimination;
 mod evaluation;
 mod exact;
@@ -27,6 +29,7 @@ mod uniform;
 
 use probity_model::Direction;
 
+pub use self::duel::{Aims, Duel, Strategies, duel, round};
 pub use self::exact::Exact;
 pub use self::number::Number;
 pub(crate) use self::steps::choice_value;

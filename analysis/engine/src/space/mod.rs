@@ -138,6 +138,24 @@ impl StateSpace {
         Ok(truths)
     }
 
+    /// The space of each block's first state. Blocks are numbered in the order of those states.
+    pub fn quotient(&self, blocks: &[u32]) -> StateSpace {
+        let mut firsts = Vec::new();
+        for state in self.matrix.states() {
+            firsts.extend((blocks[state.index()] as usize == firsts.len()).then_some(state));
+        }
+        StateSpace {
+            program: self.program.clone(),
+            layout: self.layout.clone(),
+            states: firsts.iter().flat_map(|&state| self.packed(state)).copied().collect(),
+            initial_count: firsts.partition_point(|&state| self.is_initial(state)),
+            matrix: self
+                .matrix
+                .selected(firsts.iter().map(|&state| self.matrix.choices(state)), |it| StateId(blocks[it.index()])),
+            normalised: self.normalised.clone(),
+        }
+    }
+
     /// From an initial state to `state`, both included.
     pub fn shortest_path(&self, state: StateId) -> Vec<StateId> {
         shortest_path(&self.matrix, self.initial_count, state)

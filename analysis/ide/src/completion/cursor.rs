@@ -9,7 +9,7 @@ pub(crate) struct Cursor<'a> {
     /// That word, with the rest of it after the cursor.
     pub typed: Span,
     pub inside: Inside<'a>,
-    /// The module or reward structure around.
+    /// The module, reward structure or structure around.
     pub block: Option<Node<'a>>,
 }
 
@@ -40,9 +40,10 @@ impl<'a> Cursor<'a> {
         let started = |parent: Node<'a>| parent.children().take_while(|node| node.span().start < typed.start).last();
         let item = started(syntax.root());
         let is_open = |node: &Node| {
-            typed.start < node.span().end || !node.text().ends_with("endmodule") && !node.text().ends_with("endrewards")
+            let is_closed = node.text().ends_with("endmodule") || node.text().ends_with("endrewards");
+            typed.start < node.span().end || !is_closed && node.child_of_kind(Kind::End).is_none()
         };
-        let block = item.filter(|node| matches!(node.kind(), Kind::Module | Kind::Rewards)).filter(is_open);
+        let block = item.filter(|node| node.kind().is_block()).filter(is_open);
         let statement = block.and_then(started).filter(|node| node.field() != Field::Name).or(item);
         let is_over = |node: Node| {
             node.span().end <= typed.start
@@ -101,7 +102,7 @@ impl<'a> Cursor<'a> {
 
 /// A property with no semicolon may go on until its line ends, and so may a statement that lacks one.
 fn has_ended(syntax: &Syntax, node: Node, typed: Span) -> bool {
-    let may_go_on = syntax.language() == Language::Properties
+    let may_go_on = syntax.language() != Language::Model
         || matches!(node.kind(), Kind::Command | Kind::Variable | Kind::Constant | Kind::Formula | Kind::Label);
     node.text().ends_with(';')
         || !may_go_on

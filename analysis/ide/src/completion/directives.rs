@@ -17,10 +17,15 @@ impl Completer<'_> {
         if key != Some("const") {
             self.cursor.typed = Span::new(offset - value.trim_start().len() as u32, self.cursor.typed.end);
         }
-        let is_model = self.file.syntax(self.db).language() == Language::Model;
+        let is_offered = |key: &str| match self.file.syntax(self.db).language() {
+            Language::Model => key == "const",
+            Language::Structures => key != "model",
+            Language::Properties => true,
+        };
+        let keys: Vec<_> = KEYS.iter().filter(|key| key.is_available && is_offered(key.name)).collect();
         match key {
             None => {
-                for key in KEYS.iter().filter(|key| key.is_available && (!is_model || key.name == "const")) {
+                for key in keys {
                     self.add(key.name, Colour::DirectiveKey, key.about, &format!("{}: ", key.name));
                 }
             }

@@ -4,6 +4,7 @@ mod cursor;
 mod directives;
 mod model;
 mod properties;
+mod structures;
 
 use probity_semantics::{Database, Outline, SourceFile, Symbol, SymbolKind, outline_of};
 use probity_syntax::{Field, Language, Span};
@@ -46,9 +47,13 @@ impl Workspace {
         match (completer.cursor.inside, syntax.language()) {
             (Inside::Comment(comment), _) => completer.in_comment(comment, offset),
             _ if syntax.text()[completer.cursor.typed].starts_with(|first: char| first.is_ascii_digit()) => {}
+            (Inside::Quotes { is_closed }, Language::Structures) => {
+                completer.in_quotes_of_structures(if is_closed { "" } else { "\"" }, offset)
+            }
             (Inside::Quotes { is_closed }, _) => completer.in_quotes(if is_closed { "" } else { "\"" }),
             (Inside::Code, Language::Model) => completer.in_model(),
             (Inside::Code, Language::Properties) => completer.in_properties(),
+            (Inside::Code, Language::Structures) => completer.in_structures(),
         }
         Completions { span: completer.cursor.typed, items: completer.items }
     }

@@ -1,6 +1,6 @@
 //! Completion in a property file, and inside quotes.
 
-use probity_model::FilterOperator;
+use probity_model::{FilterOperator, StructureKind};
 use probity_semantics::{BUILT_IN_LABELS, ModelType, outline_of};
 use probity_syntax::Language;
 
@@ -20,8 +20,12 @@ const WITH_CHOICES: &[(&str, &str, &str)] = &[
 const ANYWHERE: &[(&str, &str, &str)] = &[
     ("P>=", "a lower bound on a probability", "P>=${1:0.99} [ F $0 ]"),
     ("P<=", "an upper bound on a probability", "P<=${1:0.01} [ F $0 ]"),
-    ("filter", "a value over a set of states", "filter(${1:forall}, $0)"),
+    ("E>=", "a lower bound that some scheduler meets", "E>=${1:0.5} [ X $0 ]"),
+    ("lfp", "a least fixed point", "lfp(${1:Z}, $0)"),
+    ("gfp", "a greatest fixed point", "gfp(${1:Z}, $0)"),
 ];
+
+const FILTER: &[(&str, &str, &str)] = &[("filter", "a value over a set of states", "filter(${1:forall}, $0)")];
 
 const DECLARATIONS: &[(&str, &str, &str)] = &[
     ("const", "a constant", "const ${1:int} ${2:k} = ${3:1};"),
@@ -77,19 +81,25 @@ impl Completer<'_> {
             }
             _ => {}
         }
-        let is_chain = self
-            .model
-            .is_some_and(|model| matches!(outline_of(self.db, model).model_type, ModelType::Dtmc | ModelType::Ctmc));
+        let structure = self.structure();
+        let is_chain = structure.is_some_and(|it| it.kind == Some(StructureKind::Chain))
+            || self
+                .model
+                .is_some_and(|it| matches!(outline_of(self.db, it).model_type, ModelType::Dtmc | ModelType::Ctmc));
+        // A structure has no rewards, and takes no filters.
+        let queries = (if is_chain { ON_CHAINS } else { WITH_CHOICES }).iter();
+        let queries: Vec<_> = queries.filter(|it| structure.is_none() || it.0.starts_with('P')).copied().collect();
+        let anywhere = [ANYWHERE, if structure.is_none() { FILTER } else { &[] }].concat();
         if bracket.is_none() {
-            self.add_snippets(if is_chain { ON_CHAINS } else { WITH_CHOICES });
-            self.add_snippets(ANYWHERE);
+            self.add_snippets(&queries);
+            self.add_snippets(&anywhere);
         }
         self.add_labels("\"", "\"");
         self.add_operands(false);
         self.add_snippets(if words.is_empty() {
             DECLARATIONS
         } else if bracket.is_some() {
-            ANYWHERE
+            &anywhere
         } else {
             &[]
         });
@@ -108,7 +118,10 @@ impl Completer<'_> {
         }
     }
 
-    fn add_labels(&mut self, opener: &str, closer: &str) {
+    pub(super) fn add_labels(&mut self, opener: &str, closer: &str) {
+        if let Some(structure) = self.structure() {
+            return structure.labels.iter().for_each(|label| self.add_quoted(label, &structure.name, opener, closer));
+        }
         let declared = self.symbols(|outline| &outline.labels).into_iter().map(|(name, _, detail)| (name, detail));
         for (name, detail) in declared.chain(BUILT_IN_LABELS.map(|name| (name, "built in".to_owned()))) {
             self.add_quoted(name, &detail, opener, closer);
@@ -126,7 +139,7 @@ impl Completer<'_> {
         }
     }
 
-    fn add_quoted(&mut self, name: &str, detail: &str, opener: &str, closer: &str) {
+    pub(super) fn add_quoted(&mut self, name: &str, detail: &str, opener: &str, closer: &str) {
         // A snippet would read a dollar sign as a place to fill in.
         if !name.contains(['$', '\\']) {
             self.add(&format!("{opener}{name}{opener}"), Colour::Label, detail, &format!("{opener}{name}{closer}"));

@@ -1,25 +1,31 @@
 //! Evidence in the editor: asking for it, and the documents that it has been written to.
 //!
-//! `page`, `wording`, `commentary` and `picture` turn the engine's evidence into text and drawings, for the
-//! command line too. `reading` has the editor's features inside a document.
+//! `page`, `wording`, `commentary` and `structures` turn the engine's evidence into text, and `diagram` and `picture`
+//! into drawings, for the command line too. `reading` has the editor's features inside a document.
 
 mod commentary;
+mod diagram;
 mod page;
 mod picture;
 mod reading;
 mod shelf;
+mod structures;
 mod wording;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use probity_checks::{Goal, Limits, Outcome, Reason, Request, Status, Verdict};
-use probity_model::{Fingerprint, Job, Type};
-use probity_semantics::{Check, Code, Constants, Diagnostic, Location, SourceFile, locate, lower_model};
+use probity_model::{Fingerprint, Job, Site, Type};
+use probity_semantics::{
+    Check, Code, Constants, Diagnostic, Location, SourceFile, locate, locate_in_structure, lower_model, structures_of,
+};
 
+pub use self::diagram::Diagram;
 pub use self::page::{Line, Link, Page, Scribe};
 pub use self::picture::{Picture, dot, draw};
-use crate::report::{Report, faults, one_line, survey, unsettled};
+pub use self::structures::Clerk;
+use crate::report::{Report, faults, one_line, relations, survey, unsettled};
 use crate::workspace::shared_scope;
 use crate::{Standing, Workspace};
 
@@ -74,6 +80,11 @@ impl Subject {
         };
         let ((job, outcome), model) = report.run.as_ref().zip(check.pairing.model()).ok_or_else(no_evidence)?;
         let goal = match (&outcome.reason, wish) {
+            (_, Wish::Play) if job.inquiry.is_some() => {
+                return Err("only a property of a PRISM model can be played".to_owned());
+            }
+            (None, _) if outcome.matching.is_some() => Goal::Verdict,
+            (Some(Reason::Indefinite | Reason::Inconsistent), _) => Goal::Evidence(None),
             (None, Wish::Play) if job.property.ty() != Type::Bool => {
                 return Err("only a property that is true or false can be played; give it a threshold".to_owned());
             }
@@ -103,7 +114,24 @@ impl Subject {
         Request { job: self.job.clone(), goal: self.goal.clone(), limits, shared: None, is_watched: false }
     }
 
+    pub fn locate(&self, db: &dyn probity_semantics::Db, site: Site) -> Option<Location> {
+        relations::locate_site(db, [self.file, self.model], &self.job, site)
+    }
+
+    /// What there is to draw of a page. For a check on a structure that is the structure, unless its model is at fault.
+    pub fn diagram(&self, page: &Page) -> Diagram {
+        match self.job.inquiry.as_ref().filter(|_| page.graph.nodes.is_empty()) {
+            Some(inquiry) => Diagram::of_structure(&inquiry.structure),
+            None => Diagram::of_graph(&self.job.program, &page.graph),
+        }
+    }
+
     pub fn page(&self, db: &dyn probity_semantics::Db, outcome: &Outcome, limits: Limits) -> Result<Page, String> {
+        match (Clerk::new(db, self), &outcome.matching, &outcome.dispute) {
+            (Some(clerk), Some(matching), _) => return Ok(clerk.matching(matching)),
+            (Some(clerk), _, Some(dispute)) => return Ok(clerk.dispute(dispute)),
+            _ => {}
+        }
         let (scribe, place) = (Scribe::new(db, self.model, &self.job.program), survey::headline(db, self.model));
         let deadlock = outcome.survey.as_ref().map(|survey| &survey.deadlocks);
         match (&outcome.reason, &outcome.evidence, &outcome.play, &self.goal) {
@@ -191,7 +219,9 @@ impl Workspace {
     }
 
     fn counterexample_subject(&self, check: &Check, report: &Report) -> Option<Subject> {
-        (report.verdict == Verdict::Violated).then(|| Subject::of(&self.db, check, report, Wish::Explain).ok())?
+        let has_states = report.run.as_ref().is_some_and(|(job, it)| job.inquiry.is_none() || it.matching.is_some());
+        (report.verdict == Verdict::Violated && has_states)
+            .then(|| Subject::of(&self.db, check, report, Wish::Explain).ok())?
     }
 
     pub fn take_showings(&self) -> Vec<Result<Showing, String>> {
@@ -204,14 +234,18 @@ impl Workspace {
                 return Err("the evidence was cancelled".to_owned());
             };
             if let (Wish::Draw, Some(survey)) = (wish, &outcome.survey) {
-                return Ok(self.drawing(&subject, "The state space", &survey.graph));
+                return Ok(self.drawing(
+                    &subject,
+                    "The state space",
+                    &Diagram::of_graph(&subject.job.program, &survey.graph),
+                ));
             }
             let page = subject.page(&self.db, &outcome, limits)?;
             let start =
                 page.lines.iter().position(|line| matches!(line.links.first(), Some((_, Link::Play(_))))).unwrap_or(0);
             let start = if wish == Wish::Play && start == 0 { page.lines.len() - 1 } else { start };
             Ok(if wish == Wish::Draw {
-                self.drawing(&subject, &page.title, &page.graph)
+                self.drawing(&subject, &page.title, &subject.diagram(&page))
             } else {
                 Showing::Document(self.shelve(subject, page)?, start)
             })
@@ -219,10 +253,21 @@ impl Workspace {
         ready.into_iter().map(show).collect()
     }
 
-    fn drawing(&self, subject: &Subject, title: &str, graph: &probity_engine::evidence::Graph) -> Showing {
-        let picture = draw(&subject.job.program, title, graph);
-        let places = picture.targets.iter().map(|&site| Some(locate(&self.db, subject.model, site)?.0)).collect();
+    fn drawing(&self, subject: &Subject, title: &str, diagram: &Diagram) -> Showing {
+        let picture = draw(title, diagram);
+        let places = picture.targets.iter().map(|&site| subject.locate(&self.db, site)).collect();
         Showing::Picture(picture, places)
+    }
+
+    /// The picture of the structure with this name, or else of the file's first.
+    pub fn draw_structure(&self, file: SourceFile, name: Option<&str>) -> Result<Showing, String> {
+        let mut all = structures_of(&self.db, file).iter();
+        let declared = all.find(|it| name.is_none_or(|name| it.name == name)).ok_or("there is no such structure")?;
+        let (structure, _) = declared.lowered.as_ref().ok_or_else(|| format!("`{}` has errors", declared.name))?;
+        let picture = draw(&structure.name, &Diagram::of_structure(structure));
+        let places =
+            picture.targets.iter().map(|&it| locate_in_structure(&self.db, file, &structure.name, it)).collect();
+        Ok(Showing::Picture(picture, places))
     }
 
     /// For an editor that cannot show a picture itself.
@@ -253,6 +298,9 @@ impl Workspace {
                 .flat_map(|check| self.jobs(check))
                 .any(|(_, job)| job.is_ok_and(|job| Goal::Verdict.key(&job) == subject.origin))
         };
+        if subject.job.inquiry.is_some() {
+            return is_gone(subject.file);
+        }
         lower_model(&self.db, subject.model, &subject.constants).as_ref() != Some(&subject.job.program)
             || subject.file != subject.model && is_gone(subject.file)
     }
@@ -292,8 +340,12 @@ impl Workspace {
         let Ok(subject) = Subject::of(&self.db, check, report, Wish::Explain) else { return Vec::new() };
         let has_choices = subject.job.program.kind == probity_model::ProgramKind::Decisions;
         match (&subject.goal, subject.property.1) {
+            (_, truth) if report.outcome().is_some_and(|outcome| outcome.matching.is_some()) => {
+                vec![(if truth == Some(true) { "Relation" } else { "Mismatch" }, Wish::Explain)]
+            }
             (Goal::Verdict, _) => vec![("Path to the fault", Wish::Explain)],
             _ if !subject.job.property.has_query() => Vec::new(),
+            _ if subject.job.inquiry.is_some() => vec![("Strategies", Wish::Explain)],
             (_, None) => vec![(if has_choices { "Strategy" } else { "Details" }, Wish::Explain)],
             (_, truth) => vec![(wording::kind(truth), Wish::Explain), ("Play", Wish::Play)],
         }

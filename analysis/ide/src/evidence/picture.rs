@@ -1,4 +1,4 @@
-//! Draws a graph of states, as DOT or as SVG. Users' names stay text in both.
+//! Draws a diagram, as DOT or as SVG. Users' names stay text in both.
 
 use layout::core::base::Orientation;
 use layout::core::format::{ClipHandle, RenderBackend};
@@ -6,10 +6,9 @@ use layout::core::geometry::Point;
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
-use probity_engine::evidence::{Edge, Graph, Role};
-use probity_model::{Program, Site};
+use probity_model::Site;
 
-use super::page::short;
+use super::diagram::{Diagram, Look};
 use crate::report::numbers::{counted, grouped};
 
 pub struct Picture {
@@ -31,94 +30,77 @@ rect{fill:var(--probity-state,#f4f4f4);stroke:var(--probity-line,#777)}\
 .Start{stroke:var(--probity-start,#1a66cc);stroke-width:3}.Goal{stroke:var(--probity-goal,#1a8f3c);stroke-width:3}\
 .Miss{stroke:var(--probity-miss,#cc2b2b);stroke-width:3}\
 path{fill:none;stroke:var(--probity-line,#777)}.hit{stroke:transparent;stroke-width:12}marker path{fill:var(--probity-line,#777)}\
+.Second,.Chance{fill:var(--probity-text,#222);stroke:none}.May path:not(.hit){stroke-dasharray:5 4}\
 [data-target]{cursor:pointer}";
 
-fn note(graph: &Graph, shown: usize) -> Option<String> {
-    (shown < graph.size)
-        .then(|| format!("Showing the {} that matter most, of {}.", counted(shown, "state"), grouped(graph.size)))
+/// What is left out if only the first `count` nodes are shown, and how to read the rest.
+fn note(diagram: &Diagram, count: usize) -> Option<String> {
+    let shown = diagram.nodes[..count].iter().filter(|node| matches!(node.look, Look::State(_))).count();
+    let part = (shown < diagram.state_count).then(|| {
+        format!("Showing the {} that matter most, of {}.", counted(shown, "state"), grouped(diagram.state_count))
+    });
+    part.into_iter().chain(diagram.legend.map(str::to_owned)).reduce(|first, second| format!("{first} {second}"))
 }
 
-/// The variables that tell the states apart, a few to a line.
-fn labels(program: &Program, nodes: &[(Vec<i64>, Role)]) -> Vec<String> {
-    let varies = |&place: &usize| {
-        program.variables.len() <= 4
-            || nodes.len() == 1
-            || nodes.iter().any(|(state, _)| state[place] != nodes[0].0[place])
-    };
-    let shown: Vec<usize> = (0..program.variables.len()).filter(varies).take(24).collect();
-    let line = |places: &[usize], state: &[i64]| {
-        places.iter().map(|&it| program.variables[it].describe(state[it])).collect::<Vec<_>>().join(", ")
-    };
-    nodes
-        .iter()
-        .map(|(state, _)| shown.chunks(3).map(|places| line(places, state)).collect::<Vec<_>>().join("\n"))
-        .collect()
-}
-
-fn edge_label(program: &Program, edge: &Edge) -> String {
-    let action = edge.via.action.map(|action| format!("{} ", program.actions[action.index()]));
-    format!("{}{}", action.unwrap_or_default(), short(&edge.via.probability))
-}
-
-pub fn dot(program: &Program, title: &str, graph: &Graph) -> String {
+pub fn dot(title: &str, diagram: &Diagram) -> String {
     let quoted = |text: &str| {
         format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
     };
-    let caption = note(graph, graph.nodes.len()).map_or(title.to_owned(), |note| format!("{title}\n{note}"));
+    let caption = note(diagram, diagram.nodes.len()).map_or(title.to_owned(), |note| format!("{title}\n{note}"));
     let mut text =
         format!("digraph {{\n  label={};\n  labelloc=t;\n  node [shape=box, style=rounded];\n", quoted(&caption));
-    for (place, ((_, role), label)) in graph.nodes.iter().zip(labels(program, &graph.nodes)).enumerate() {
-        let colour = ["blue", "gray40", "darkgreen", "red"][*role as usize];
-        text += &format!("  {place} [label={}, color={colour}];\n", quoted(&label));
+    for (place, node) in diagram.nodes.iter().enumerate() {
+        let look = match node.look {
+            Look::State(role) => format!("color={}", ["blue", "gray40", "darkgreen", "red"][role as usize]),
+            Look::Second => "shape=square, style=filled, fillcolor=black, width=0.15".to_owned(),
+            Look::Chance => "shape=point, width=0.1".to_owned(),
+        };
+        text += &format!("  {place} [label={}, {look}];\n", quoted(&node.label));
     }
-    text.extend(
-        graph
-            .edges
-            .iter()
-            .map(|edge| format!("  {} -> {} [label={}];\n", edge.from, edge.to, quoted(&edge_label(program, edge)))),
-    );
+    for edge in &diagram.edges {
+        let style = if edge.is_may { ", style=dashed" } else { "" };
+        text += &format!("  {} -> {} [label={}{style}];\n", edge.from, edge.to, quoted(&edge.label));
+    }
     text + "}\n"
 }
 
-/// A state leads to the command by which it is left, or else reached.
-pub fn draw(program: &Program, title: &str, graph: &Graph) -> Picture {
-    let edges_among = |count: usize| graph.edges.iter().filter(move |edge| edge.from.max(edge.to) < count);
-    let count = (1..=graph.nodes.len().min(MOST_NODES))
+pub fn draw(title: &str, diagram: &Diagram) -> Picture {
+    let edges_among = |count: usize| diagram.edges.iter().filter(move |edge| edge.from.max(edge.to) < count);
+    let count = (1..=diagram.nodes.len().min(MOST_NODES))
         .take_while(|&count| edges_among(count).count() <= MOST_EDGES)
         .last()
         .unwrap_or(0);
     let (mut layout, mut targets) = (VisualGraph::new(Orientation::TopToBottom), Vec::new());
-    let mut target = |edge: Option<&Edge>| {
-        targets.extend(edge.and_then(|edge| edge.via.commands.first()).map(|&command| Site::Command(command)));
-        edge.filter(|edge| !edge.via.commands.is_empty())
-            .map(|_| format!(" data-target=\"{}\"", targets.len() - 1))
-            .unwrap_or_default()
+    let mut target = |site: Option<Site>| {
+        targets.extend(site);
+        site.map(|_| format!(" data-target=\"{}\"", targets.len() - 1)).unwrap_or_default()
     };
     let mut look = StyleAttr::simple();
     look.font_size = 9;
     let mut handles = Vec::new();
-    for (place, ((_, role), label)) in graph.nodes.iter().zip(labels(program, &graph.nodes[..count])).enumerate() {
-        let width = label.lines().map(str::len).max().unwrap_or(1) as f64 * CHARACTER_WIDTH + 20.0;
-        let size = Point::new(width, label.lines().count().max(1) as f64 * (FONT_SIZE + 3.0) + 14.0);
-        let touching =
-            graph.edges.iter().find(|edge| edge.from == place).or(graph.edges.iter().find(|edge| edge.to == place));
-        let mut element = Element::create(ShapeKind::new_box(&label), look.clone(), Orientation::LeftToRight, size);
-        element.properties = Some(format!(" class=\"{role:?}\"{}", target(touching)));
+    for node in &diagram.nodes[..count] {
+        let width = node.label.lines().map(str::len).max().unwrap_or(1) as f64 * CHARACTER_WIDTH + 20.0;
+        let height = node.label.lines().count().max(1) as f64 * (FONT_SIZE + 3.0) + 14.0;
+        let (class, size, radius) = match node.look {
+            Look::State(role) => (format!("{role:?}"), Point::new(width, height), 6),
+            Look::Second => ("Second".to_owned(), Point::new(13.0, 13.0), 0),
+            Look::Chance => ("Chance".to_owned(), Point::new(9.0, 9.0), 5),
+        };
+        let mut element =
+            Element::create(ShapeKind::new_box(&node.label), look.clone(), Orientation::LeftToRight, size);
+        element.properties = Some(format!(" class=\"{class}\"{} rx=\"{radius}\"", target(node.site)));
         handles.push(layout.add_node(element));
     }
     for edge in edges_among(count) {
-        let arrow = Arrow {
-            look: look.clone(),
-            properties: Some(target(Some(edge))),
-            ..Arrow::simple(&edge_label(program, edge))
-        };
+        let properties = Some(format!("{}{}", if edge.is_may { " class=\"May\"" } else { "" }, target(edge.site)));
+        let arrow = Arrow { look: look.clone(), properties, ..Arrow::simple(&edge.label) };
         layout.add_edge(arrow, handles[edge.from], handles[edge.to]);
     }
     let mut canvas = Canvas { shapes: String::new(), texts: String::new(), corner: Point::new(0.0, 0.0) };
     if count > 0 {
         layout.do_it(false, false, false, &mut canvas);
     }
-    let note = note(graph, count);
+    let note = note(diagram, count);
     note.iter().for_each(|note| {
         canvas.text(Point::new(note.len() as f64 * CHARACTER_WIDTH / 2.0 + 10.0, canvas.corner.y + 25.0), note)
     });
@@ -167,7 +149,7 @@ impl RenderBackend for Canvas {
     fn draw_rect(&mut self, at: Point, size: Point, _: &StyleAttr, properties: Option<String>, _: Option<ClipHandle>) {
         let (Point { x, y }, properties) = (at, properties.unwrap_or_default());
         self.shapes += &format!(
-            "<rect{properties} x=\"{x:.1}\" y=\"{y:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"6\"/>\n",
+            "<rect{properties} x=\"{x:.1}\" y=\"{y:.1}\" width=\"{:.1}\" height=\"{:.1}\"/>\n",
             size.x, size.y
         );
         self.reach(x + size.x, y + size.y);

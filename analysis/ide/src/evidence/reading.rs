@@ -32,8 +32,7 @@ impl Workspace {
             return Vec::new();
         };
         let sites = document.1.lines.get(line).into_iter().flat_map(|line| &line.sites);
-        let mut places: Vec<Location> =
-            sites.filter_map(|&site| Some(locate(&self.db, document.0.model, site)?.0)).collect();
+        let mut places: Vec<Location> = sites.filter_map(|&site| document.0.locate(&self.db, site)).collect();
         places.dedup();
         places
     }
@@ -109,7 +108,7 @@ impl Workspace {
             .and_then(|line| Some((line, line.links.get(link)?)))
             .ok_or("this line offers nothing")?;
         match link {
-            Link::Picture => return Ok(Some(self.drawing(subject, &page.title, &page.graph))),
+            Link::Picture => return Ok(Some(self.drawing(subject, &page.title, &subject.diagram(page)))),
             Link::Play(picks) => {
                 self.await_subject(Subject { goal: Goal::Play(picks.clone()), ..subject.clone() }, Wish::Play)
             }

@@ -8,17 +8,19 @@ use super::code;
 /// Past this many nodes a sentence is harder to read than the formula.
 const MOST_NODES: usize = 200;
 
-struct Reader {
-    has_choices: bool,
-    is_timed: bool,
+pub(super) struct Reader {
+    pub has_choices: bool,
+    pub is_timed: bool,
+    /// What `P` and `E` measure.
+    pub mass: &'static str,
 }
 
 /// `None` for a property with nothing to put into words.
-pub(super) fn sentence(property: Node, has_choices: bool, is_timed: bool) -> Option<String> {
+pub(super) fn sentence(property: Node, reader: Reader) -> Option<String> {
     if property.descendants().count() > MOST_NODES || is_plain(property) {
         return None;
     }
-    let text = Reader { has_choices, is_timed }.read(property);
+    let text = reader.read(property);
     let (first, rest) = text.split_at_checked(1)?;
     Some(format!("{}{rest}.", first.to_uppercase()))
 }
@@ -40,6 +42,7 @@ impl Reader {
                 Some(format!("it is not so that {}", self.clause(ast::Unary(node).operand())))
             }
             Kind::Chain => Some(self.chain(ast::Chain(node))),
+            Kind::Call => self.fixed_point(ast::Call(node)),
             _ => None,
         };
         words.unwrap_or_else(|| code(node.text()))
@@ -60,6 +63,13 @@ impl Reader {
         })
     }
 
+    fn fixed_point(&self, call: ast::Call) -> Option<String> {
+        let (name, mut arguments) = call.function();
+        let (_, extreme) = [("lfp", "least"), ("gfp", "greatest")].into_iter().find(|it| it.0 == name.text())?;
+        let (variable, body) = (code(arguments.next()?.text()), self.clause(arguments.next()?));
+        Some(format!("the state is in the {extreme} set {variable} that is made of the states where {body}"))
+    }
+
     fn operator(&self, operator: ast::Operator) -> Option<String> {
         let operand = operator.operand();
         let whole = |node: Node| if is_plain(node) { self.clause(node) } else { self.read(node) };
@@ -69,9 +79,9 @@ impl Reader {
             _ => "",
         };
         let number = match operator.letter() {
-            "P" => format!("the {extreme}probability that {}", whole(operand)),
             "S" | "LRA" => format!("the {extreme}long-run probability that {}", whole(operand)),
             "E" if operator.threshold().is_none() => return Some(format!("on some path, {}", whole(operand))),
+            "P" | "E" => format!("the {extreme}{} that {}", self.mass, whole(operand)),
             "A" => return Some(format!("on every path, {}", whole(operand))),
             "T" => format!(
                 "the {extreme}expected {} {}",
@@ -94,7 +104,8 @@ impl Reader {
         Some(match operator.threshold() {
             None => format!("{number}{from}"),
             Some(threshold) => {
-                let under = if self.has_choices && extreme.is_empty() { "under every scheduler, " } else { "" };
+                let under = if operator.letter() == "E" { "under some scheduler, " } else { "under every scheduler, " };
+                let under = if self.has_choices && extreme.is_empty() { under } else { "" };
                 format!(
                     "{under}{number} {} {}{from}",
                     word(threshold.operator().text()),

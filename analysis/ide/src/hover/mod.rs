@@ -2,14 +2,16 @@
 
 mod english;
 mod names;
+mod structures;
 mod subformula;
 mod verdict;
 
+use probity_model::{Mass, StructureKind};
 use probity_semantics::settings::KEYS;
-use probity_semantics::{ModelType, SourceFile, outline_of};
+use probity_semantics::{ModelType, SourceFile, outline_of, structure_of};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::directives::directives;
-use probity_syntax::{Kind, Span};
+use probity_syntax::{Kind, Node, Span};
 
 use crate::Workspace;
 
@@ -47,21 +49,37 @@ impl Workspace {
                         | Kind::Conditional
                 )
             };
-            let parts = path.iter().skip(3).rev().filter(|node| has_value(node.kind()) && !is_heading);
+            // A part that uses the variable of a fixed point around it has no one value.
+            let calls = path.iter().filter_map(|&node| ast::Call::cast(node));
+            let binders: Vec<_> = calls.filter(|call| matches!(call.name().text(), "lfp" | "gfp")).collect();
+            let is_open = |part: &Node| {
+                let around = binders.iter().filter(|call| call.0.index() < part.index());
+                let mut variables = around.filter_map(|call| call.function().1.next());
+                variables.any(|variable| part.descendants().any(|it| it.text() == variable.text()))
+            };
+            let parts =
+                path.iter().skip(3).rev().filter(|node| has_value(node.kind()) && !is_heading && !is_open(node));
+            let parts = parts.filter(|_| path.get(2).is_none_or(|node| node.kind() != Kind::Relation));
             if let Some((part, value)) =
                 parts.take(3).find_map(|&node| Some((node, self.describe_subformula(check, node)?)))
             {
                 span = Some(if sections.is_empty() { part.span() } else { span? });
                 sections.push(value);
             }
-            let has_choices = check.pairing.model().is_none_or(|model| {
-                !matches!(outline_of(&self.db, model).model_type, ModelType::Dtmc | ModelType::Ctmc)
-            });
-            let is_timed =
-                check.pairing.model().is_some_and(|model| outline_of(&self.db, model).model_type.has_real_time());
+            let model_type =
+                check.pairing.model().map(|model| outline_of(&self.db, model).model_type).unwrap_or_default();
+            let kind = structure_of(&self.db, check).and_then(|structure| structure.kind);
+            let reader = english::Reader {
+                has_choices: !matches!(model_type, ModelType::Dtmc | ModelType::Ctmc)
+                    && kind != Some(StructureKind::Chain),
+                is_timed: model_type.has_real_time(),
+                mass: if let Some(StructureKind::Modal(mass)) = kind { mass } else { Mass::Probability }.name(),
+            };
             let standing = self.standing(check)?;
             let game = sections.is_empty().then(|| self.describe_game(&standing)).flatten();
-            let reading = property.and_then(|property| english::sentence(property.value(), has_choices, is_timed));
+            let reading = property.and_then(|property| {
+                structures::relation(property, kind).or_else(|| english::sentence(property.value(), reader))
+            });
             sections.push(
                 reading
                     .into_iter()

@@ -5,7 +5,7 @@ use probity_semantics::names::{Namespace, mentions};
 use probity_semantics::{
     Module, Outline, SourceFile, Symbol, SymbolKind, composition_of, lower_expressions, outline_of,
 };
-use probity_syntax::{Field, Kind, Node, Span, Syntax, ast, tokens};
+use probity_syntax::{Field, Kind, Language, Node, Span, Syntax, ast, tokens};
 
 use super::code;
 use crate::Workspace;
@@ -27,6 +27,9 @@ impl Workspace {
                     .find(|it| it.name == name)
                     .map(|it| format!("{}\n\n{}", block(&it.label()), it.about));
             }
+            (Namespace::Structure, _) => return self.describe_structure(named),
+            (Namespace::State, _) => return self.describe_state(named),
+            (Namespace::Label, _) if syntax.language() == Language::Structures => return None,
             (Namespace::Label, "init") => return Some("Holds in the initial states.".to_owned()),
             (Namespace::Label, "deadlock") => {
                 return Some("Holds in the states where no command is enabled.".to_owned());
@@ -136,7 +139,7 @@ impl Workspace {
     }
 }
 
-fn block(text: &str) -> String {
+pub(super) fn block(text: &str) -> String {
     let kept = &text[..text.floor_char_boundary(MOST_BYTES)];
     let lines: Vec<&str> = kept.lines().take(MOST_LINES).collect();
     let cut = if kept.len() < text.len() || lines.len() < kept.lines().count() { "\n…" } else { "" };
@@ -180,7 +183,7 @@ fn renamed_text(node: Node, outline: &Outline, module: &Module, depth: usize) ->
 }
 
 /// The comment after a declaration on its line, or else the comment lines just above it.
-fn comment_on(node: Node) -> Option<String> {
+pub(super) fn comment_on(node: Node) -> Option<String> {
     let text = node.syntax().text();
     let words = |line: &str| {
         line.trim()

@@ -5,9 +5,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use probity_checks::{Goal, Outcome, Request, Verdict};
+use probity_checks::{Goal, Outcome, Reason, Request, Verdict};
 use probity_model::{Expr, FilterOperator, Job, Query, Type};
-use probity_semantics::{Check, lower_expressions};
+use probity_semantics::{Check, lower_part};
 use probity_syntax::Node;
 
 use super::code;
@@ -34,7 +34,8 @@ impl Workspace {
     /// Who wins the game on a property, and how it starts.
     pub(super) fn describe_game(&self, standing: &Standing) -> Option<String> {
         let (report, model) = (standing.report()?, standing.check.pairing.model()?);
-        let (job, outcome) = report.run.as_ref().filter(|(job, _)| job.property.has_query())?;
+        let (job, outcome) =
+            report.run.as_ref().filter(|(job, _)| job.property.has_query() && job.inquiry.is_none())?;
         let winner = [(Verdict::Holds, "verifier"), (Verdict::Violated, "refuter")]
             .into_iter()
             .find(|it| it.0 == report.verdict)?
@@ -48,8 +49,7 @@ impl Workspace {
 
     pub(super) fn describe_subformula(&self, check: &Check, node: Node) -> Option<String> {
         let constants = check.settings.constants.fixed();
-        let part =
-            lower_expressions(&self.db, (check.pairing.model(), Some(check.file)), &constants, [node]).pop()??;
+        let part = lower_part(&self.db, check, &constants, node)?;
         let text = code(node.text());
         if let Some(value) = part.as_literal() {
             return Some(format!("{text} is {value}"));
@@ -60,13 +60,20 @@ impl Workspace {
             .run
             .as_ref()
             .filter(|(job, outcome)| outcome.size.is_some() && !job.program.has_unbounded_variable())?;
-        let is_condition = part.ty() == Type::Bool;
+        let is_condition = part.ty() == Type::Bool && job.inquiry.is_none();
         let count =
             |value| Expr::query(Query::Filter { operator: FilterOperator::Count, value, states: Expr::literal(true) });
         let job = Job { property: if is_condition { count(part) } else { part }, ..job.clone() };
-        let Some(result) = self.aside(job, Goal::Verdict) else {
+        let Some(result) = self.aside(job.clone(), Goal::Verdict) else {
             return Some(format!("{text} is being worked out; hover again in a moment"));
         };
+        if job.inquiry.is_some() {
+            let words =
+                [(Verdict::Holds, "true"), (Verdict::Violated, "false"), (Verdict::Inconsistent, "inconsistent")];
+            let word = words.into_iter().find(|(verdict, _)| *verdict == result.verdict()).map(|(_, word)| word);
+            let word = word.or((result.reason == Some(Reason::Indefinite)).then_some("unknown"))?;
+            return Some(format!("{text} is {word} in the initial state"));
+        }
         let range = result.range().filter(|_| result.verdict() == Verdict::Value)?;
         let all = numbers::counted(result.size.or(outcome.size)?.states, "reachable state");
         Some(match range.least.to_integer().filter(|_| is_condition) {

@@ -15,7 +15,7 @@ impl Workspace {
             State::Running(doing) => vec![format!("**Running**: {doing}")],
             State::Done(report) => describe_report(report),
         };
-        if let Some(model) = standing.check.pairing.model() {
+        if let Some(model) = standing.check.pairing.model().filter(|&model| model != standing.check.file) {
             let name = model.path(&self.db).file_name().unwrap_or_default().to_string_lossy();
             let constants = standing.check.settings.constants.fixed();
             let with = if constants.0.is_empty() { String::new() } else { format!(" with `{constants}`") };
@@ -60,6 +60,7 @@ fn describe_report(report: &Report) -> Vec<String> {
         ];
         facts.push(format!("Engine `{}`, in {}", engine.name(), numbers::duration(outcome.time)));
         facts.push(sizes.into_iter().flatten().collect::<Vec<_>>().join(", "));
+        facts.extend(report.reduction());
     }
     paragraphs.extend(
         (!facts.is_empty()).then(|| facts.iter().map(|fact| format!("- {fact}")).collect::<Vec<_>>().join("\n")),

@@ -9,14 +9,14 @@ use probity_model::{
 const LONGEST: usize = 160;
 
 pub fn expression(program: &Program, expr: &Expr) -> String {
-    let mut writer = Writer { program, text: String::new() };
+    let mut writer = Writer { program, text: String::new(), bound: 0 };
     writer.write(expr, 0);
     super::one_line(&writer.text, LONGEST)
 }
 
 /// `Pmax>=0.5 [ F x=1 ]`, where `question` is the `>=0.5`.
 pub fn measure(program: &Program, measure: &Measure, question: &str) -> String {
-    let mut writer = Writer { program, text: String::new() };
+    let mut writer = Writer { program, text: String::new(), bound: 0 };
     writer.measure(measure, question);
     super::one_line(&writer.text, LONGEST)
 }
@@ -24,6 +24,13 @@ pub fn measure(program: &Program, measure: &Measure, question: &str) -> String {
 struct Writer<'a> {
     program: &'a Program,
     text: String,
+    /// How many fixed points are open.
+    bound: u32,
+}
+
+/// The variable of the fixed point that has this many around it.
+fn variable(depth: Option<u32>) -> String {
+    depth.filter(|&depth| depth > 0).map_or("Z".to_owned(), |depth| format!("Z{depth}"))
 }
 
 impl Writer<'_> {
@@ -41,6 +48,13 @@ impl Writer<'_> {
                 Query::Initial => self.text += "\"init\"",
                 Query::Deadlock => self.text += "\"deadlock\"",
                 Query::Measure(measure) => self.measure(measure, "=?"),
+                Query::Bound(between) => self.text += &variable(self.bound.checked_sub(between + 1)),
+                Query::FixedPoint { is_least, body } => {
+                    let opener = format!("{}({}, ", if *is_least { "lfp" } else { "gfp" }, variable(Some(self.bound)));
+                    self.bound += 1;
+                    self.list(&opener, [body], |_| "", ")", 0);
+                    self.bound -= 1;
+                }
                 Query::Filter { operator, value, states } => {
                     let name =
                         FilterOperator::NAMES.iter().find(|(_, other)| other == operator).map_or("", |(name, _)| name);

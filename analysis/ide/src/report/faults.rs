@@ -53,7 +53,7 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
         Site::Assignment(..) | Site::Command(_) => "this update",
         Site::RewardItem(..) => "this reward",
         Site::Initial => "the condition of `init`",
-        Site::Property => "this property",
+        Site::Property | Site::State(..) | Site::Transition(..) => "this property",
     };
     let advice = |text: &str| Some(text.to_owned());
     match &fault.cause {

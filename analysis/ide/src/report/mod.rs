@@ -3,6 +3,7 @@
 pub mod expression;
 pub mod faults;
 pub mod numbers;
+pub mod relations;
 pub mod survey;
 
 use std::sync::Arc;
@@ -78,10 +79,25 @@ impl Report {
         self.run.as_ref().map(|(_, outcome)| &**outcome)
     }
 
+    /// `13 states reduced to 5`
+    pub fn reduction(&self) -> Option<String> {
+        let (concrete, size) = self.outcome().and_then(|outcome| outcome.concrete_size.zip(outcome.size))?;
+        Some(format!("{} reduced to {}", numbers::counted(concrete.states, "state"), numbers::grouped(size.states)))
+    }
+
     /// A sentence on why a violated property is so.
     pub fn violation(&self) -> Option<String> {
         let (job, outcome) = self.run.as_ref().filter(|_| self.verdict == Verdict::Violated)?;
-        let Some((threshold, value)) = threshold_of(&job.property).zip(shown_value(job, outcome)) else {
+        if let Some(sentence) = outcome.matching.as_ref().and_then(|matching| relations::failure(job, matching)) {
+            return Some(format!("violated: {sentence}"));
+        }
+        // A modal structure with no transition to take violates even a bound that its value meets.
+        let is_missed = |it: &Threshold| {
+            job.inquiry.is_none()
+                || outcome.range().is_some_and(|range| range.least.compare(it.comparison, &it.bound) != Truth::True)
+        };
+        let Some((threshold, value)) = threshold_of(&job.property).filter(is_missed).zip(shown_value(job, outcome))
+        else {
             return Some("this property is violated".to_owned());
         };
         let (noun, symbol) = (measure_name(job, &threshold), threshold.comparison.symbol());
@@ -102,7 +118,10 @@ impl Report {
         let is_inside = |ends: &[probity_semantics::Allowed; 2]| {
             range.is_none_or(|it| ends[0].admits(&it.least) && ends[1].admits(&it.most))
         };
+        let is_indefinite = self.outcome().is_some_and(|outcome| outcome.reason == Some(Reason::Indefinite));
         match (self.verdict, expected) {
+            (Verdict::Unknown, Expected::Unknown) if is_indefinite => Some(true),
+            (Verdict::Inconsistent, Expected::Inconsistent) => Some(true),
             (Verdict::Unknown, Expected::Numbers(ends)) if !is_inside(ends) => Some(false),
             (Verdict::Unknown | Verdict::Unsupported, _) => None,
             (Verdict::Value, Expected::Numbers(ends)) => Some(is_inside(ends)),
@@ -128,8 +147,11 @@ pub(crate) fn threshold_of(property: &Expr) -> Option<Threshold<'_>> {
 
 fn measure_name(job: &Job, threshold: &Threshold) -> String {
     use probity_model::{Direction, Payoff, ProgramKind};
-    let noun =
-        if matches!(threshold.measure.payoff, Payoff::Probability(_)) { "probability" } else { "expected reward" };
+    let noun = match (&threshold.measure.payoff, &job.inquiry) {
+        (Payoff::Reward(..), _) => "expected reward",
+        (_, Some(inquiry)) => inquiry.structure.mass().name(),
+        (_, None) => "probability",
+    };
     match (job.program.kind, threshold.measure.direction) {
         (ProgramKind::Chain, _) => noun.to_owned(),
         (_, Direction::Min) => format!("least {noun}"),
@@ -143,6 +165,7 @@ fn summary(job: &Job, outcome: &Outcome) -> String {
         Verdict::Violated => "✗",
         Verdict::Value => "=",
         Verdict::Unknown => "?",
+        Verdict::Inconsistent => return "!".to_owned(),
         verdict => return verdict.name().to_owned(),
     };
     shown_value(job, outcome).map_or(mark.to_owned(), |value| format!("{mark} {value}"))
@@ -176,6 +199,7 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             let doing = match phase {
                 Phase::Exploring => format!("after finding {}", numbers::counted(*states, "state")),
                 Phase::Solving => "while solving".to_owned(),
+                Phase::Comparing => "while comparing states".to_owned(),
                 Phase::SolvingExactly => {
                     "while solving in fractions, which floating point left no way around".to_owned()
                 }
@@ -192,6 +216,8 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                     "bound the model's `int` variables, which may give it infinitely many states"
                 }
                 Phase::Exploring => "try smaller constants",
+                Phase::Comparing if job.inquiry.is_some() => "give the structure fewer moves and options",
+                Phase::Comparing => "use the engine `direct`",
                 _ => "ask for less `precision`",
             };
             (Code::Unknown, format!("{what} {doing}"), key.map(|key| format!("raise `{key}`, or {other}")))
@@ -203,6 +229,16 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
         Reason::Negligible => {
             let message = "the value is too near zero for floating point to give its digits".to_owned();
             (Code::Unknown, message, Some("the engine `exact` computes it, given time".to_owned()))
+        }
+        Reason::Indefinite => {
+            let what =
+                if job.property.ty() == probity_model::Type::Bool { "both answers" } else { "more than one value" };
+            let help = "its evidence shows the strategies that disagree, and so the states to refine".to_owned();
+            (Code::Unknown, format!("the structure allows {what}"), Some(help))
+        }
+        Reason::Inconsistent => {
+            let message = "the game both demands and forbids this, so it abstracts no model".to_owned();
+            (Code::Inconsistent, message, Some("a label that is marked `!` must hold and may not".to_owned()))
         }
         Reason::Unsupported(message) => (Code::Unsupported, message.clone(), None),
         Reason::Panic(message) => (

@@ -18,7 +18,13 @@ pub fn request(db: &dyn Db, model: SourceFile, constants: &Constants, limits: Li
     let program = lower_model(db, model, constants)?;
     let labels = lower_expressions(db, (Some(model), None), constants, labels(db, model).map(ast::Label::value));
     let modules = outline_of(db, model).commands.iter().map(|(module, _)| *module as u32).collect();
-    let job = Job { program, property: Expr::literal(true), engine: Engine::Direct, precision: Job::DEFAULT_PRECISION };
+    let job = Job {
+        program,
+        property: Expr::literal(true),
+        inquiry: None,
+        engine: Engine::Direct,
+        precision: Job::DEFAULT_PRECISION,
+    };
     Some(Request { job, goal: Goal::Survey(Questions { labels, modules }), limits, shared: None, is_watched: true })
 }
 

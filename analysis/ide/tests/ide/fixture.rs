@@ -68,6 +68,15 @@ impl Fixture {
         Fixture { workspace, model, properties, news, folder }
     }
 
+    /// Opens one more file beside the two, and waits for its checks.
+    pub fn open(&mut self, name: &str, text: &str) -> SourceFile {
+        let path = self.folder.path().join("project").join(name);
+        std::fs::write(&path, text).unwrap();
+        let file = self.workspace.open(&path, Language::of_path(&path).unwrap(), text);
+        self.wait();
+        file
+    }
+
     pub fn wait(&mut self) {
         while self.workspace.is_busy() {
             self.news.recv_timeout(Duration::from_secs(120)).expect("a check hangs");

@@ -11,4 +11,6 @@ mod lints;
 mod navigation;
 mod random;
 mod soundness;
+mod structures;
+mod theorems;
 mod verdicts;

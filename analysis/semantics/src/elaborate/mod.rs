@@ -5,22 +5,28 @@
 //! needs a value only where it matters.
 
 mod expression;
+mod fixed_points;
 mod model;
 mod names;
 mod operators;
 mod paths;
 mod renaming;
 
-use probity_model::{Expr, Type, Value};
+use probity_model::{Expr, Real, Type, Value};
 use probity_syntax::{Node, Span, Syntax};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Report;
-use crate::{Code, Composition, Constants, Db, Diagnostic, Location, Outline, SourceFile, composition_of, outline_of};
+use crate::{
+    Check, Code, Composition, Constants, Db, Declared, Diagnostic, Location, Outline, SourceFile, composition_of,
+    outline_of,
+};
 
 pub(crate) struct Elaborator<'a> {
     model: Option<(Source<'a>, &'a Composition)>,
     properties: Option<Source<'a>>,
+    /// What the formulas are about, where that is no PRISM model. `model` is then its file.
+    pub structure: Option<&'a Declared>,
     given: &'a Constants,
     /// Whether this is for a check, which then fails on any error, however it is reported otherwise.
     is_lowering: bool,
@@ -86,6 +92,7 @@ impl<'a> Elaborator<'a> {
         Some(Elaborator {
             model: model.map(|model| (source(model), composition_of(db, model))),
             properties: properties.map(source),
+            structure: None,
             given,
             is_lowering: false,
             place: Place { in_model: properties.is_none(), may_use_labels: properties.is_some(), ..Place::default() },
@@ -95,6 +102,11 @@ impl<'a> Elaborator<'a> {
             report: Report::new(properties.or(model)?),
             findings: Findings::default(),
         })
+    }
+
+    pub fn on_structure(db: &'a dyn Db, check: &Check, structure: &'a Declared, given: &'a Constants) -> Option<Self> {
+        let this = Elaborator::new(db, check.pairing.model(), Some(check.file), given)?;
+        Some(Elaborator { structure: Some(structure), ..this })
     }
 
     pub fn lowering(mut self) -> Self {
@@ -109,6 +121,15 @@ impl<'a> Elaborator<'a> {
         diagnostics
             .retain(|diagnostic| seen.insert((diagnostic.location, diagnostic.code, diagnostic.message.clone())));
         Findings { diagnostics, ..self.findings }
+    }
+
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.report.diagnostics)
+    }
+
+    /// `what` names its part, such as "this weight".
+    pub fn number_of(&mut self, node: Node<'a>, what: &str) -> Option<Real> {
+        self.constant(node, Type::Real, what).map(Value::into_real)
     }
 
     /// Any expression of the file, where it may name labels.
@@ -201,6 +222,16 @@ impl<'a> Elaborator<'a> {
                 None
             }
         }
+    }
+}
+
+impl Findings {
+    /// Adds what was found later.
+    pub fn absorb(&mut self, mut other: Findings) {
+        other.diagnostics.retain(|it| !self.diagnostics.contains(it));
+        self.diagnostics.append(&mut other.diagnostics);
+        self.undefined.append(&mut other.undefined);
+        self.unsupported = self.unsupported.take().or(other.unsupported);
     }
 }
 

@@ -1,11 +1,11 @@
 //! Names and labels, and the definitions behind them.
 
-use probity_model::{Expr, Query, Type, Value};
-use probity_syntax::{Field, Kind, Node, ast};
+use probity_model::{Expr, Query, Type, Value, VariableId};
+use probity_syntax::{Field, Kind, Language, Node, ast};
 
 use super::{Elaborator, Place, Source, Term};
 use crate::outline::BUILT_IN_LABELS;
-use crate::{Code, Location, Outline, Symbol, SymbolKind};
+use crate::{Code, Declared, Location, Outline, Symbol, SymbolKind};
 
 /// How many definitions may each lead to the next. Each takes some stack.
 const LONGEST_CHAIN: usize = 20_000;
@@ -22,8 +22,8 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn name(&mut self, node: Node<'a>) -> Term {
-        if !self.bound.is_empty() && !self.place.in_model && self.bound.contains(&node.text()) {
-            return Term::above(&[], Type::Bool, None);
+        if let Some(between) = self.bound.iter().rev().position(|&bound| bound == node.text()) {
+            return Term::above(&[], Type::Bool, Some(Expr::query(Query::Bound(between as u32))));
         }
         let find = |name: &str| self.visible().find_map(|source| Some((source, *source.outline.names.get(name)?)));
         let name = self.renamed(node.text());
@@ -43,19 +43,49 @@ impl<'a> Elaborator<'a> {
                 .help(help);
             return Term::default();
         }
-        let query = match node.name() {
+        match self.structure {
+            Some(structure) => self.label_of_structure(structure, node),
+            None => (self.find_label(node.name(), Some(node)))
+                .unwrap_or_else(|| self.unknown(node, node.name(), |outline| &outline.labels)),
+        }
+    }
+
+    /// The model's label of this name, if it has one that can be built.
+    pub fn label_named(&mut self, name: &str) -> Option<Expr> {
+        self.find_label(name, None)?.expr
+    }
+
+    fn find_label(&mut self, name: &str, user: Option<Node>) -> Option<Term> {
+        let query = match name {
             "init" => Query::Initial,
             "deadlock" => Query::Deadlock,
-            name => {
+            _ => {
                 // A property that is named after a label does not hide it.
                 let found = self.visible().filter_map(|source| Some((source, *source.outline.labels.get(name)?)));
-                return match found.min_by_key(|(_, symbol)| symbol.kind == SymbolKind::Property) {
-                    Some((source, symbol)) => self.definition(source, symbol, node),
-                    None => self.unknown(node, name, |outline| &outline.labels),
-                };
+                let (source, symbol) = found.min_by_key(|(_, symbol)| symbol.kind == SymbolKind::Property)?;
+                return Some(self.definition(source, symbol, user.unwrap_or(source.syntax.node(symbol.node))));
             }
         };
-        Term::above(&[], Type::Bool, Some(Expr::query(query)))
+        Some(Term::above(&[], Type::Bool, Some(Expr::query(query))))
+    }
+
+    /// A structure has no built-in labels, since no preorder would keep them.
+    fn label_of_structure(&mut self, structure: &Declared, node: Node<'a>) -> Term {
+        if let Some(place) = structure.labels.iter().position(|label| label == node.name()) {
+            let label = Expr::variable(VariableId::new(place), Type::Bool);
+            return Term { depth: 0, ..Term::above(&[], Type::Bool, Some(label)) };
+        }
+        let own = self.properties.filter(|source| source.syntax.language() == Language::Properties);
+        if let Some((source, &symbol)) = own.and_then(|source| Some((source, source.outline.labels.get(node.name())?)))
+        {
+            return self.definition(source, symbol, node);
+        }
+        if structure.kind.is_some() {
+            let message = format!("`{}` has no label `{}`", structure.name, node.text());
+            let known = structure.labels.iter().map(String::as_str);
+            self.error(Code::UnknownName, node.span(), message).suggest(node.name(), node.name_span(), known);
+        }
+        Term::default()
     }
 
     pub(super) fn unknown(

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use probity_model::{
-    Comparison, Direction, EarnedBy, Expr, FilterOperator, Measure, Operator, Payoff, Query, Real, RewardItem, Rewards,
-    RewardsId, Truth, Type, Value,
+    Comparison, Direction, EarnedBy, Expr, FilterOperator, Mass, Measure, Operator, Payoff, Query, Real, RewardItem,
+    Rewards, RewardsId, StructureKind, Truth, Type, Value,
 };
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Kind, Node, Span};
@@ -93,7 +93,9 @@ impl<'a> Elaborator<'a> {
     fn threshold(&mut self, letter: &str, threshold: ast::Threshold<'a>) -> Option<Value> {
         let bound = self.constant(threshold.value(), Type::Real, "a threshold")?.into_real();
         let is = |comparison, limit: Real| bound.compare(comparison, &limit) == Truth::True;
+        let has_weights = self.structure.is_some_and(|it| it.kind == Some(StructureKind::Modal(Mass::Weight)));
         if matches!(letter, "P" | "S" | "LRA")
+            && !has_weights
             && (is(Comparison::Less, Real::ZERO) || is(Comparison::Greater, Real::ONE))
         {
             self.error(
@@ -106,12 +108,16 @@ impl<'a> Elaborator<'a> {
         Some(Value::Real(bound))
     }
 
-    /// A threshold must hold for every scheduler, so a lower bound speaks of the minimum.
+    /// A threshold must hold for every scheduler, so a lower bound speaks of the minimum. That of `E` must hold for one.
     fn direction(&mut self, operator: ast::Operator, comparison: Option<Comparison>) -> Option<Direction> {
-        let outline = self.model()?.outline;
+        let is_chain = matches!(self.model()?.outline.model_type, ModelType::Dtmc | ModelType::Ctmc)
+            || self.structure.is_some_and(|it| it.kind.is_none_or(|kind| kind == StructureKind::Chain));
         match (operator.direction(), comparison) {
-            _ if matches!(outline.model_type, ModelType::Dtmc | ModelType::Ctmc) => Some(Direction::Min),
-            ("", Some(comparison)) => Some(if comparison.is_lower_bound() { Direction::Min } else { Direction::Max }),
+            _ if is_chain => Some(Direction::Min),
+            ("", Some(comparison)) => {
+                let is_least = comparison.is_lower_bound() != (operator.letter() == "E");
+                Some(if is_least { Direction::Min } else { Direction::Max })
+            }
             ("", None)
                 if operator.query().is_some()
                     && !self.place.is_objective
@@ -138,7 +144,7 @@ impl<'a> Elaborator<'a> {
     fn payoff(&mut self, operator: ast::Operator<'a>) -> (Option<Payoff>, u32) {
         let (head, operand) = (operator.head().span(), operator.operand());
         let feature = match operator.letter() {
-            "P" => {
+            letter if letter == "P" || letter == "E" && operator.threshold().is_some() => {
                 let (path, depth) = self.path(operand);
                 return (path.map(Payoff::Probability), depth);
             }
@@ -151,7 +157,6 @@ impl<'a> Elaborator<'a> {
                     depth,
                 );
             }
-            "E" if operator.threshold().is_some() => "the operators `E>=r` and `E>r`",
             "E" | "A" => "CTL's `E` and `A`",
             _ => {
                 self.unsupported(head, "steady-state properties");
@@ -266,27 +271,6 @@ impl<'a> Elaborator<'a> {
             call.function().1.filter(|&objective| this.expression(objective).ty != Some(Type::Bool)).count()
         }) > 0;
         Term::above(&[], if is_query { Type::Real } else { Type::Bool }, None)
-    }
-
-    pub(super) fn fixed_point(&mut self, call: ast::Call<'a>) -> Term {
-        let (name, arguments) = call.function();
-        self.unsupported(name.span(), "fixed points");
-        match arguments.collect::<Vec<_>>()[..] {
-            [variable, body] if variable.kind() == Kind::Identifier => {
-                self.bound.push(variable.text());
-                let body = self.typed(body, Type::Bool, "the body of a fixed point");
-                self.bound.pop();
-                Term::above(&[&body], Type::Bool, None)
-            }
-            _ => {
-                self.error(
-                    Code::TypeMismatch,
-                    call.span(),
-                    format!("`{0}` takes a name and a formula, as in `{0}(Z, \"a\" | E>0 [ X Z ])`", name.text()),
-                );
-                Term::default()
-            }
-        }
     }
 }
 

@@ -9,9 +9,9 @@ use crate::Code;
 
 /// Whether a subformula stands under an even number of negations, an odd number, or both.
 #[derive(Clone, Copy)]
-struct Polarity {
+pub(super) struct Polarity {
     positive: bool,
-    negative: bool,
+    pub negative: bool,
 }
 
 impl<'a> Elaborator<'a> {
@@ -44,8 +44,9 @@ impl<'a> Elaborator<'a> {
                 "G" => Path::Until { left, right: right.negation(), steps, negated: true },
                 "R" => Path::Until { left: left.negation(), right: right.negation(), steps, negated: true },
                 "W" => {
-                    let (waiting, broken) =
-                        (Expr::all([left.clone(), right.negation()]), Expr::all([left.negation(), right.negation()]));
+                    let broken = Expr::all([left.negation(), right.negation()]);
+                    // Before a window opens, the left side is needed for the until to go on.
+                    let waiting = if steps.from == 0 { right.negation() } else { Expr::all([left, right.negation()]) };
                     Path::Until { left: waiting, right: broken, steps, negated: true }
                 }
                 _ => Path::Until { left, right, steps, negated: false },
@@ -179,10 +180,10 @@ impl<'a> Elaborator<'a> {
 }
 
 impl Polarity {
-    const POSITIVE: Polarity = Polarity { positive: true, negative: false };
-    const BOTH: Polarity = Polarity { positive: true, negative: true };
+    pub const POSITIVE: Polarity = Polarity { positive: true, negative: false };
+    pub const BOTH: Polarity = Polarity { positive: true, negative: true };
 
-    fn flipped(self) -> Polarity {
+    pub fn flipped(self) -> Polarity {
         Polarity { positive: self.negative, negative: self.positive }
     }
 }

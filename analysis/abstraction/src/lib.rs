@@ -1,0 +1,36 @@
+//! The preorders between abstract and concrete models, bisimilarity, and quotients.
+//!
+//! Invariant: all arithmetic is exact, and a relation is only claimed once every pair in it has been checked against
+//! the final relation. Like the engine, it knows no text.
+//!
+//! Both sides become a `system`. `simulation` shrinks a relation to its greatest fixed point, asking `mixtures` about
+//! games and `lifting` about single transitions. `bisimulation` splits a `partition`. Where either fails, `matching`
+//! follows its history down to the cause.
+
+mod bisimulation;
+mod lifting;
+mod masses;
+mod matching;
+mod mixtures;
+mod partition;
+mod quotient;
+mod simplex;
+mod simulation;
+mod system;
+
+pub use matching::{Matching, Mismatch, Need, Offer, Partners, Point};
+use probity_engine::{Failure, Meter};
+use probity_model::Relation;
+pub use quotient::quotient;
+pub use system::System;
+
+/// The two sides have the same labels and are of kinds that can be compared.
+pub fn compare(relation: Relation, sides: [&System; 2], meter: &mut Meter) -> Result<Matching, Failure> {
+    if !sides.iter().all(|side| side.matrix().shapes().is_exact()) {
+        return Err(Failure::Unrepresentable);
+    }
+    Ok(match relation {
+        Relation::Abstracts => matching::read(&mut simulation::Simulation::greatest(sides, meter)?, sides, meter)?,
+        Relation::Bisimilar => matching::read(&mut bisimulation::Bisimulation::greatest(sides, meter)?, sides, meter)?,
+    })
+}

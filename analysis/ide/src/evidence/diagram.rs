@@ -1,0 +1,162 @@
+//! What a picture shows, of a part of a state space or of a structure.
+
+use probity_engine::evidence::{self, Graph, Role};
+use probity_model::{Belief, Program, Rational, Real, Share, Side, Site, Structure, StructureKind, StructureState};
+
+use super::page::short;
+
+#[derive(Default)]
+pub struct Diagram {
+    /// Those that matter most first, so that any start of the list makes a picture.
+    pub(super) nodes: Vec<Node>,
+    pub(super) edges: Vec<Edge>,
+    /// With those that have no node.
+    pub(super) state_count: usize,
+    pub(super) legend: Option<&'static str>,
+}
+
+pub(super) struct Node {
+    pub label: String,
+    pub look: Look,
+    pub site: Option<Site>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Look {
+    State(Role),
+    /// Where the second player chooses.
+    Second,
+    Chance,
+}
+
+pub(super) struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
+    pub is_may: bool,
+    pub site: Option<Site>,
+}
+
+impl Diagram {
+    /// A state leads to the command by which it is left, or else reached.
+    pub fn of_graph(program: &Program, graph: &Graph) -> Diagram {
+        let site = |edge: &evidence::Edge| edge.via.commands.first().copied().map(Site::Command);
+        let node = |(place, ((_, role), label)): (usize, (&(_, Role), String))| {
+            let touching =
+                graph.edges.iter().find(|it| it.from == place).or(graph.edges.iter().find(|it| it.to == place));
+            Node { label, look: Look::State(*role), site: touching.and_then(site) }
+        };
+        let edge = |edge: &evidence::Edge| {
+            let action = edge.via.action.map(|action| format!("{} ", program.actions[action.index()]));
+            let label = format!("{}{}", action.unwrap_or_default(), short(&edge.via.probability));
+            Edge { from: edge.from, to: edge.to, label, is_may: false, site: site(edge) }
+        };
+        Diagram {
+            nodes: graph.nodes.iter().zip(labels(program, &graph.nodes)).enumerate().map(node).collect(),
+            edges: graph.edges.iter().map(edge).collect(),
+            state_count: graph.size,
+            legend: None,
+        }
+    }
+
+    /// The states nearest to the initial one first, and the unreachable ones last.
+    pub fn of_structure(structure: &Structure) -> Diagram {
+        let legend = match structure.kind {
+            StructureKind::Game => Some("Player 1 moves from a state, player 2 from a square, and chance from a dot."),
+            StructureKind::Modal(_) => Some("Must transitions are solid, and may transitions dashed."),
+            StructureKind::Chain => None,
+        };
+        let diagram = Diagram { state_count: structure.states.len(), legend, ..Diagram::default() };
+        let mut sketch = Sketch { structure, diagram, places: vec![None; structure.states.len()], order: Vec::new() };
+        let mut next = 0;
+        for root in [structure.initial].into_iter().chain(0..structure.states.len() as u32) {
+            sketch.state(root);
+            while let Some(&state) = sketch.order.get(next) {
+                sketch.transitions(state);
+                next += 1;
+            }
+        }
+        sketch.diagram
+    }
+}
+
+/// The variables that tell the states apart, a few to a line.
+fn labels(program: &Program, nodes: &[(Vec<i64>, Role)]) -> Vec<String> {
+    let varies = |&place: &usize| {
+        program.variables.len() <= 4
+            || nodes.len() == 1
+            || nodes.iter().any(|(state, _)| state[place] != nodes[0].0[place])
+    };
+    let shown: Vec<usize> = (0..program.variables.len()).filter(varies).take(24).collect();
+    let line = |places: &[usize], state: &[i64]| {
+        places.iter().map(|&it| program.variables[it].describe(state[it])).collect::<Vec<_>>().join(", ")
+    };
+    nodes
+        .iter()
+        .map(|(state, _)| shown.chunks(3).map(|places| line(places, state)).collect::<Vec<_>>().join("\n"))
+        .collect()
+}
+
+/// `"a", "b"?`
+fn beliefs(structure: &Structure, state: &StructureState) -> String {
+    let marked = structure.labels.iter().zip(&state.beliefs).filter_map(|(label, belief)| match *belief {
+        Belief::FALSE => None,
+        Belief::TRUE => Some(format!("\"{label}\"")),
+        Belief::UNKNOWN => Some(format!("\"{label}\"?")),
+        _ => Some(format!("\"{label}\"!")),
+    });
+    marked.collect::<Vec<_>>().join(", ")
+}
+
+struct Sketch<'a> {
+    structure: &'a Structure,
+    diagram: Diagram,
+    /// Each state's node, and the states in the order of their nodes.
+    places: Vec<Option<usize>>,
+    order: Vec<u32>,
+}
+
+impl Sketch<'_> {
+    fn state(&mut self, number: u32) -> usize {
+        *self.places[number as usize].get_or_insert_with(|| {
+            let state = &self.structure.states[number as usize];
+            let label = format!("{}\n{}", state.name, beliefs(self.structure, state)).trim_end().to_owned();
+            let look = Look::State(if number == self.structure.initial { Role::Start } else { Role::Plain });
+            self.diagram.nodes.push(Node { label, look, site: Some(Site::State(Side::Left, number)) });
+            self.order.push(number);
+            self.diagram.nodes.len() - 1
+        })
+    }
+
+    fn transitions(&mut self, state: u32) {
+        let (kind, start) = (self.structure.kind, self.state(state));
+        for (number, transition) in (0..).zip(&self.structure.states[state as usize].transitions) {
+            let style = (!transition.is_must, Some(Site::Transition(Side::Left, state, number)));
+            let chooser = if kind == StructureKind::Game { self.waypoint(start, Look::Second, style) } else { start };
+            for shares in &transition.options {
+                let is_certain = matches!(&shares[..], [only] if only.least == Rational::ONE);
+                let is_direct = is_certain || kind == StructureKind::Chain;
+                let from = if is_direct { chooser } else { self.waypoint(chooser, Look::Chance, style) };
+                for share in shares {
+                    let to = self.state(share.target);
+                    self.connect([from, to], if is_certain { String::new() } else { mass(share) }, style);
+                }
+            }
+        }
+    }
+
+    fn waypoint(&mut self, from: usize, look: Look, style: (bool, Option<Site>)) -> usize {
+        self.diagram.nodes.push(Node { label: String::new(), look, site: style.1 });
+        self.connect([from, self.diagram.nodes.len() - 1], String::new(), style);
+        self.diagram.nodes.len() - 1
+    }
+
+    fn connect(&mut self, [from, to]: [usize; 2], label: String, (is_may, site): (bool, Option<Site>)) {
+        self.diagram.edges.push(Edge { from, to, label, is_may, site });
+    }
+}
+
+fn mass(share: &Share) -> String {
+    let [least, most] = [&share.least, &share.most].map(|end| short(&Real::Exact(end.clone())));
+    if share.least == share.most { least } else { format!("[{least},{most}]") }
+}

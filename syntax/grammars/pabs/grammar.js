@@ -1,0 +1,95 @@
+// Probity's structures, and the checks on them. The formulas are those of property files.
+//
+// Every kind of structure takes every form of transition here. What does not suit the kind is told later, in better words.
+
+const { PRECEDENCE, separated } = require("../common");
+
+const amounts = ($, precedence, operator) =>
+  prec.left(precedence, seq($._amount, field("operator", operator), $._amount));
+
+module.exports = grammar(require("../prism_props/grammar"), {
+  name: "pabs",
+
+  // A structure may well be called `G`.
+  reserved: { global: () => ["false", "filter", "true"] },
+
+  rules: {
+    source_file: ($) => repeat(choice($.structure, $.property)),
+
+    structure: ($) => seq($.header, repeat(choice($.start, $.states, $.transition)), $.end),
+
+    header: ($) =>
+      seq(
+        field("type", choice("game", "chain", "modal")),
+        field("name", $.identifier),
+        optional(choice(seq($._labels, optional($.measure)), seq($.measure, optional($._labels)))),
+      ),
+
+    _labels: ($) => seq("over", separated(field("value", $.string))),
+
+    measure: () => seq("measure", field("type", choice("probability", "weight", "possibility"))),
+
+    end: () => choice("endgame", "endchain", "endmodal"),
+
+    start: ($) => seq("init", field("value", $.identifier), ";"),
+
+    states: ($) => seq("state", separated(field("name", $.identifier)), optional(seq(":", separated($.belief))), ";"),
+
+    belief: ($) => seq(field("value", $.string), optional(field("operator", choice("?", "!")))),
+
+    transition: ($) =>
+      seq(
+        field("guard", $.identifier),
+        "->",
+        optional(field("type", choice("may", "must"))),
+        choice($.distribution, $.options),
+        ";",
+      ),
+
+    options: ($) => seq("{", separated($.distribution), "}"),
+
+    distribution: ($) => choice(alias($._certain_share, $.share), separated($.share, "+")),
+
+    _certain_share: ($) => field("value", $.identifier),
+
+    share: ($) => seq(field("guard", choice($._amount, $.interval)), ":", field("value", $.identifier)),
+
+    interval: ($) => seq("[", $._amount, ",", $._amount, "]"),
+
+    _amount: ($) =>
+      choice(
+        $.integer,
+        $.real,
+        alias($._calculated_amount, $.binary),
+        alias($._negated_amount, $.unary),
+        alias($._enclosed_amount, $.parenthesized),
+      ),
+
+    _calculated_amount: ($) =>
+      choice(
+        amounts($, PRECEDENCE.sum, choice("+", "-")),
+        amounts($, PRECEDENCE.product, choice("*", "/")),
+        amounts($, PRECEDENCE.power, "^"),
+      ),
+
+    _negated_amount: ($) => prec(PRECEDENCE.negate, seq(field("operator", "-"), $._amount)),
+
+    _enclosed_amount: ($) => seq("(", $._amount, ")"),
+
+    property: ($) =>
+      seq(
+        "check",
+        field("guard", $.identifier),
+        choice(seq(":", field("value", $._expression)), field("value", $.relation)),
+        ";",
+      ),
+
+    relation: ($) =>
+      seq(
+        field("operator", choice("abstracts", "bisimilar")),
+        choice(field("value", $.identifier), seq(field("value", $.string), optional(seq("with", separated($.given))))),
+      ),
+
+    given: ($) => seq(field("name", $.identifier), "=", field("value", choice($._amount, $.boolean))),
+  },
+});
