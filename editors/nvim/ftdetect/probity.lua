@@ -12,6 +12,7 @@ vim.filetype.add({
     pomdp = "prism",
     pctl = "prism_props",
     prctl = "prism_props",
+    pabs = "pabs",
     pevidence = "prism_evidence",
   },
   -- A pattern is tried before the extension, and gives way to Neovim's own rule if it returns nothing.

@@ -5,7 +5,7 @@ local prompts = require("probity.prompts")
 ---@type vim.lsp.Config
 return {
   cmd = { "probity", "lsp" },
-  filetypes = { "prism", "prism_props" },
+  filetypes = require("probity.filetype").SOURCES,
   root_markers = { ".git" },
   -- The server can mark a verdict as stale only once it has heard of the edit.
   flags = { debounce_text_changes = 30, exit_timeout = false },

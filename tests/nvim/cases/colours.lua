@@ -44,7 +44,7 @@ return {
     end, "endmodule")
   end,
 
-  ["fresh parsers highlight properties"] = function()
+  ["fresh parsers highlight properties and structures"] = function()
     build_parsers()
     editor.example("robot")
     editor.open("robot.props")
@@ -56,6 +56,16 @@ return {
       ["min=?"] = "keyword",
       ["F<=10"] = "keyword.operator",
       ['"docked"'] = "string",
+    })
+    editor.write("a.pabs", { 'modal G over "a" init s; s -> may s; endmodal', "check G: lfp(Z, E>=1 [ X Z ]);" })
+    editor.open("a.pabs")
+    expect_captures({
+      ["G over"] = "module",
+      ["may"] = "keyword.modifier",
+      ["endmodal"] = "keyword",
+      ["lfp"] = "function.builtin",
+      ["E>=1"] = "keyword",
+      ["X Z"] = "keyword.operator",
     })
   end,
 

@@ -48,7 +48,7 @@ return {
     vim.cmd("Probity cancel everything")
     editor.expect_message("`cancel` takes no argument")
     vim.cmd("Probity run")
-    editor.expect_message("not a PRISM model or property file")
+    editor.expect_message("not a PRISM model, a property file or a %.pabs file")
   end,
 
   ["only <Plug> keys are mapped"] = function()

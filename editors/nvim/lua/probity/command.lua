@@ -24,7 +24,9 @@ local function on_property(command, whole_filetypes, advice)
     local status = require("probity.status")
     status.fetch(buffer, function(document)
       local property = status.property_at(document, line)
-      if not property and not vim.list_contains(whole_filetypes, vim.bo[buffer].filetype) then
+      if not property and command == "probity.picture" and vim.bo[buffer].filetype == "pabs" then
+        return require("probity.structures").draw(buffer, line)
+      elseif not property and not vim.list_contains(whole_filetypes, vim.bo[buffer].filetype) then
         return require("probity.message").warn("no property is under the cursor." .. (advice or ""))
       end
       require("probity.server").execute(buffer, command, { property = property and property.number })
@@ -71,7 +73,7 @@ M.subcommands = {
     run = on_property("probity.play", {}),
   },
   picture = {
-    description = "Draw the evidence, or the model's states",
+    description = "Draw the evidence, the model's states, or the structure under the cursor",
     run = on_property("probity.picture", { "prism", "prism_evidence" }),
   },
   constants = {

@@ -1,6 +1,9 @@
--- Tells PRISM's files from others with the same extension, by their first line that is not blank.
+-- The file types. Tells PRISM's files from others with the same extension by their first line that is not blank.
 
 local M = {}
+
+--- Those that a user writes. Each is the name of a grammar too.
+M.SOURCES = { "prism", "prism_props", "pabs" }
 
 local LINES_TO_READ = 100
 

@@ -1,4 +1,4 @@
--- The buffer settings that models and property files share.
+-- The buffer settings that models, property files and structures share.
 
 local M = {}
 

@@ -30,14 +30,14 @@ local function check_server()
     health.ok(("Running for %s"):format(client.root_dir or "files outside a repository"))
   end
   if #clients == 0 then
-    health.info("Not running. It starts when a model or a property file is opened.")
+    health.info("Not running. It starts when a model, a property file or a .pabs file is opened.")
   end
 end
 
 local function check_parsers()
   health.start("Tree-sitter")
   local parsers = require("probity.parsers")
-  for _, language in ipairs(parsers.LANGUAGES) do
+  for _, language in ipairs(require("probity.filetype").SOURCES) do
     local is_installed, fault = parsers.inspect(language)
     if fault then
       health.error(("The parser `%s` does not work: %s"):format(language, fault), {

@@ -1,4 +1,4 @@
--- Indents a model: one level inside a block, and one more where a statement goes on.
+-- Indents models and structures: one level inside a block, and one more where a statement goes on.
 -- It reads lines rather than a tree, so it needs no parser and copes with unfinished text.
 
 local M = {}
@@ -7,6 +7,8 @@ local BLOCKS = { "module", "rewards", "init", "system", "player", "observables",
 
 --- The blocks that hold one expression or list, with no semicolon.
 local PLAIN_BLOCKS = { "init", "system", "player", "observables", "invariant" }
+
+local STRUCTURES = { "game", "chain", "modal" }
 
 ---@param number integer
 ---@return string
@@ -65,7 +67,7 @@ end
 
 ---@param number integer From 1.
 ---@return integer columns
-function M.of_line(number)
+function M.of_model_line(number)
   local above = previous(number)
   local word = code_of(number):match("^[%w_]+")
   if word and is_block_end(word) then
@@ -93,6 +95,60 @@ function M.of_line(number)
   local is_plain = is_renaming or vim.list_contains(PLAIN_BLOCKS, opened_block(before))
   local goes_on = not is_complete(code) and not is_plain
   return vim.fn.indent(start) + (goes_on and vim.fn.shiftwidth() or 0)
+end
+
+--- A state may have a keyword's name, but then no other name follows it.
+---@param code string
+---@return string?
+local function leading_keyword(code)
+  return code:match("^(%l+)%s+[%a_]")
+end
+
+---@param code string
+---@return boolean
+local function is_header(code)
+  return vim.list_contains(STRUCTURES, leading_keyword(code))
+end
+
+---@param code string
+---@return boolean
+local function ends_structure(code)
+  return vim.list_contains(STRUCTURES, code:match("%f[%w_]end(%l+)$"))
+end
+
+--- Structures do not nest, so a line's level does not depend on the indents above it.
+---@param number integer From 1.
+---@return integer columns
+function M.of_structure_line(number)
+  local code, above = code_of(number), previous(number)
+  local is_end = code:find("^%l+$") and ends_structure(code)
+  if above == 0 or is_end or is_header(code) or leading_keyword(code) == "check" then
+    return 0
+  end
+
+  local edge = above
+  while edge > 0 and not is_header(code_of(edge)) and not ends_structure(code_of(edge)) do
+    edge = previous(edge)
+  end
+  local is_inside = edge > 0 and not ends_structure(code_of(edge))
+  local starts_statement = vim.list_contains({ "init", "state" }, leading_keyword(code)) or code:find("^[%w_]+%s*%->")
+  local is_unfinished = above ~= edge and not code_of(above):find(";$")
+  local goes_on = is_unfinished and not starts_statement and not code:find("^}")
+  return (is_inside and vim.fn.shiftwidth() or 0) + (goes_on and vim.fn.shiftwidth() or 0)
+end
+
+--- Sets up the current buffer.
+---@param method "of_model_line"|"of_structure_line"
+---@param keys string What indents a line again as it is typed, in the form of 'indentkeys'.
+function M.apply(method, keys)
+  if vim.b.did_indent then
+    return
+  end
+  vim.b.did_indent = 1
+
+  vim.bo.indentexpr = ("v:lua.require'probity.indent'.%s(v:lnum)"):format(method)
+  vim.bo.indentkeys = "!^F,o,O," .. keys
+  vim.b.undo_indent = "setlocal indentexpr< indentkeys<"
 end
 
 return M

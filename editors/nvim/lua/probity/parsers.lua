@@ -2,8 +2,7 @@
 
 local M = {}
 
---- Each is the name of a grammar and of a file type.
-M.LANGUAGES = { "prism", "prism_props" }
+local LANGUAGES = require("probity.filetype").SOURCES
 
 --- The plugin's folder may be reached through a link, so its real place is what counts.
 ---@param language string
@@ -72,7 +71,7 @@ end
 
 --- Blocks until it is done, so that it can be a plugin manager's build step.
 function M.build()
-  for _, language in ipairs(M.LANGUAGES) do
+  for _, language in ipairs(LANGUAGES) do
     local failure = compile(language)
     if failure then
       -- As an error, this fails the build step.
@@ -83,7 +82,7 @@ function M.build()
   -- Neovim remembers which runtime folders exist until the option is set.
   vim.o.runtimepath = vim.o.runtimepath
   for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
-    if vim.list_contains(M.LANGUAGES, vim.bo[buffer].filetype) then
+    if vim.list_contains(LANGUAGES, vim.bo[buffer].filetype) then
       M.highlight(buffer)
     end
   end

@@ -52,6 +52,8 @@ function M.choose_model(buffer, model)
   end
   if vim.bo[buffer].filetype == "prism" then
     return message.warn("a model is chosen in a property file, and this is a model.")
+  elseif vim.bo[buffer].filetype == "pabs" then
+    return message.warn('a check names its own model, as in: check G abstracts "model.prism";')
   end
   server.execute(buffer, "probity.models", nil, function(models)
     if #models == 0 then

@@ -39,10 +39,10 @@ function M.client(buffer)
   if not client and vim.bo[buffer].filetype == "prism_evidence" then
     message.warn("the server that wrote this evidence is not running. Ask for the evidence again.")
   elseif not client then
-    local is_ours = vim.list_contains({ "prism", "prism_props" }, vim.bo[buffer].filetype)
+    local is_ours = vim.list_contains(require("probity.filetype").SOURCES, vim.bo[buffer].filetype)
     message.warn(
       is_ours and (M.obstacle() or "the server is not running. Try :Probity restart")
-        or "this buffer is not a PRISM model or property file."
+        or "this buffer is not a PRISM model, a property file or a .pabs file."
     )
   end
   return client

@@ -6,9 +6,9 @@ local M = {}
 local TALLIES = {
   { key = "holds", format = "%d ✓" },
   { key = "violated", format = "%d ✗" },
+  { key = "inconsistent", format = "%d inconsistent" },
   { key = "value", format = "%d computed" },
   { key = "unknown", format = "%d unknown" },
-  { key = "inconsistent", format = "%d inconsistent" },
   { key = "unsupported", format = "%d unsupported" },
   { key = "error", format = "%d in error" },
   { key = "running", format = "%d running" },

@@ -6,9 +6,11 @@ local windows = require("probity.windows")
 
 local M = {}
 
--- Both are Vim patterns.
-local STEP = [[^ \+\d\+  ]]
+-- These are Vim patterns. A strategy's row may be marked `≠`.
+local STEP = [[^ \+\d\+ \%( \|≠\)]]
 local MOVE = "^  > "
+-- In a mismatch, a step is a pair of states, and the second has a line of its own.
+local PARTNER = [[^ \{6}\S]]
 
 ---@param pattern string
 ---@return boolean
@@ -32,7 +34,7 @@ end
 --- Shows the state of the step under the cursor in the model. A move starts from the step before it.
 ---@param buffer integer
 function M.select(buffer)
-  local row = is_on(STEP) and vim.fn.line(".") or is_on(MOVE) and vim.fn.search(STEP, "bnW") or 0
+  local row = (is_on(STEP) or is_on(PARTNER)) and vim.fn.line(".") or is_on(MOVE) and vim.fn.search(STEP, "bnW") or 0
   if row > 0 and row - 1 ~= vim.b[buffer].probity_step then
     send_selection(buffer, row - 1)
   end
@@ -132,7 +134,7 @@ local function go_to_command(client, locations)
   end)
 end
 
---- Makes the move under the cursor, or goes to the step's command.
+--- Makes the move under the cursor, or goes to the command, state or transition that its line names.
 ---@param buffer integer
 function M.enter(buffer)
   local client = server.client(buffer)
@@ -140,7 +142,7 @@ function M.enter(buffer)
     return
   end
   local params = vim.lsp.util.make_position_params(0, server.encoding(client))
-  if not is_on(STEP) then
+  if is_on(MOVE) then
     return follow(client, buffer, params.position)
   end
   server.request(buffer, "textDocument/definition", params, function(result)

@@ -1,39 +1,8 @@
-; Where several patterns match a node, the last one wins.
+; inherits: prism_formulas
 
-(identifier) @variable
-(integer) @number
-(real) @number.float
-(boolean) @boolean
-(string) @string
-(comment) @comment @spell
-
-((comment) @keyword.directive @nospell
-  (#lua-match? @keyword.directive "^//[!@]%s*[%l-]+%s*:"))
-
-((comment) @comment.documentation @nospell
-  (#lua-match? @comment.documentation "^//%s*RESULT"))
-
-["const" "formula" "label" "filter"] @keyword
+["const" "formula" "label"] @keyword
 ["int" "double" "bool"] @type.builtin
-
-["+" "-" "*" "/" "^" "=" "!=" "<" "<=" ">" ">=" "!" "&" "|" "=>" "<=>" "?"] @operator
-["(" ")" "[" "]" "{" "}" "<<" ">>" "[[" "]]"] @punctuation.bracket
-[";" "," ":"] @punctuation.delimiter
 
 (constant name: (identifier) @constant)
 (formula name: (identifier) @constant.macro)
 (property name: (string) @label)
-(call name: (identifier) @function.builtin)
-(filter operator: (identifier) @function.builtin)
-(coalition name: (identifier) @module)
-
-(operator operator: _ @keyword)
-(operator type: _ @keyword)
-(coalition type: _ @keyword)
-(brace_filter operator: _ @keyword)
-
-(temporal operator: _ @keyword.operator)
-(game_reachability operator: _ @keyword.operator)
-(cumulative "C" @keyword.operator)
-(instantaneous "I" @keyword.operator)
-(long_run) @keyword.operator

@@ -1,0 +1,5 @@
+[
+  (structure)
+  (transition)
+  (property)
+] @fold
