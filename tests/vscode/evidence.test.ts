@@ -2,7 +2,20 @@ import { becomes } from "./support/eventually.ts";
 import { coin } from "./support/models.ts";
 import { scenario } from "./support/scenario.ts";
 
-const files = { "coin.prism": coin(), "coin.props": '"rare": P<0.2 [ F "heads" ];\n' };
+const files = {
+  "coin.prism": coin(),
+  "coin.props": '"rare": P<0.2 [ F "heads" ];\n',
+  "two.pabs": `game Clash over "a" init s; state s: "a"!; s -> { s }; endgame
+modal Maybe over "a"
+  init s;
+  state s: "a"?;
+  s -> may s;
+endmodal
+check Clash: !"a";
+// RESULT: unknown
+check Maybe: "a";
+`,
+};
 
 scenario("a violation leads to its cause", { files, open: "coin.props" }, async ({ window, step }) => {
   await step("a lens opens the counterexample", async () => {
@@ -27,5 +40,24 @@ scenario("a violation leads to its cause", { files, open: "coin.props" }, async 
     await window.inPicture("rect.Goal").click();
     await window.languageIs("PRISM");
     await window.cursorIsOnLine(5);
+  });
+
+  await step("checks on structures are tests: an inconsistent one fails, and an expected unknown passes", async () => {
+    await window.open("two.pabs");
+    await window.statusIs("1 inconsistent 1 unknown");
+    await window.command("Testing: Focus on Test Explorer View");
+    await window.expandTest("two.pabs");
+    await becomes(
+      async () => (await window.tests()).slice(-2),
+      ['Clash: !"a" ! (Failed)', 'Maybe: "a" ?, as expected (Passed)'],
+    );
+  });
+
+  await step("the structure at the cursor is drawn, and its state leads back", async () => {
+    await window.goToLine(3);
+    await window.command("Probity: Show Picture");
+    await becomes(() => window.inPicture("h3").innerText(), "Maybe");
+    await window.inPicture("rect.Start").click();
+    await window.cursorIsOnLine(4);
   });
 });

@@ -61,6 +61,25 @@ test("properties are highlighted", async () => {
   await check("prism-props", "T=? [ F done ]", { T: "keyword.control.operator" });
 });
 
+test("structures and their checks are highlighted", async () => {
+  await check("pabs", 'modal G over "a" measure weight', {
+    modal: "keyword.control",
+    G: "entity.name.namespace",
+    over: "keyword.control",
+    weight: "storage.type",
+  });
+  await check("pabs", "state -> must 2:F;", { state: "variable.other", must: "storage.modifier", F: "variable.other" });
+  await check("pabs", "check G: lfp(Z, E>=1 [ X Z ]); init F;", {
+    G: "entity.name.namespace",
+    lfp: "support.function",
+    E: "keyword.control.operator",
+    X: "keyword.other.temporal",
+    F: "variable.other",
+  });
+  await check("pabs", "check G bisimilar F;", { bisimilar: "keyword.control.relation", F: "entity.name.namespace" });
+  await check("pabs", 'check G abstracts "m.pm" with P=3;', { with: "keyword.control", P: "variable.other.constant" });
+});
+
 test("directives and expectations stand out from other comments", async () => {
   await check("prism-props", "//! const: N=3 // small", {
     const: "keyword.other.directive",

@@ -2,7 +2,7 @@
 
 import * as vscode from "vscode";
 import { showingErrors } from "./errors";
-import { isServed, MODEL } from "./languages";
+import { isServed, MODEL, STRUCTURES } from "./languages";
 import { promptAction } from "./prompts/action";
 import { promptConstants } from "./prompts/constants";
 import { promptModel } from "./prompts/model";
@@ -37,7 +37,8 @@ export function registerCommands(server: Server): vscode.Disposable[] {
 
 function activeEditor(): vscode.TextEditor {
   const editor = vscode.window.activeTextEditor;
-  if (!editor || !isServed(editor.document)) throw new Error("Open a PRISM model or property file first.");
+  if (!editor || !isServed(editor.document))
+    throw new Error("Open a PRISM model, a property file or a .pabs file first.");
   return editor;
 }
 
@@ -55,6 +56,24 @@ async function atCursor(
     active.isAfterOrEqual(new vscode.Position(start.line, start.character)),
   );
   const property = started.at(-1) ?? ahead[0];
+  if (command === "probity.picture" && document.languageId === STRUCTURES) {
+    const structure = await structureAt(document, active.line, property?.range.start.line ?? Infinity);
+    if (structure) return server.execute(command, document.uri, { structure });
+    if (!property) throw new Error("This file has no structure to draw.");
+  }
   if (!property) throw new Error("There is no property at the cursor.");
   return server.execute(command, document.uri, { property: property.number });
+}
+
+/** The structure that a line is in, or else the next, unless a check comes first. Past them all, it is the last. */
+async function structureAt({ uri }: vscode.TextDocument, line: number, checkLine: number): Promise<string | undefined> {
+  const symbols = await vscode.commands.executeCommand<vscode.DocumentSymbol[] | undefined>(
+    "vscode.executeDocumentSymbolProvider",
+    uri,
+  );
+  const structures = (symbols ?? []).filter(
+    ({ kind, range }) => kind === vscode.SymbolKind.Module && range.start.line < checkLine,
+  );
+  const next = structures.find(({ range }) => range.end.line >= line);
+  return (next ?? (checkLine === Infinity ? structures.at(-1) : undefined))?.name;
 }

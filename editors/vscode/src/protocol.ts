@@ -15,7 +15,7 @@ export interface Commands {
   "probity.status": { takes: object; gives: Status };
   "probity.explain": { takes: { property?: number }; gives: unknown };
   "probity.play": { takes: { property: number }; gives: unknown };
-  "probity.picture": { takes: { property?: number }; gives: unknown };
+  "probity.picture": { takes: { property?: number; structure?: string }; gives: unknown };
   "probity.selectStep": { takes: { line?: number }; gives: unknown };
 }
 

@@ -16,10 +16,10 @@ interface Appearance {
 const KINDS: { icon: string; words: string; includes: (property: Property) => boolean }[] = [
   { icon: "check", words: "proved", includes: ({ verdict }) => verdict === "holds" },
   { icon: "close", words: "violated", includes: ({ verdict }) => verdict === "violated" },
+  { icon: "warning", words: "inconsistent", includes: ({ verdict }) => verdict === "inconsistent" },
   { icon: "symbol-number", words: "computed", includes: ({ verdict }) => verdict === "value" },
   { icon: "question", words: "unknown", includes: ({ verdict }) => verdict === "unknown" },
   { icon: "circle-slash", words: "unsupported", includes: ({ verdict }) => verdict === "unsupported" },
-  { icon: "warning", words: "inconsistent", includes: ({ verdict }) => verdict === "inconsistent" },
   { icon: "error", words: "in error", includes: ({ verdict }) => verdict === "error" },
   {
     icon: "beaker",
@@ -71,21 +71,22 @@ function ofServer({ phase }: Server): Appearance {
 }
 
 function ofStatus({ model, properties }: Status, document: vscode.TextDocument): Appearance {
-  if (document.languageId !== PROPERTIES) return { text: "Probity", details: ["Probity is ready"] };
-  if (!model)
+  if (!model && document.languageId === PROPERTIES)
     return { text: "$(warning) No model", details: ["No model was found for these properties"], background: "warning" };
+  if (!model && properties.length === 0) return { text: "Probity", details: ["Probity is ready"] };
 
-  const file = vscode.Uri.parse(model.uri);
+  // The checks of a file of structures have no one model.
+  const file = model && vscode.Uri.parse(model.uri);
   const counts = KINDS.map((kind) => ({ ...kind, count: properties.filter(kind.includes).length })).filter(
     ({ count }) => count > 0,
   );
   return {
     text: [
-      path.posix.basename(file.path),
+      ...(file ? [path.posix.basename(file.path)] : []),
       ...counts.map(({ icon, count, words }) => `$(${icon}) ${count} ${words}`),
     ].join("  "),
     details: [
-      `Model: ${vscode.workspace.asRelativePath(file)}${model.guessed ? " (guessed)" : ""}`,
+      ...(file ? [`Model: ${vscode.workspace.asRelativePath(file)}${model.guessed ? " (guessed)" : ""}`] : []),
       ...counts.map(({ count, words }) => `${count} ${words}`),
     ],
   };

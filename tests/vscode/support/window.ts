@@ -95,7 +95,7 @@ export class Window {
   }
 
   async goToLine(line: number): Promise<void> {
-    await this.page.locator(".tab.active").click();
+    await this.page.locator(".editor-group-container.active .tab.active").click();
     await this.editor.locator(".monaco-editor.focused").waitFor();
     await this.page.keyboard.press("Control+Home");
     for (let at = 1; at < line; at++) await this.page.keyboard.press("ArrowDown");

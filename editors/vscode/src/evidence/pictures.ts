@@ -19,6 +19,9 @@ body {
 
 const SCRIPT = `
 const host = acquireVsCodeApi();
+// The drawing ends with its note, which the page has at the top already.
+const caption = document.querySelector("svg > text:last-of-type");
+if (caption?.textContent === document.querySelector("p").textContent) caption.remove();
 addEventListener("click", (event) => {
   const target = event.target.closest("[data-target]");
   if (target) host.postMessage(Number(target.dataset.target));

@@ -1,17 +1,18 @@
 // The menu behind the status bar item: what can be done with this document now.
 
 import * as vscode from "vscode";
-import { PROPERTIES } from "../languages";
+import { MODEL, PROPERTIES } from "../languages";
 import type { Server } from "../server/server";
 
 export async function promptAction(server: Server, document: vscode.TextDocument): Promise<void> {
   const status = server.statuses.get(document.uri);
+  const isModel = document.languageId === MODEL;
   const isProperties = document.languageId === PROPERTIES;
   const isRunning = status?.properties.some(({ state }) => state === "running");
   const actions = [
     { when: isRunning, label: "$(debug-stop) Cancel Checks", command: "probity.cancelAll" },
-    { when: status && isProperties, label: "$(run-all) Run All Properties", command: "probity.runAll" },
-    { when: status && !isProperties, label: "$(run) Explore States", command: "probity.explore" },
+    { when: status && !isModel, label: "$(run-all) Run All Properties", command: "probity.runAll" },
+    { when: status && isModel, label: "$(run) Explore States", command: "probity.explore" },
     { when: status?.constants.length, label: "$(symbol-constant) Set Constants…", command: "probity.promptConstants" },
     { when: status && isProperties, label: "$(file-code) Choose Model…", command: "probity.promptModel" },
     { when: true, label: "$(debug-restart) Restart Server", command: "probity.restartServer" },

@@ -30,7 +30,7 @@ export async function promptModel(server: Server, uri: vscode.Uri): Promise<void
 async function browse(): Promise<string | undefined> {
   const files = await vscode.window.showOpenDialog({
     openLabel: "Use Model",
-    filters: { "PRISM models": ["prism", "pm", "nm", "sm", "smg", "dtmc", "mdp", "ctmc", "pomdp"] },
+    filters: { Models: ["prism", "pm", "nm", "sm", "smg", "dtmc", "mdp", "ctmc", "pomdp", "pabs"] },
   });
   return files?.[0]?.toString();
 }

@@ -1,4 +1,4 @@
-// The server's life, and the way in which every feature talks to it. It starts with the first PRISM document, so a
+// The server's life, and the way in which every feature talks to it. It starts with the first document of ours, so a
 // Perl or XML file that wakes the extension costs no process.
 
 import * as vscode from "vscode";

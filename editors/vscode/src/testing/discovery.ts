@@ -1,11 +1,11 @@
-// Lists a bounded number of the workspace's property files. It opens none, since opening a file checks it.
+// Lists a bounded number of the workspace's files of properties or structures. It opens none, since opening a file checks it.
 
 import { open } from "node:fs/promises";
 import * as vscode from "vscode";
 import { isProperties } from "../content.mjs";
 import type { Tree } from "./tree";
 
-const PATTERN = "**/*.{props,pctl,csl,prctl}";
+const PATTERN = "**/*.{props,pctl,csl,prctl,pabs}";
 const MOST_FILES = 200;
 const BYTES_READ = 1024;
 

@@ -11,7 +11,8 @@ export function report(run: vscode.TestRun, { item, property }: Test): void {
   const lines = [`${item.label}  ${summary ?? ""}`, difference, message].filter(Boolean);
   run.appendOutput(`${lines.join("\n")}\n`.replaceAll("\n", "\r\n"), undefined, item);
 
-  if (verdict === null || verdict === "unknown" || verdict === "unsupported") run.skipped(item);
+  const isUndecided = expected === null && (verdict === "unknown" || verdict === "unsupported");
+  if (verdict === null || isUndecided) run.skipped(item);
   else if (expected ?? (verdict === "holds" || verdict === "value")) run.passed(item);
   else if (verdict === "error") run.errored(item, []);
   else run.failed(item, []);
