@@ -82,6 +82,23 @@ fn structures() {
         "game G over \"a\" , \"b\" init s ;state s ,endless : \"a\" ? ,\"b\" !;\n// moves\ns->{1 / 2 : s+1-0.5:t,t} ;endgame
 chain C\nover \"a\"\ns->[ 0 , 1/2 ] : s\n+[0.5,1]:t; endchain modal M measure weight s->must 2:s;endmodal
 check G : P >= 0.5[F\"a\"];check G abstracts\"m.prism\"with N = -3,b = true;",
-        expect![[r#""#]],
+        expect![[r#"
+            game G over "a", "b"
+              init s;
+              state s, endless: "a"?, "b"!;
+              // moves
+              s -> { 1/2:s + 1-0.5:t, t };
+            endgame
+            chain C
+              over "a"
+              s -> [0, 1/2]:s
+                + [0.5, 1]:t;
+            endchain
+            modal M measure weight
+              s -> must 2:s;
+            endmodal
+            check G: P>=0.5 [ F "a" ];
+            check G abstracts "m.prism" with N=-3, b=true;
+        "#]],
     );
 }

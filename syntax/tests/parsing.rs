@@ -225,5 +225,25 @@ check G abstract P;
 check P: P>0 [ F "a" ]
 check G: P>0 [ F ];
 check G abstracts "m.prism" with N=1/2;"#;
-    expect![[r#""#]].assert_eq(&format!("{:?}", Syntax::parse(Language::Structures, text)));
+    expect![[r#"
+        (Structure (Broken game G) (Start s) (Broken state) (Broken s) (Broken) (Broken s))
+        (Structure (Broken chain P) (States E F (Belief "a" ?)) (Transition E (Distribution (Share (Interval 0 1) F))) endchain)
+        (Broken s)
+        (Broken)
+        (Property P (Operator P (Threshold > 0) (Temporal F "a")))
+        (Broken)
+        (Property G (Relation abstracts "m.prism" (Given N (Chain 1 / 2))))
+        error at 0..4: expected `endgame` to close this `game`
+        error at 16..19: expected a name or `,`, found `"b"`
+        error at 27..28: expected `;` after `s`
+        error at 40..41: expected a name in quotes, found `a`
+        error at 56..57: expected `:`, found `s`
+        error at 75..76: a decimal comma: numbers are written with a point, as in `0.5`
+        error at 90..91: expected a number, a name, `(`, `[` or `{`, found `;`
+        error at 117..121: expected `probability`, `weight` or `possibility`, found `mass`
+        error at 167..168: expected `game`, `chain`, `modal` or `check`, found `s`
+        error at 183..191: expected `:`, `abstracts` or `bisimilar`, found `abstract`
+        error at 216..217: expected `;` after `]`
+        error at 235..236: expected an expression, `[` or `{`, found `]`
+    "#]].assert_eq(&format!("{:?}", Syntax::parse(Language::Structures, text)));
 }

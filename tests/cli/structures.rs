@@ -26,7 +26,37 @@ fn folder() -> Folder {
 
 #[test]
 fn verdicts_come_with_the_pair_that_fails() {
-    expect![[r#""#]].assert_eq(&folder().run(&["check", "toss.pabs"]).transcript());
+    expect![[r#"
+        error[undefined-constant]: the constant `p` has no value
+          --> toss.pabs:11:1
+           |
+        11 | check Toss abstracts "coin.prism";
+           | ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+           |
+          ::: coin.prism:2:14
+           |
+         2 | const double p;
+           |              - `p` is declared here
+           |
+           = help: add `//! const: p=…` to the file, or pass `--const p=…`
+
+        warning[unknown]: the structure allows more than one value
+          --> toss.pabs:12:1
+           |
+        12 | check Toss: P=? [ F "heads" ];
+           | ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+           |
+           = help: its evidence shows the strategies that disagree, and so the states to refine
+
+        check Toss abstracts "coin.prism" with p=1/3  ✓
+        check Toss abstracts "coin.prism" with p=0.6  ✗
+            `air` cannot stand for `s=0`: no mixture of the first's moves gives a distribution of the second
+        check Toss abstracts "coin.prism"             error: the constant `p` has no value
+        check Toss: P=? [ F "heads" ]                 ? [0.25, 0.5]
+        check Toss: T=? [ F "heads" ]                 unsupported: rewards are not checked on structures yet
+        status 2
+    "#]]
+    .assert_eq(&folder().run(&["check", "toss.pabs"]).transcript());
     let overridden = folder().run(&["check", "toss.pabs", "--const", "p=1/2", "--json"]);
     assert_eq!(overridden.verdicts(), ["holds", "holds", "holds", "unknown", "unsupported"]);
     assert_eq!((&overridden.json()[3]["lower"], &overridden.json()[3]["upper"]), (&json!(0.25), &json!(0.5)));
@@ -45,10 +75,36 @@ fn an_inconsistent_game_fails_as_a_violation_does() {
 }
 
 #[test]
+fn a_syntax_error_stops_only_the_checks_of_its_structure() {
+    let text = "chain A over \"a\" init s; state s: \"a\"; s -> s; endchain\nchain B over \"a\" init s; state s; s -> ; endchain
+        check A: \"a\"; check B: \"a\"; check A abstracts B;";
+    assert_eq!(
+        Folder::with(&[("c.pabs", text)]).run(&["check", "c.pabs", "--json"]).verdicts(),
+        ["holds", "error", "error"]
+    );
+}
+
+#[test]
 fn evidence_as_json_and_dot() {
     let explain =
         |property, format| folder().run(&["explain", "toss.pabs", "--property", property, "--format", format]).out;
-    expect![[r#""#]]
+    expect![[r#"
+        {"kind":"relation","title":"Relation for Toss abstracts \"coin.prism\" with p=1/3","relation":[{"state":"air","count":1,"first":[{"s":0}]},{"state":"tails","count":1,"first":[{"s":2}]},{"state":"up","count":1,"first":[{"s":1}]}]}
+        {"kind":"mismatch","title":"Mismatch for Toss abstracts \"coin.prism\" with p=0.6","pairs":[["air",{"s":0}]],"move":{"side":"right","choices":[{"lines":[5],"masses":[{"states":["tails"],"mass":"2/5"},{"states":["up"],"mass":"3/5"}]}],"rivals":[{"lines":[5],"masses":[{"states":["tails"],"mass":"1/2"},{"states":["up"],"mass":"1/2"}]},{"lines":[5],"masses":[{"states":["tails"],"mass":"3/4"},{"states":["up"],"mass":"1/4"}]}]}}
+        {"kind":"strategies","title":"Strategies for Toss: P=? [ F \"heads\" ]","low":{"value":{"lower":0.25,"upper":0.25,"exact":"1/4"},"whole":true,"rows":[{"step":null,"state":"air","line":5,"successors":{"up":{"lower":0.25,"upper":0.25,"exact":"1/4"},"tails":{"lower":0.75,"upper":0.75,"exact":"3/4"}}},{"step":null,"state":"tails","line":7,"successors":{"tails":{"lower":1.0,"upper":1.0,"exact":"1"}}}]},"high":{"value":{"lower":0.5,"upper":0.5,"exact":"1/2"},"whole":true,"rows":[{"step":null,"state":"air","line":5,"successors":{"up":{"lower":0.5,"upper":0.5,"exact":"1/2"},"tails":{"lower":0.5,"upper":0.5,"exact":"1/2"}}},{"step":null,"state":"tails","line":7,"successors":{"tails":{"lower":1.0,"upper":1.0,"exact":"1"}}}]}}
+        digraph {
+          label="Strategies for Toss: P=? [ F \"heads\" ]";
+          labelloc=t;
+          node [shape=box, style=rounded];
+          0 [label="air", color=blue];
+          1 [label="up\n\"heads\"", color=gray40];
+          2 [label="tails", color=gray40];
+          0 -> 1 [label="[0.25,0.5]"];
+          0 -> 2 [label="[0.5,0.75]"];
+          1 -> 1 [label=""];
+          2 -> 2 [label=""];
+        }
+    "#]]
         .assert_eq(&[explain("1", "json"), explain("2", "json"), explain("4", "json"), explain("4", "dot")].concat());
 }
 
@@ -65,14 +121,18 @@ fn a_budget_ends_a_relation_with_unknown() {
 #[test]
 fn the_bisimulation_engine_gives_every_result_and_reports_the_reduction() {
     let run = run_in(&repository(), &["test", "tests/models", "examples", "--engine", "bisimulation"]);
-    let is_declined =
-        |line: &&str| line.starts_with("skipped") && (line.contains("irrational") || line.contains(".pabs"));
+    let reasons = ["irrational numbers", "is for PRISM models", "may not need is at fault"];
+    let is_declined = |line: &&str| line.starts_with("skipped") && reasons.iter().any(|it| line.contains(it));
     let others: Vec<&str> = run.out.lines().filter(|line| !is_declined(line)).collect();
     assert!(matches!(others[..], [tally] if tally.contains(" 0 failed")), "{}", run.transcript());
 
     let folder = Folder::with(&[("compare.props", "//! engine: bisimulation\nPmin=? [ F \"le\" ]")]);
     folder.write("compare.prism", &std::fs::read(repository().join("examples/compare.prism")).unwrap());
-    expect![[r#""#]].assert_eq(&folder.run(&["check", "compare.props"]).out);
+    expect![[r#"
+        Pmin=? [ F "le" ]  = 0.00390625
+            65,793 states reduced to 259
+    "#]]
+    .assert_eq(&folder.run(&["check", "compare.props"]).out);
     let result = &folder.run(&["check", "compare.props", "--json"]).json()[0];
     assert_eq!(
         [&result["engine"], &result["states"], &result["concrete_states"]],

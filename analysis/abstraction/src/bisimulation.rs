@@ -40,9 +40,11 @@ enum Unit {
 impl<'a> Bisimulation<'a> {
     pub fn greatest(sides: [&'a System<'a>; 2], meter: &mut Meter) -> Result<Bisimulation<'a>, Stop> {
         let structures = || sides.iter().filter_map(|side| side.structure());
+        let is_modal = |it: &Structure| matches!(it.kind, StructureKind::Modal(_));
+        let has_one_player = structures().all(|it| is_modal(it) || it.is_decision_process());
         let unit = match () {
             () if structures().any(Structure::has_intervals) => Unit::State,
-            () if structures().any(|it| matches!(it.kind, StructureKind::Modal(_))) => Unit::Choice,
+            () if structures().any(is_modal) && has_one_player => Unit::Choice,
             () => Unit::Move,
         };
         let mut masses = Masses::new(structures().next().map_or(Mass::Probability, Structure::mass));

@@ -47,6 +47,9 @@ impl Lifting<'_> {
     }
 }
 
+/// A sink, the source that reaches it, and the earlier link and entry of what it has received that reach that source.
+type Link = (usize, usize, Option<(usize, usize)>);
+
 /// Whether all that is supplied can be sent along edges so as to meet every demand. Each source in turn is emptied
 /// along shortest augmenting paths.
 fn flows(
@@ -59,8 +62,7 @@ fn flows(
     let mut received = vec![Vec::<(usize, Rational)>::new(); demands.len()];
     for (source, mut supply) in supplies.into_iter().enumerate() {
         while !supply.is_zero() {
-            // A sink, the source that reaches it, and the earlier link and entry of `received` that reach that source.
-            let mut links: Vec<(usize, usize, Option<(usize, usize)>)> = Vec::new();
+            let mut links: Vec<Link> = Vec::new();
             let (mut is_seen, mut next) = (vec![false; demands.len()], 0);
             let mut reach = |from: usize, via: Option<(usize, usize)>, links: &mut Vec<_>| {
                 let sinks =

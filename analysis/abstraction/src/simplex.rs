@@ -95,7 +95,9 @@ mod tests {
 
     use super::*;
 
-    fn solve(rows: &[(Vec<i64>, i64)]) -> Option<Vec<Rational>> {
+    type Equation = (Vec<i64>, i64);
+
+    fn solve(rows: &[Equation]) -> Option<Vec<Rational>> {
         let mut equations = Equations { variable_count: rows[0].0.len(), ..Equations::default() };
         for (factors, sum) in rows {
             let sign = if *sum < 0 { -1 } else { 1 };
@@ -112,7 +114,7 @@ mod tests {
         fn exactly_one_of_a_system_and_its_alternative_has_a_solution(
             rows in prop::collection::vec((prop::collection::vec(-2..3i64, 5), -2..3i64), 1..5),
         ) {
-            let both_signs = |pick: &dyn Fn(&(Vec<i64>, i64)) -> i64| rows.iter().flat_map(|row| [pick(row), -pick(row)]).collect::<Vec<_>>();
+            let both_signs = |pick: &dyn Fn(&Equation) -> i64| rows.iter().flat_map(|row| [pick(row), -pick(row)]).collect::<Vec<_>>();
             let slack = |column: usize| (0..5).map(move |it| -i64::from(it == column));
             let mut alternative: Vec<_> = (0..5).map(|column| (both_signs(&|row| row.0[column]).into_iter().chain(slack(column)).collect(), 0)).collect();
             alternative.push((both_signs(&|row| row.1).into_iter().chain(slack(5)).collect(), -1));

@@ -5,7 +5,7 @@ use probity_engine::logic::{Answer, Arithmetic, Range};
 use probity_engine::solve::Effort;
 use probity_engine::space::Scope;
 use probity_engine::structures::{Finding, Judge, unsupported};
-use probity_engine::{Failure, Stop};
+use probity_engine::{Failure, Phase, Stop};
 use probity_model::{Belief, Comparison, Counterpart, Engine, Inquiry, Relation, Structure, Truth, Type};
 
 use crate::direct::{Direct, FRACTION_TRANSITIONS, FRACTION_WORK};
@@ -45,6 +45,7 @@ impl Direct<'_> {
         outcome: &mut Outcome,
     ) -> Result<(), Failure> {
         let (mut meter, built) = (self.budget.meter(), &mut None);
+        self.budget.progress.report(Phase::Comparing, left.states.len());
         let right = match right {
             Counterpart::Structure(right) => System::of_structure(right, &left.labels, &mut meter)?,
             Counterpart::Program(labels) => {

@@ -162,9 +162,9 @@ impl Workspace {
             {
                 let files = [check.file, check.pairing.model().unwrap_or(check.file)];
                 for (site, what) in relations::culprits(job, matching) {
-                    violation
-                        .related
-                        .extend(relations::locate_site(&self.db, files, job, site).map(|it| (it, what.to_owned())));
+                    let link = relations::locate_site(&self.db, files, job, site).map(|it| (it, what.to_owned()));
+                    let link = link.filter(|link| !violation.related.contains(link));
+                    violation.related.extend(link);
                 }
             }
             all.extend(self.link_counterexample(check, report, &mut violation).into_iter().flatten());

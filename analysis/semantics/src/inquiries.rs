@@ -165,10 +165,13 @@ pub(crate) fn inquiry_diagnostics(db: &dyn Db, check: &Check, node: Node) -> Vec
     report.diagnostics
 }
 
-/// The syntax errors of a file of structures that lie outside its checks. Any of them may have cut a structure short.
-pub(crate) fn structure_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let checks: Vec<_> = file.syntax(db).properties().map(Node::span).collect();
-    let is_outside = |error: &&Diagnostic| !checks.iter().any(|check| check.contains(error.location.span));
+/// The syntax errors of a file of structures that may have cut one of `used` short: all outside its checks and its
+/// other structures.
+fn structure_errors(db: &dyn Db, file: SourceFile, used: &[&Declared]) -> Vec<Diagnostic> {
+    let is_other = |it: &&Declared| !used.is_empty() && !used.iter().any(|used| std::ptr::eq(*used, *it));
+    let others = structures_of(db, file).iter().filter(is_other).map(|it| file.syntax(db).node(it.node));
+    let apart: Vec<_> = file.syntax(db).properties().chain(others).map(Node::span).collect();
+    let is_outside = |error: &&Diagnostic| !apart.iter().any(|span| span.contains(error.location.span));
     reading_errors(db, file).iter().filter(is_outside).cloned().collect()
 }
 
@@ -178,17 +181,17 @@ pub(crate) fn lower_inquiry(db: &dyn Db, check: &Check, constants: &Constants, m
     let node = check.file.syntax(db).properties().nth(check.index).and_then(ast::Property::cast);
     let sides = node.and_then(|node| resolve(db, check, node, &mut report));
     errors.append(&mut report.diagnostics);
+    let used: Vec<&Declared> = sides.iter().flat_map(|sides| [Some(sides.left), sides.right]).flatten().collect();
     for file in
         [check.file].into_iter().chain(check.pairing.model().filter(|&it| it != check.file && it.problem(db).is_none()))
     {
         match file.syntax(db).language() {
-            Language::Structures => errors.extend(structure_errors(db, file)),
+            Language::Structures => errors.extend(structure_errors(db, file, &used)),
             Language::Model => errors.extend(firm_model_errors(db, file)),
             Language::Properties => {}
         }
     }
-    let declared = sides.iter().flat_map(|sides| [Some(sides.left), sides.right]).flatten();
-    errors.extend(declared.flat_map(|it| &it.diagnostics).filter(|it| it.is_error()).cloned());
+    errors.extend(used.iter().flat_map(|it| &it.diagnostics).filter(|it| it.is_error()).cloned());
 
     let mut findings = Findings { diagnostics: errors, ..Findings::default() };
     let ready = node.zip(sides).filter(|_| findings.diagnostics.is_empty());

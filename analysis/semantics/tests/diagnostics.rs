@@ -222,7 +222,34 @@ fn faults_in_structures() {
              t -> { t };
            endchain
            modal C init s; state s, stuck; s -> s; s -> must 1/2:s; endmodal"#,
-        expect![[r#""#]],
+        expect![[r#"
+            duplicate-name at `"a"`: the label `"a"` is declared twice
+            structure at `measure weight`: only a modal structure has a `measure`
+            unknown-name at `start`: there is no state `start`
+            duplicate-name at `init s;`: the initial state is declared twice
+            no-move at `idle`: the state `idle` has no move [Add `idle -> { idle };`]
+            duplicate-name at `s`: the state `s` is declared twice
+            duplicate-name at `"a"`: this state's `"a"` is declared twice
+            unknown-name at `"b"`: `"b"` is not among the labels after `over` [Add `"b"` after `over`]
+            unknown-name at `idel`: there is no state `idel` [Change to `idle`]
+            probability at `0.5:s + 0.4:idle`: these probabilities sum to 0.9, not to 1
+            arithmetic at `1/0`: this probability has no value: division by zero
+            probability at `2`: a probability is at most 1, and this is 2
+            probability at `-1`: a probability cannot be negative, and this is -1
+            structure at `[0,1]`: only a chain has intervals
+            structure at `may`: only a modal structure has `may` and `must`
+            normalised at `0.333333:s + 0.666666:idle`: these probabilities sum to 0.999999, and are scaled to sum to 1
+            structure at `endchain`: a `game` ends with `endgame` [Change to `endgame`]
+            no-initial-state at `C`: `C` has no initial state
+            structure at `"a"!`: only a game has labels that must hold and may not
+            empty-interval at `[0.6,0.4]`: this interval is empty: the lower end comes first
+            structure at `s`: a state of a chain has one transition, and `s` has two
+            empty-interval at `[0,0.4]:s + [0.1,0.5]:t`: no distribution lies in these intervals: their upper ends sum to 0.9
+            structure at `{ t }`: only a game has a second player to choose in `{ }`
+            duplicate-name at `C`: the structure `C` is declared twice
+            structure at `s`: a transition of a modal structure is `may` or `must` [Add `may`] [Add `must`]
+            probability at `1/2:s`: these probabilities sum to 0.5, not to 1
+        "#]],
     );
 }
 
@@ -240,7 +267,21 @@ fn faults_in_checks_on_structures() {
            check C bisimilar G;
            check M abstracts C;
            check M abstracts P;"#,
-        expect![[r#""#]],
+        expect![[r#"
+            unknown-name at `H`: there is no structure `H`
+            missing-direction at `P=?`: `P=?` has no one value in a model with nondeterminism [Change to `Pmin=?`] [Change to `Pmax=?`]
+            unknown-name at `"ful"`: `G` has no label `"ful"` [Change to `full`]
+            unknown-name at `"init"`: `G` has no label `"init"`
+            unknown-name at `x`: there is no variable, constant or formula `x`
+            directive at `abstracts "m.prism" with n=1+1`: `n=1+1`: expected a number, `true`, `false`, or a range such as `2:10` or `2:2:10`
+            unknown-name at `"m.prism"`: `m.prism` has no label `"a"`, which `G` is over
+            unknown-name at `n`: `m.prism` has no constant `n` [Change to `N`]
+            incomparable at `bisimilar "m.prism" with N=2`: a chain with intervals can only be bisimilar to a chain
+            unknown-name at `C`: `C` has no label `"a"`, which `G` is over
+            incomparable at `bisimilar G`: a chain with intervals can only be bisimilar to a chain
+            incomparable at `abstracts C`: only one of `M` and `C` is modal, so `C` must be an ordinary MDP: one move in each state of a game, no intervals, and in a modal structure only `must` transitions with probabilities
+            incomparable at `abstracts P`: possibilities can only be compared with possibilities
+        "#]],
     );
 }
 
@@ -251,6 +292,16 @@ fn a_fixed_point_must_be_monotone() {
         r#"lfp(A1, !A1); gfp(A2, P<0.5 [ X A2 ]); lfp(A3, A3 => x=0); lfp(A4, Pmax=? [ F A4 ] > x); lfp(A5, R>2 [ F A5 ]);
            lfp(A6, A6 = "full"); gfp(A7, !lfp(Y, Y | A7)); lfp(1, true);
            lfp(Z, !P<=0.5 [ Z W !!Z ] | !gfp(Z, Z) | R<2 [ F Z ] | (!Z => x=0 ? Z : false) | filter(forall, Z, !Z))"#,
-        expect![[r#""#]],
+        expect![[r#"
+            not-monotone at `A1`: this fixed point is not monotone: more states in `A1` can make fewer hold here
+            not-monotone at `A2`: this fixed point is not monotone: more states in `A2` can make fewer hold here
+            not-monotone at `A3`: this fixed point is not monotone: more states in `A3` can make fewer hold here
+            not-monotone at `A4`: this fixed point is not monotone: more states in `A4` can make fewer hold here
+            not-monotone at `A5`: this fixed point is not monotone: more states in `A5` can make fewer hold here
+            not-monotone at `A6`: this fixed point is not monotone: more states in `A6` can make fewer hold here
+            not-monotone at `A7`: this fixed point is not monotone: more states in `A7` can make fewer hold here
+            type-mismatch at `lfp(1, true)`: `lfp` takes a name and a formula, as in `lfp(Z, "a" | E>0 [ X Z ])`
+            not-monotone at `Z`: this fixed point is not monotone: more states in `Z` can make fewer hold here
+        "#]],
     );
 }

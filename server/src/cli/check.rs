@@ -76,13 +76,19 @@ pub fn run(
         if files.len() > 1 && !as_json && !selected.is_empty() {
             terminal::print(&format!("{}:", path.display()));
         }
-        exit = exit.max(run_file(&session, path, &selected, as_json)?);
+        exit = exit.max(run_file(&session, path, &selected, as_json, flags.constants.names().next().is_some())?);
     }
     Ok(exit)
 }
 
 /// Point by point, so that the properties that have the same constants share a state space.
-fn run_file(session: &Session, path: &Path, selected: &[&Check], as_json: bool) -> Result<Exit, String> {
+fn run_file(
+    session: &Session,
+    path: &Path,
+    selected: &[&Check],
+    as_json: bool,
+    has_flagged_constants: bool,
+) -> Result<Exit, String> {
     let width = selected
         .iter()
         .map(|check| property_text(&session.db, check).chars().count())
@@ -103,7 +109,12 @@ fn run_file(session: &Session, path: &Path, selected: &[&Check], as_json: bool) 
                 }
                 match as_json {
                     true => terminal::print(&json::line(&session.db, &path.display().to_string(), check, &report)),
-                    false => print_text(&property_text(&session.db, check), width, &report, is_sweep),
+                    false => {
+                        // A flag may have overridden the values after a relation's `with`.
+                        let is_relation = report.outcome().is_some_and(|it| it.matching.is_some());
+                        let shows_point = is_sweep || is_relation && has_flagged_constants && !constants.0.is_empty();
+                        print_text(&property_text(&session.db, check), width, &report, shows_point)
+                    }
                 }
                 exit = exit.max(report.verdict.into());
             }
@@ -112,14 +123,14 @@ fn run_file(session: &Session, path: &Path, selected: &[&Check], as_json: bool) 
     Ok(exit)
 }
 
-fn print_text(property: &str, width: usize, report: &Report, is_sweep: bool) {
+fn print_text(property: &str, width: usize, report: &Report, shows_point: bool) {
     let style = match report.verdict {
         Verdict::Holds => AnsiColor::Green.on_default(),
         Verdict::Violated | Verdict::Inconsistent | Verdict::Error => AnsiColor::Red.on_default(),
         Verdict::Unknown | Verdict::Unsupported => AnsiColor::Yellow.on_default(),
         Verdict::Value => Style::new(),
     };
-    let (style, point) = (style.bold(), if is_sweep { format!("{}  ", report.constants) } else { String::new() });
+    let (style, point) = (style.bold(), if shows_point { format!("{}  ", report.constants) } else { String::new() });
     let result = match (&report.message, report.verdict) {
         (Some(message), Verdict::Error | Verdict::Unsupported) => {
             format!("{style}{}{style:#}: {message}", report.verdict.name())

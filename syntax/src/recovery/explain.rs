@@ -82,7 +82,8 @@ fn expected_after(probe: &mut Probe, prefix: &str) -> Vec<&'static str> {
         quoted.extend(words.into_iter().filter(|_| is_structures));
     }
     if !continues_expression && !starts_expression {
-        quoted.extend(["`'`", "`=`", "`?`", "`&`", "`+`", "`bool`", "`int`"]);
+        quoted.extend(["`'`", "`=`", "`?`", "`&`", "`+`"]);
+        quoted.extend(["`bool`", "`int`"].into_iter().filter(|_| !is_structures));
     }
     expected.extend(quoted.into_iter().filter(|token| accepts(token.trim_matches('`'))));
     expected

@@ -104,9 +104,8 @@ impl<'a> Scribe<'a> {
 
     /// `robot.prism:17, 23`
     pub(super) fn place(&self, sites: &[Site]) -> String {
-        let mut lines: Vec<String> =
-            sites.iter().filter_map(|&site| self.line_of(site)).map(|line| line.to_string()).collect();
-        lines.dedup();
+        let lines = std::collections::BTreeSet::from_iter(sites.iter().filter_map(|&site| self.line_of(site)));
+        let lines: Vec<String> = lines.iter().map(u32::to_string).collect();
         format!("{}:{}", self.model_name(), lines.join(","))
     }
 

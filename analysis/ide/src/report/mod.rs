@@ -231,10 +231,10 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             (Code::Unknown, message, Some("the engine `exact` computes it, given time".to_owned()))
         }
         Reason::Indefinite => {
-            let what =
-                if job.property.ty() == probity_model::Type::Bool { "both answers" } else { "more than one value" };
+            let is_number = job.property.ty() != probity_model::Type::Bool;
+            let what = if is_number { "allows more than one value" } else { "does not decide this" };
             let help = "its evidence shows the strategies that disagree, and so the states to refine".to_owned();
-            (Code::Unknown, format!("the structure allows {what}"), Some(help))
+            (Code::Unknown, format!("the structure {what}"), Some(help))
         }
         Reason::Inconsistent => {
             let message = "the game both demands and forbids this, so it abstracts no model".to_owned();

@@ -72,6 +72,7 @@ pub fn culprits(job: &Job, matching: &Matching) -> Vec<(Site, &'static str)> {
     };
     let moves = if let Mismatch::Move { offers, .. } = cause { &offers[..] } else { &[] };
     let mut moves: Vec<Site> = moves.iter().flat_map(|offer| &offer.sites).copied().collect();
+    moves.sort_unstable();
     moves.dedup();
     let states = [state(Side::Left, "the first state"), state(Side::Right, "the second state")].into_iter().flatten();
     states.chain(moves.into_iter().take(5).map(|site| (site, "this has no match"))).collect()

@@ -86,8 +86,8 @@ fn in_properties() {
         "//! model: $0",
     ];
     expect![[r#"
-        "$0"  →  Pmax=? [ F  ] | Pmin=? [ F  ] | Rmin=? [ F  ] | Rmax=? [ F  ] | P>=0.99 [ F  ] | P<=0.01 [ F  ] | filter(forall, ) | "done" | "init"
-        "left=1\n$0"  →  Pmax=? [ F  ] | Pmin=? [ F  ] | Rmin=? [ F  ] | Rmax=? [ F  ] | P>=0.99 [ F  ] | P<=0.01 [ F  ] | filter(forall, ) | "done" | "init"
+        "$0"  →  Pmax=? [ F  ] | Pmin=? [ F  ] | Rmin=? [ F  ] | Rmax=? [ F  ] | P>=0.99 [ F  ] | P<=0.01 [ F  ] | E>=0.5 [ X  ] | lfp(Z, ) | gfp(Z, )
+        "left=1\n$0"  →  Pmax=? [ F  ] | Pmin=? [ F  ] | Rmin=? [ F  ] | Rmax=? [ F  ] | P>=0.99 [ F  ] | P<=0.01 [ F  ] | E>=0.5 [ X  ] | lfp(Z, ) | gfp(Z, )
         "Pmax=? [ $0"  →  F  | F<=10  | G  | G<=10  | X  | "done" | "init" | "deadlock" | left
         "R{\"steps\"}min=? [ $0 ]"  →  F  | C<=10 | C | I=10 | "done" | "init" | "deadlock" | left | right
         "P>0 [ F \"$0"  →  done" | init" | deadlock"
@@ -98,7 +98,7 @@ fn in_properties() {
         "P>0 [ tired $0"  →  U  | W  | R 
         "filter($0"  →  forall | exists | min | max | avg | sum | count | range | state
         "//! $0"  →  model:  | const:  | engine:  | precision:  | time-limit:  | memory-limit: 
-        "//@ engine: e$0"  →  auto | direct | exact
+        "//@ engine: e$0"  →  auto | direct | exact | bisimulation
         "//! const: $0"  →  p=
         "//! model: $0"  →  m.prism
     "#]].assert_eq(&offers.map(|line| format!("{line:?}  →  {}\n", offered(RING, line))).concat());

@@ -50,9 +50,16 @@ fn hints(fixture: &Fixture, file: SourceFile) -> Vec<String> {
 fn verdicts_follow_the_structure_and_its_model() {
     let (mut fixture, file, _) = at("$0game");
     assert_eq!(hints(&fixture, file), ["✓", "✓ 0 to 0.5", "?", "✗"]);
-    expect![[r#""#]].assert_eq(&fixture.diagnostics(file));
+    expect![[r#"
+        unknown at `check Toss: P>0.1 [ F "heads" ] & !"heads";`: the structure does not decide this
+        violated at `check Fair abstracts "m.prism";`: violated: `air` cannot stand for `s=0`: the second has a transition that no transition of the first allows
+    "#]].assert_eq(&fixture.diagnostics(file));
     let violation = fixture.workspace.diagnostics(file).pop().unwrap();
-    expect![[r#""#]].assert_eq(&violation.related.iter().map(|(place, _)| fixture.show(*place)).collect::<String>());
+    expect![[r#"
+        m.pabs: state «air», tails;
+        m.prism: «[flip] s=0 -> p:(s'=1) + 1-p:(s'=2);»
+    "#]]
+    .assert_eq(&violation.related.iter().map(|(place, _)| fixture.show(*place)).collect::<String>());
 
     let checks = fixture.workspace.statistics().checks;
     fixture.replace(file, "  air -> { tails };", "  air -> {tails}; // A comment.");
@@ -77,7 +84,68 @@ fn evidence_leads_to_both_sides_and_is_outdated_by_either() {
         }
         last = Some(path);
     }
-    expect![[r#""#]].assert_eq(&text);
+    expect![[r##"
+        # Relation for Toss abstracts "m.prism"
+        Model: m.prism
+
+        It holds by 3 pairs of states: the initial ones, and all that their moves lead to.
+
+        ## air: 1 state
+                    ↳ m.pabs: state «air», tails;
+           1  s=0 | m.prism:5
+                    ↳ m.prism: «[flip] s=0 -> p:(s'=1) + 1-p:(s'=2);»
+
+        ## tails: 1 state
+                    ↳ m.pabs: state air, «tails»;
+           1  s=2 | m.prism:6
+                    ↳ m.prism: «[] s>0 -> true;»
+
+        ## up: 1 state
+                    ↳ m.pabs: state «up»: "heads";
+           1  s=1 | m.prism:6
+                    ↳ m.prism: «[] s>0 -> true;»
+        # Strategies for Toss: P>0.1 [ F "heads" ] & !"heads"
+        Model: m.pabs
+
+        `Pmin>0.1 [ F "heads" ]` is unknown in the initial state air.
+                    ↳ m.pabs: state «air», tails;
+
+        Player 2 makes the probability least. Player 1 makes it low in one play, and high in the other. The
+        states marked ≠ are played differently in the two: refine those.
+
+        ## The low end: 0
+           1 ≠ air   | tails | m.pabs:7
+                    ↳ m.pabs: «air -> { tails };»
+           2   tails | tails | m.pabs:9
+                    ↳ m.pabs: «tails -> { tails };»
+
+        ## The high end: 0.5
+           1 ≠ air   | 0.5:up + 0.5:tails | m.pabs:6
+                    ↳ m.pabs: «air -> { 1/2:up + 1/2:tails };»
+           2   tails | tails              | m.pabs:9
+                    ↳ m.pabs: «tails -> { tails };»
+        # Mismatch for Fair abstracts "m.prism"
+        Model: m.prism
+
+        `air` cannot stand for `s=0`: the second has a transition that no transition of the first allows.
+
+        ## From the initial states, each pair fails because the next does
+           0  air | m.pabs:14
+                    ↳ m.pabs: state «air», tails;
+              s=0 | m.prism:5
+                    ↳ m.prism: «[flip] s=0 -> p:(s'=1) + 1-p:(s'=2);»
+
+        ## What has no match, in s=0
+           1  0.75:tails + 0.25:up | m.prism:5
+                    ↳ m.prism: «[flip] s=0 -> p:(s'=1) + 1-p:(s'=2);»
+
+        ## What there is to match it, in air
+           1  0.5:tails + 0.5:up | m.pabs:16
+                    ↳ m.pabs: «air -> must 1/2:up + 1/2:tails;»
+
+        The second state's targets are named by the first's that can stand for them.
+    "##]]
+    .assert_eq(&text);
     assert_eq!(fixture.workspace.evidence_warning(last.as_ref().unwrap()), None);
     fixture.replace(file, "may tails", "must tails");
     assert!(fixture.workspace.evidence_warning(&last.unwrap()).unwrap().contains("outdated"));
@@ -87,7 +155,8 @@ fn evidence_leads_to_both_sides_and_is_outdated_by_either() {
 fn lenses_offer_pictures_in_which_players_and_modalities_differ() {
     let (fixture, file, _) = at("$0game");
     let titles: Vec<String> = fixture.workspace.lenses(file).into_iter().map(|lens| lens.title).collect();
-    expect![[r#""#]].assert_eq(&titles.join(", "));
+    expect!["Run all, Picture, Picture, Run, Relation, Run, Strategies, Run, Strategies, Run, Mismatch"]
+        .assert_eq(&titles.join(", "));
     let count = |name, class: &str| match fixture.workspace.draw_structure(file, Some(name)) {
         Ok(Showing::Picture(picture, places)) if places.iter().all(Option::is_some) => {
             picture.svg.matches(&format!("class=\"{class}\"")).count()
@@ -105,7 +174,14 @@ fn a_state_belongs_to_its_structure_and_a_label_to_the_model() {
         let places = fixture.workspace.definitions(file, offset);
         places.into_iter().map(|place| format!("{} {}", place.span.start, fixture.show(place))).collect::<String>()
     });
-    expect![[r#""#]].assert_eq(&found.concat());
+    expect![[r#"
+        286 m.pabs: state «up»: "heads";
+        94 m.pabs: state air, «tails»;
+        228 m.pabs: modal «Fair» over "heads"
+        128 m.prism: label "«heads»" = s=1;
+        0 m.prism: «»dtmc
+    "#]]
+    .assert_eq(&found.concat());
 
     for (part, name, counts) in
         [("init a$0ir", "G", [4, 0, 0]), ("game T$0oss", "P", [4, 0, 0]), ("up: \"h$0eads", "won", [7, 1, 1])]
@@ -136,11 +212,42 @@ fn hovers_and_symbols() {
             .map(|it| format!("{it}\n"))
             .collect::<String>()
     });
-    expect![[r#""#]].assert_eq(&found.join("\n"));
+    expect![[r#"
+        ```prism
+        state air, tails;
+        air -> { 1/2:up + 1/2:tails };
+        air -> { tails };
+        ```
+
+        ```prism
+        game Toss over "heads"
+        ```
+        3 states, 4 moves
+        One toss of any coin that is not too good.
+        ---
+        `Toss` simulates `"m.prism"`, so whatever `Toss` proves or refutes is so in `"m.prism"`.
+        **Holds**
+        - 6 states, 7 choices, 9 transitions
+        Model: `m.prism`
+
+        `"m.prism"` refines `Fair`, so whatever `Fair` proves or refutes is so in `"m.prism"`.
+        **Violated**: `air` cannot stand for `s=0`: the second has a transition that no transition of the first allows
+        - 6 states, 8 transitions
+        Model: `m.prism`
+
+        `P>0.1 [ F "heads" ]` is unknown in the initial state
+        ---
+        (under every scheduler, the probability that eventually `"heads"` holds is above `0.1`) and `!"heads"` holds.
+        **Unknown**: the structure does not decide this
+        Help: its evidence shows the strategies that disagree, and so the states to refine
+        - 3 states, 4 choices, 5 transitions
+    "#]]
+    .assert_eq(&found.join("\n"));
     let (fixture, file, _) = at("$0game");
     let symbols = fixture.workspace.document_symbols(file);
     let names = symbols.iter().flat_map(|it| [it].into_iter().chain(&it.children)).map(|it| it.name.as_str());
-    expect![[r#""#]].assert_eq(&names.take(9).collect::<Vec<_>>().join(", "));
+    expect![[r#"Toss, air, tails, up, Fair, air, tails, up, check Toss abstracts "m.prism""#]]
+        .assert_eq(&names.take(9).collect::<Vec<_>>().join(", "));
 }
 
 #[test]
@@ -169,7 +276,23 @@ fn completion_knows_its_place() {
             fixture.workspace.completions(file, offset).items.into_iter().take(8).map(|it| it.label).collect();
         format!("{line}  →  {}\n", labels.join(" "))
     });
-    expect![[r#""#]].assert_eq(&offers.collect::<String>());
+    expect![[r#"
+        $0  →  air tails up state init
+        up -> { 1/2:$0  →  air tails up
+        state down: $0  →  "heads"
+        state down: "$0  →  heads
+        up -> $0  →  may must
+        $0  →  check game chain modal
+        check $0  →  Toss Fair
+        check Toss $0  →  abstracts bisimilar
+        check Toss abstracts $0  →  Fair
+        check Toss abstracts "$0  →  m.prism
+        check Toss: $0  →  P=? P>= P<= E>= lfp gfp "heads" s
+        check Fair: P>0 [ F "$0  →  heads
+        modal M $0  →  over measure
+        modal M over "$0  →  heads
+    "#]]
+    .assert_eq(&offers.collect::<String>());
 }
 
 #[test]
