@@ -26,3 +26,8 @@ pub fn evidence_folder() -> PathBuf {
     let cache = cache.unwrap_or_else(|| std::env::temp_dir().join(format!("probity-{}", std::process::id())));
     probity_semantics::normalise_path(&cache.join("evidence"))
 }
+
+/// The program to run as Z3: the one that `PROBITY_Z3` names, or else `z3` on the path.
+pub fn solver() -> PathBuf {
+    std::env::var_os("PROBITY_Z3").filter(|name| !name.is_empty()).unwrap_or("z3".into()).into()
+}

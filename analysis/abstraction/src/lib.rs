@@ -1,9 +1,11 @@
-//! The preorders between abstract and concrete models, bisimilarity, and quotients.
+//! Abstractions and their refinement, the preorders between abstract and concrete models, bisimilarity, and quotients.
 //!
-//! Invariant: all arithmetic is exact, and a relation is only claimed once every pair in it has been checked against
-//! the final relation. Like the engine, it knows no text.
+//! Invariant: an abstraction's bounds contain the model's value in every round. A relation is only claimed once every
+//! pair in it has been checked against the final relation, in exact arithmetic. Like the engine, it knows no text.
 //!
-//! Both sides become a `system`. `simulation` shrinks a relation to its greatest fixed point, asking `mixtures` about
+//! [`refinement`] has the abstracting engines, and `symbolic` builds their blocks from a program's commands.
+//!
+//! For a relation, both sides become a `system`. `simulation` shrinks a relation to its greatest fixed point, asking `mixtures` about
 //! games and `lifting` about single transitions. `bisimulation` splits a `partition`. Where either fails, `matching`
 //! follows its history down to the cause.
 
@@ -14,8 +16,10 @@ mod matching;
 mod mixtures;
 mod partition;
 mod quotient;
+pub mod refinement;
 mod simplex;
 mod simulation;
+mod symbolic;
 mod system;
 
 pub use matching::{Matching, Mismatch, Need, Offer, Partners, Point};

@@ -13,7 +13,7 @@ pub(crate) struct Masses {
     joined: FxHashMap<(NumberId, NumberId), NumberId>,
 }
 
-/// A matrix whose probabilities are all exact, with their numbers in some [`Masses`].
+/// A matrix, with the numbers that its probabilities have in some [`Masses`].
 pub(crate) struct Imported<'a> {
     matrix: &'a Matrix,
     numbers: Vec<NumberId>,
@@ -21,6 +21,14 @@ pub(crate) struct Imported<'a> {
 
 pub(crate) fn exact(value: &Real) -> &Rational {
     value.exact().expect("irrational models are refused")
+}
+
+impl Imported<'_> {
+    /// A choice's entries as they come, each with its target's class.
+    pub fn entries(&self, choice: usize, class_of: impl Fn(StateId) -> u32) -> Vec<(u32, NumberId)> {
+        let entries = self.matrix.targets(choice).iter().zip(self.matrix.weights(choice));
+        entries.map(|(&to, weight)| (class_of(to), self.numbers[weight.index()])).collect()
+    }
 }
 
 impl Masses {
@@ -41,9 +49,20 @@ impl Masses {
         self.numbers.bytes() + 16 * self.joined.len()
     }
 
+    pub fn numbers(&self) -> &Numbers {
+        &self.numbers
+    }
+
+    pub fn number(&mut self, value: Real) -> NumberId {
+        self.numbers.intern(value)
+    }
+
     pub fn lift(&mut self, from: &Imported, choice: usize, class_of: impl Fn(StateId) -> u32) -> Lifted {
-        let entries = from.matrix.targets(choice).iter().zip(from.matrix.weights(choice));
-        let mut lifted: Lifted = entries.map(|(&to, weight)| (class_of(to), from.numbers[weight.index()])).collect();
+        self.merged(from.entries(choice, class_of))
+    }
+
+    /// From classes in any order, some of them repeated.
+    pub fn merged(&mut self, mut lifted: Lifted) -> Lifted {
         lifted.sort_unstable();
         lifted.dedup_by(|next, kept| {
             let is_same = next.0 == kept.0;
@@ -56,7 +75,11 @@ impl Masses {
     fn join(&mut self, first: NumberId, second: NumberId) -> NumberId {
         let Masses { mass, numbers, joined } = self;
         *joined.entry((first, second)).or_insert_with(|| {
-            numbers.intern(Real::Exact(mass.joined(exact(numbers.get(first)), exact(numbers.get(second)))))
+            let (first, second) = (numbers.get(first), numbers.get(second));
+            numbers.intern(match first.exact().zip(second.exact()) {
+                Some((first, second)) => Real::Exact(mass.joined(first, second)),
+                None => first.plus(second).expect("probabilities are finite"),
+            })
         })
     }
 }

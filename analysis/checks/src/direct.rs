@@ -4,6 +4,7 @@
 //! then at finer ones, then fractions. Every attempt's bounds are sound, so the best so far is the
 //! result if the budget ends.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
@@ -18,13 +19,16 @@ use probity_model::{Engine, Type};
 use crate::spaces::{Built, Spaces};
 use crate::{Goal, Outcome, Reason, Request};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Direct<'a> {
     pub request: &'a Request,
     pub spaces: &'a Spaces,
     pub budget: &'a Budget,
+    /// The program to run as Z3.
+    pub solver: &'a Path,
     pub solved_count: &'a AtomicUsize,
     /// Is told of each better answer that does not yet settle the property.
-    pub report: &'a dyn Fn(&Outcome),
+    pub report: &'a (dyn Fn(&Outcome) + Sync),
 }
 
 /// The work of the first attempt whose sweeps are capped: about a second.
@@ -39,12 +43,14 @@ const NEGLIGIBLE_WORK: u64 = 5_000_000_000;
 
 impl Direct<'_> {
     pub fn run(&self) -> Outcome {
-        let engine = match self.request.job.engine {
-            Engine::Auto | Engine::Direct => Engine::Direct,
-            Engine::Exact => Engine::Exact,
-            Engine::Bisimulation => Engine::Bisimulation,
-            other => return Outcome::unsupported(format!("the engine `{}` is not available yet", other.name())),
-        };
+        match self.request.job.engine {
+            Engine::Auto => self.choose(),
+            engine @ (Engine::Direct | Engine::Exact | Engine::Bisimulation) => self.build_and_solve(engine),
+            engine => self.refine(engine, self.request.job.refinement.basis),
+        }
+    }
+
+    pub fn build_and_solve(&self, engine: Engine) -> Outcome {
         let blank = Outcome { engine: Some(engine), reason: Some(Reason::Unfinished), ..Outcome::default() };
         let solve = if engine == Engine::Bisimulation { Direct::solve_quotient } else { Direct::solve };
         self.on_a_space(Scope::of(&self.request.job.property), blank, |built, blank| solve(self, built, blank))
@@ -71,7 +77,7 @@ impl Direct<'_> {
                         explain(space, solutions, &job.property, state, job.precision, budget)
                             .map(|it| outcome.evidence = Some(it))
                     }
-                    Goal::Verdict => Ok(()),
+                    Goal::Verdict | Goal::Certificate => Ok(()),
                 };
                 Outcome { reason: result.err().map(|failure| self.reason(failure)), ..outcome }
             },

@@ -4,6 +4,8 @@
 //! happened to the text. A check that is stopped or panics ends as a result, with the bounds that it
 //! had proved.
 
+mod abstractions;
+mod auto;
 mod direct;
 mod inquiries;
 mod outcome;
@@ -12,8 +14,4 @@ mod runner;
 mod spaces;
 
 pub use outcome::{Outcome, Reason, Size, Verdict};
-use probity_model::Engine;
 pub use runner::{Goal, Limits, Request, Runner, Statistics, Status};
-
-/// The engines that can be asked for.
-pub const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Direct, Engine::Exact, Engine::Bisimulation];

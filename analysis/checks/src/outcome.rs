@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use probity_abstraction::Matching;
+use probity_abstraction::refinement::{Certificate, Trail};
 use probity_engine::evidence::Evidence;
 use probity_engine::game::Play;
 use probity_engine::logic::{Answer, Range};
@@ -35,6 +36,12 @@ pub struct Outcome {
     pub dispute: Option<Dispute>,
     /// The evidence for a relation, which comes with its verdict.
     pub matching: Option<Matching>,
+    pub refinements: usize,
+    /// Of an abstraction, once its check has ended.
+    pub trail: Option<Trail>,
+    pub certificate: Option<Certificate>,
+    /// What kept `auto` from using Z3.
+    pub solver_problem: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +66,12 @@ pub enum Reason {
     Indefinite,
     /// The property must hold and may not, or a number's low end is above its high one.
     Inconsistent,
+    /// The abstraction's bounds are too wide, and refinement is off.
+    Coarse,
+    /// They are too wide, and nothing is left to split.
+    Exhausted,
+    /// What went wrong with Z3.
+    Solver(String),
     Unsupported(String),
     Panic(String),
 }

@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -42,6 +43,8 @@ pub enum Goal {
     Evidence(Option<Vec<i64>>),
     /// The game, as far as these picks of the user take it.
     Play(Vec<usize>),
+    /// The verdict, with the game that decides it. The job's engine is `game`.
+    Certificate,
 }
 
 impl Goal {
@@ -79,6 +82,7 @@ struct Shared {
     threads: usize,
     ended: Condvar,
     spaces: Spaces,
+    solver: Mutex<PathBuf>,
     notify: Box<dyn Fn() + Send + Sync>,
     check_count: AtomicUsize,
     solved_count: AtomicUsize,
@@ -119,7 +123,17 @@ impl Runner {
     /// The running checks share `threads`. `notify` is called, on any thread, whenever one ends or has better bounds.
     pub fn new(threads: usize, notify: impl Fn() + Send + Sync + 'static) -> Runner {
         let (board, ended, spaces, check_count, solved_count) = Default::default();
-        Runner(Arc::new(Shared { board, threads, ended, spaces, notify: Box::new(notify), check_count, solved_count }))
+        let (solver, notify) = (Mutex::new("z3".into()), Box::new(notify));
+        Runner(Arc::new(Shared { board, threads, ended, spaces, solver, notify, check_count, solved_count }))
+    }
+
+    /// Names the program to run as Z3. If that is a change, as the result says, what was left open for want of one is
+    /// forgotten.
+    pub fn set_solver(&self, program: PathBuf) -> bool {
+        let is_changed = std::mem::replace(&mut *self.0.solver.lock(), program.clone()) != program;
+        let lacked = |it: &Outcome| it.solver_problem.is_some() || matches!(it.reason, Some(Reason::Solver(_)));
+        self.0.board.lock().done.retain(|_, entry| !(is_changed && lacked(&entry.0)));
+        is_changed
     }
 
     /// Starts the check, unless its result is known or under way with limits as generous.
@@ -128,6 +142,8 @@ impl Runner {
         let mut board = self.0.board.lock();
         let is_final = |(outcome, limits, _): &(Arc<Outcome>, Limits, u64)| match outcome.reason {
             Some(Reason::Stopped(stop, ..)) => stop != Stop::Cancelled && limits.covers(request.limits),
+            // It may have been installed since.
+            Some(Reason::Solver(_)) => false,
             _ => true,
         };
         let pending = board
@@ -261,11 +277,12 @@ impl Shared {
             }
             (self.notify)();
         };
+        let solver = &self.solver.lock().clone();
         let direct =
-            Direct { request, spaces: &self.spaces, budget, solved_count: &self.solved_count, report: &report };
+            Direct { request, spaces: &self.spaces, budget, solver, solved_count: &self.solved_count, report: &report };
         let work = || match (&request.job.inquiry, &request.goal) {
             (Some(inquiry), _) => direct.inquire(inquiry),
-            (None, Goal::Verdict) => direct.run(),
+            (None, Goal::Verdict | Goal::Certificate) => direct.run(),
             (None, goal) => direct.describe(goal),
         };
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {

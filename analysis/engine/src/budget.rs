@@ -30,6 +30,8 @@ pub enum Phase {
     SolvingExactly,
     /// Computing a relation between states.
     Comparing,
+    /// Building, solving and splitting abstractions, whose states are the ones counted.
+    Refining,
 }
 
 /// Why a computation ended early.
@@ -161,7 +163,8 @@ impl Progress {
     }
 
     pub fn phase(&self) -> Phase {
-        [Phase::Exploring, Phase::Solving, Phase::SolvingExactly, Phase::Comparing][self.phase.load(Relaxed) as usize]
+        [Phase::Exploring, Phase::Solving, Phase::SolvingExactly, Phase::Comparing, Phase::Refining]
+            [self.phase.load(Relaxed) as usize]
     }
 
     /// How many states have been found.

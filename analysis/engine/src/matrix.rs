@@ -172,8 +172,23 @@ impl Matrix {
     /// Adds a choice to the state being built.
     pub fn push_choice(&mut self, entries: impl IntoIterator<Item = (StateId, Real)>) {
         let (targets, probabilities): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
-        let numbers = probabilities.into_iter().map(|probability| self.shapes.numbers.intern(probability)).collect();
+        let shape = self.shapes.of(probabilities, None);
+        self.push_shaped(shape, targets);
+    }
+
+    /// An empty matrix that knows these numbers by their ids.
+    pub fn with_numbers(numbers: Numbers) -> Matrix {
+        Matrix { shapes: Shapes::with_numbers(numbers), ..Matrix::default() }
+    }
+
+    /// Like [`Matrix::push_choice`], with numbers that the matrix knows.
+    pub fn push_numbered(&mut self, entries: impl IntoIterator<Item = (StateId, NumberId)>) {
+        let (targets, numbers): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
         let shape = self.shapes.intern(numbers, vec![None]);
+        self.push_shaped(shape, targets);
+    }
+
+    pub(crate) fn push_shaped(&mut self, shape: ShapeId, targets: impl IntoIterator<Item = StateId>) {
         self.shapes.take_into_use(&[shape]);
         self.choice_shapes.push(shape);
         self.targets.extend(targets);
@@ -199,7 +214,15 @@ impl ShapeId {
 
 impl Default for Shapes {
     fn default() -> Shapes {
-        let mut numbers = Numbers::default();
+        Shapes::with_numbers(Numbers::default())
+    }
+}
+
+impl Shapes {
+    /// The least probability that floating-point solvers take.
+    const LEAST_DOUBLE: f64 = 1e-290;
+
+    fn with_numbers(mut numbers: Numbers) -> Shapes {
         let one = numbers.intern(Real::ONE);
         let shapes = vec![Shape { entries: 0..1, accuracy: Accuracy::default(), actions: Box::default() }; 2];
         Shapes {
@@ -211,11 +234,6 @@ impl Default for Shapes {
             accuracy: Accuracy::default(),
         }
     }
-}
-
-impl Shapes {
-    /// The least probability that floating-point solvers take.
-    const LEAST_DOUBLE: f64 = 1e-290;
 
     pub fn get(&self, id: ShapeId) -> &Shape {
         &self.shapes[id.index()]

@@ -4,7 +4,8 @@
 //! order, and turns to it for the cause when a state is at fault.
 
 use probity_model::{
-    ActionId, CommandId, Comparison, EvalError, Expr, Program, Rational, Real, Site, Synchronisation, Truth, Valuation,
+    ActionId, CommandId, Comparison, EvalError, Expr, Program, Rational, Real, RewardItem, Rewards, Site,
+    Synchronisation, Truth, Valuation,
 };
 
 use crate::{Cause, Fault};
@@ -51,6 +52,42 @@ pub fn moves(program: &Program, state: &[i64]) -> Result<Vec<Move>, Fault> {
         moves.append(&mut partial);
     }
     Ok(moves)
+}
+
+/// The commands of each of [`moves`], with no update evaluated.
+pub fn combinations(program: &Program, state: &[i64]) -> Result<Vec<Vec<CommandId>>, Fault> {
+    let mut all = Vec::new();
+    for synchronisation in &program.synchronisations {
+        all.extend(enabled_parties(program, synchronisation, state)?.iter().flat_map(|parties| one_of_each(parties)));
+    }
+    Ok(all)
+}
+
+/// The ways to take a command from each party, the last party's changing fastest.
+pub fn one_of_each(parties: &[Vec<CommandId>]) -> Vec<Vec<CommandId>> {
+    parties.iter().fold(vec![Vec::new()], |so_far, party| {
+        so_far.iter().flat_map(|first| party.iter().map(move |&next| [first, &[next][..]].concat())).collect()
+    })
+}
+
+/// What an item of one of `structures` is worth in a state.
+pub fn earned<'a>(
+    structures: impl Iterator<Item = &'a Rewards>,
+    item: &RewardItem,
+    state: &[i64],
+) -> Result<Real, Fault> {
+    let applies = stored(&item.guard, state).map_err(Cause::from);
+    applies.and_then(|applies| if applies == 0 { Ok(Real::ZERO) } else { value_of(item, state) }).map_err(|cause| {
+        let site = |it: &Rewards| {
+            Some(Site::RewardItem(it.id?, it.items.iter().position(|own| std::ptr::eq(own, item))? as u32))
+        };
+        Fault::new(structures.into_iter().find_map(site).unwrap_or(Site::Property), cause)
+    })
+}
+
+pub(crate) fn value_of(item: &RewardItem, state: &(impl Valuation + ?Sized)) -> Result<Real, Cause> {
+    let value = item.value.evaluate(state)?.into_real();
+    is_positive(&value, Cause::NegativeReward).map(|_| value)
 }
 
 /// The state's first fault. Unlike [`moves`], this takes no time for each combination of commands.
@@ -123,10 +160,19 @@ pub fn distribution(
     id: CommandId,
     state: &(impl Valuation + ?Sized),
 ) -> Result<Distribution, Fault> {
+    let branches = program.commands[id.index()].branches.iter();
+    distribution_of(id, branches.map(|branch| Ok(branch.probability.evaluate(state)?.into_real())))
+}
+
+/// From the probabilities of all the command's branches, as written.
+pub fn distribution_of(
+    id: CommandId,
+    written: impl Iterator<Item = Result<Real, EvalError>>,
+) -> Result<Distribution, Fault> {
     let (mut branches, mut probabilities, mut sum) = (Vec::new(), Vec::new(), Real::ZERO);
-    for (index, branch) in program.commands[id.index()].branches.iter().enumerate() {
+    for (index, probability) in written.enumerate() {
         let at_branch = |cause: Cause| Fault::new(Site::Probability(id, index as u32), cause);
-        let probability = branch.probability.evaluate(state).map_err(|error| at_branch(error.into()))?.into_real();
+        let probability = probability.map_err(|error| at_branch(error.into()))?;
         if is_positive(&probability, Cause::NegativeProbability).map_err(at_branch)? {
             sum = sum.plus(&probability).map_err(|error| at_branch(error.into()))?;
             branches.push(index as u32);
@@ -167,12 +213,12 @@ fn normalise(probabilities: &mut [Real], sum: Real) -> Result<Option<Real>, Caus
 }
 
 /// The probability that two independent events both happen.
-pub(crate) fn both(first: &Real, second: &Real) -> Real {
+pub fn both(first: &Real, second: &Real) -> Real {
     first.times(second).expect("probabilities are finite")
 }
 
 /// `part / whole`, for counts.
-pub(crate) fn share(part: usize, whole: usize) -> Real {
+pub fn share(part: usize, whole: usize) -> Real {
     Real::Exact(Rational::from_parts(part.into(), whole.into()))
 }
 

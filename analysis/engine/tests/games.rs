@@ -3,7 +3,7 @@
 use probity_engine::Budget;
 use probity_engine::arena::{Arena, Moves};
 use probity_engine::matrix::{Matrix, StateId};
-use probity_engine::solve::{Aims, Duel, Effort, Exact, Number, Objective, Strategies, duel, solve};
+use probity_engine::solve::{Aims, Duel, Effort, Exact, Number, Objective, Stakes, Strategies, duel, solve};
 use probity_model::{Bounds, Comparison, Direction, Real, Truth};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -51,7 +51,14 @@ fn fixed<N: Number>(state: StateId) -> Option<N> {
 fn solved<N: Number>((game, aims, forever): &(Game, Aims, bool)) -> Duel<N> {
     let (matrix, moves) = arena_of(game, |_, _, _| true);
     let arena = Arena { matrix: &matrix, moves: &moves };
-    duel(arena, (*aims, number(*forever)), fixed, (EFFORT, None), &mut Budget::default().meter()).unwrap()
+    duel(
+        arena,
+        &Stakes { aims: *aims, rewards: None, forever: number(*forever) },
+        fixed,
+        (EFFORT, None),
+        &mut Budget::default().meter(),
+    )
+    .unwrap()
 }
 
 fn answer(matrix: Matrix, direction: Direction, forever: bool) -> Vec<Exact> {

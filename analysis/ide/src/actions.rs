@@ -1,21 +1,24 @@
-//! Quick fixes, and the edits that set constants or choose the model.
+//! Quick fixes, and the edits that set constants, choose the model or pin predicates.
 
 use std::path::{Component, Path};
 
 use probity_model::Type;
 use probity_semantics::settings::file_settings;
 use probity_semantics::{
-    Code, Diagnostic, Edit, Location, SourceFile, Sweep, candidates, missing_constants, open_constants,
+    Check, Code, Diagnostic, Edit, Location, SourceFile, Sweep, candidates, missing_constants, open_constants,
 };
 use probity_syntax::{Language, Span};
 
-use crate::{Command, Workspace};
+use crate::evidence::Wish;
+use crate::report::expression::whole_expression;
+use crate::report::numbers::counted;
+use crate::{Command, Standing, Workspace};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Action {
     pub title: String,
     pub edits: Vec<Edit>,
-    /// Does the same as the edits, with a prompt where the editor has one.
+    /// Does the same as the edits, with a prompt where the editor has one. With no edits, it is all that there is to do.
     pub command: Option<Command>,
     pub fixes: Option<Diagnostic>,
 }
@@ -71,7 +74,45 @@ impl Workspace {
                 });
             }
         }
+        let standings = self.standings(file);
+        let touched = standings.iter().filter(|it| it.check.span.start <= span.end && span.start <= it.check.span.end);
+        actions.extend(touched.take(1).flat_map(|standing| self.abstraction_actions(standing)));
         actions
+    }
+
+    /// What can be kept of the abstraction behind a verdict.
+    fn abstraction_actions(&self, standing: &Standing) -> Vec<Action> {
+        let Some((job, outcome)) = standing.report().and_then(|report| report.run.as_ref()) else { return Vec::new() };
+        let Some(trail) = &outcome.trail else { return Vec::new() };
+        let predicates: Option<Vec<String>> =
+            trail.predicates.iter().map(|it| whole_expression(&job.program, it)).collect();
+        let pin = predicates.filter(|_| trail.discovered_count > 0).map(|all| Action {
+            title: format!("Pin the {} in a directive", counted(trail.discovered_count, "discovered predicate")),
+            edits: vec![self.set_own_directive(standing.check, "predicates", all.join("; "))],
+            command: None,
+            fixes: None,
+        });
+        let is_finite = outcome.concrete_size.is_some() || !job.program.has_unbounded_variable();
+        let certify = (outcome.reason.is_none() && trail.basis.is_some() && is_finite).then(|| Action {
+            title: "Save a certificate".to_owned(),
+            edits: Vec::new(),
+            command: Some(Command::Show(Some(standing.check.index), Wish::Certify)),
+            fixes: None,
+        });
+        pin.into_iter().chain(certify).collect()
+    }
+
+    fn set_own_directive(&self, check: &Check, key: &str, value: String) -> Edit {
+        let (file, text) = (check.file, check.file.syntax(&self.db).text());
+        if let Some(span) =
+            file_settings(&self.db, file).properties.get(check.index).and_then(|it| it.spans_of(key).last())
+        {
+            return Edit { location: Location { file, span }, text: value };
+        }
+        let line = text[..check.span.start as usize].rsplit(['\n', '\r']).next().unwrap_or_default();
+        let (indent, newline) = (&line[..line.len() - line.trim_start().len()], newline_of(text));
+        let text = format!("//@ {key}: {value}{newline}{indent}");
+        Edit { location: Location { file, span: Span::empty(check.span.start) }, text }
     }
 
     /// `Set N, K…`, if there are constants that stop the file from being checked.
@@ -177,10 +218,14 @@ impl Workspace {
             return Edit { location: Location { file, span }, text: value };
         }
         let text = file.syntax(&self.db).text();
-        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let newline = newline_of(text);
         let gap = if text.starts_with("//!") || text.starts_with(newline) { "" } else { newline };
         Edit { location: Location { file, span: Span::default() }, text: format!("//! {key}: {value}{newline}{gap}") }
     }
+}
+
+fn newline_of(text: &str) -> &'static str {
+    if text.contains("\r\n") { "\r\n" } else { "\n" }
 }
 
 fn assignments(list: &str) -> impl Iterator<Item = (&str, &str)> {

@@ -118,6 +118,7 @@ impl Workspace {
                         Phase::Exploring => numbers::counted(progress.states(), "state"),
                         Phase::Solving | Phase::SolvingExactly => "solving".to_owned(),
                         Phase::Comparing => "comparing states".to_owned(),
+                        Phase::Refining => numbers::counted(progress.states(), "abstract state"),
                     }
                 }))
             }

@@ -76,6 +76,11 @@ impl Workspace {
         Workspace { db, runner: Runner::new(options.threads, notify), open, aside, library, options, roots }
     }
 
+    /// Names the program to run as Z3, and says whether that is a change.
+    pub fn set_solver(&self, program: PathBuf) -> bool {
+        self.runner.set_solver(program)
+    }
+
     pub fn db(&self) -> &Database {
         &self.db
     }

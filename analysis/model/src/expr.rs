@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Fingerprint, NoState, Operator, Query, Truth, Type, TypeError, Value, VariableId};
 
@@ -188,6 +188,25 @@ impl Expr {
             }
         }
         parts
+    }
+
+    /// With each largest part for which `replacement` has one replaced by that, which is of the part's type.
+    pub fn replaced(&self, replacement: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
+        fn walk(expr: &Expr, new: &mut impl FnMut(&Expr) -> Option<Expr>, known: &mut FxHashMap<Expr, Expr>) -> Expr {
+            if let Some(done) = known.get(expr) {
+                return done.clone();
+            }
+            let result = new(expr).unwrap_or_else(|| match expr.kind() {
+                ExprKind::Apply(operator, operands) => {
+                    Expr::apply(*operator, operands.iter().map(|it| walk(it, new, known)).collect())
+                        .expect("the types are as they were")
+                }
+                ExprKind::Query(query) => Expr::query(query.map(|it| walk(it, new, known))),
+                _ => expr.clone(),
+            });
+            known.entry(expr.clone()).or_insert(result).clone()
+        }
+        walk(self, replacement, &mut FxHashMap::default())
     }
 
     /// The distinct variables that it reads outside queries.

@@ -14,6 +14,32 @@ pub struct Job {
     pub engine: Engine,
     /// The greatest half-width of a result, relative to its value.
     pub precision: f64,
+    pub refinement: Refinement,
+}
+
+/// How an abstraction begins and is refined.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Refinement {
+    /// Besides the property's own atoms.
+    pub predicates: Vec<Expr>,
+    /// With none, the states where they fit the budget.
+    pub basis: Option<Basis>,
+    pub rule: Refine,
+}
+
+/// What an abstraction is built from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Basis {
+    States,
+    Program,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Refine {
+    #[default]
+    Strategy,
+    Value,
+    Off,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -38,7 +64,7 @@ impl Job {
 
     pub fn fingerprint(&self) -> Fingerprint {
         let subject = (self.program.fingerprint(), self.inquiry.as_ref().map(|inquiry| inquiry.fingerprint()));
-        Fingerprint::of(&(subject, &self.property, self.engine, self.precision.to_bits()))
+        Fingerprint::of(&(subject, &self.property, self.engine, self.precision.to_bits(), &self.refinement))
     }
 }
 
@@ -60,5 +86,10 @@ impl Engine {
 
     pub fn name(self) -> &'static str {
         Engine::NAMES[self as usize].0
+    }
+
+    /// Whether it works on a partition, which predicates can start.
+    pub fn is_refining(self) -> bool {
+        !matches!(self, Engine::Auto | Engine::Direct | Engine::Exact | Engine::Bisimulation | Engine::Unfold)
     }
 }

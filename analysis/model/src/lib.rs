@@ -20,10 +20,14 @@ pub use bounds::Bounds;
 pub use evaluate::{EvalError, NoState, Valuation};
 pub use expr::{Expr, ExprKind};
 pub use fingerprint::Fingerprint;
-pub use job::{Engine, Job};
+pub use job::{Basis, Engine, Job, Refine, Refinement};
 pub use operator::{Comparison, Operator, TypeError};
 pub use program::*;
 pub use query::*;
 pub use real::{Rational, Real, bits};
 pub use structure::*;
 pub use value::{Truth, Type, Value};
+
+/// A set that numbers its members in the order of their arrival.
+pub type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+pub type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

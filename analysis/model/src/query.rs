@@ -112,6 +112,11 @@ impl Path {
 }
 
 impl Measure {
+    /// Whether it grows as its operands hold in more states. Otherwise it shrinks.
+    pub fn is_increasing(&self) -> bool {
+        matches!(self.payoff, Payoff::Probability(Path::Next(_) | Path::Until { negated: false, .. }))
+    }
+
     /// The state formulas inside.
     pub fn operands(&self) -> Vec<&Expr> {
         match &self.payoff {
@@ -138,6 +143,31 @@ impl Query {
             Query::Measure(measure) => measure.operands(),
             Query::Filter { value, states, .. } => vec![value, states],
             Query::FixedPoint { body, .. } => vec![body],
+        }
+    }
+
+    /// The same query of other expressions.
+    pub(crate) fn map(&self, mut map: impl FnMut(&Expr) -> Expr) -> Query {
+        let measure = |measure: &Measure, payoff| Query::Measure(Measure { direction: measure.direction, payoff });
+        match self {
+            Query::Initial => Query::Initial,
+            Query::Deadlock => Query::Deadlock,
+            Query::Bound(between) => Query::Bound(*between),
+            Query::FixedPoint { is_least, body } => Query::FixedPoint { is_least: *is_least, body: map(body) },
+            Query::Filter { operator, value, states } => {
+                Query::Filter { operator: *operator, value: map(value), states: map(states) }
+            }
+            Query::Measure(own) => match &own.payoff {
+                Payoff::Probability(Path::Next(operand)) => measure(own, Payoff::Probability(Path::Next(map(operand)))),
+                &Payoff::Probability(Path::Until { ref left, ref right, steps, negated }) => measure(
+                    own,
+                    Payoff::Probability(Path::Until { left: map(left), right: map(right), steps, negated }),
+                ),
+                Payoff::Reward(rewards, Accumulation::Until(goal)) => {
+                    measure(own, Payoff::Reward(rewards.clone(), Accumulation::Until(map(goal))))
+                }
+                Payoff::Reward(..) => Query::Measure(own.clone()),
+            },
         }
     }
 }

@@ -138,6 +138,16 @@ impl Real {
         if self == other { self.clone() } else { self.bounds().hull(other.bounds()).into() }
     }
 
+    /// What two enclosures of one number say together.
+    pub fn both(&self, other: &Real) -> Real {
+        let (own, theirs) = (self.bounds(), other.bounds());
+        match () {
+            () if self.is_certain() => self.clone(),
+            () if other.is_certain() => other.clone(),
+            () => Bounds::new(own.lower.max(theirs.lower), own.upper.min(theirs.upper)).into(),
+        }
+    }
+
     pub fn compare(&self, comparison: Comparison, other: &Real) -> Truth {
         // The orders between the least and the greatest possible are all possible.
         let (least, greatest) = match (self, other) {

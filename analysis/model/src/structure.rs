@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{Behaviour, Domain, Expr, Fingerprint, Initial, Program, ProgramKind, Rational, Variable};
 
 /// A formula names a label as the variable of the same number.
-#[derive(Debug, PartialEq, Hash)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Structure {
     pub name: String,
     pub kind: StructureKind,
@@ -34,7 +34,7 @@ pub enum Mass {
     Possibility,
 }
 
-#[derive(Debug, PartialEq, Hash)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct StructureState {
     pub name: String,
     /// One for each label.
@@ -50,7 +50,7 @@ pub struct Belief {
     pub may: bool,
 }
 
-#[derive(Debug, PartialEq, Hash)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Transition {
     /// False only in a modal structure.
     pub is_must: bool,

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use probity_model::{Expr, Job, Program, ProgramKind, Type};
+use probity_model::{Engine, Expr, Job, Program, ProgramKind, Refine, Refinement, Type};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Language, Span};
 
+use crate::conditions::predicates;
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
 use crate::expectation::expectations;
@@ -113,13 +114,24 @@ pub fn lower(db: &dyn Db, check: &Check, constants: &Constants) -> Lowered {
         let message = "schedulers with partial information are not checked yet".to_owned();
         findings.unsupported.get_or_insert((Location { file: check.file, span: check.span }, message));
     }
-    conclude(check, program.clone().zip(property).map(|(program, property)| check.job(program, property)), findings)
+    let (predicates, in_predicates) = predicates(db, check, constants);
+    findings.absorb(in_predicates);
+    let mut job = program.clone().zip(property).map(|(program, property)| check.job(program, property));
+    job.iter_mut().for_each(|job| job.refinement.predicates.clone_from(&predicates));
+    conclude(check, job, findings)
 }
 
 impl Check {
     pub(crate) fn job(&self, program: Arc<Program>, property: Expr) -> Job {
         let (engine, precision) = (self.settings.engine.unwrap_or_default(), self.settings.precision());
-        Job { program, property, inquiry: None, engine, precision }
+        let (basis, rule) = (self.settings.basis, self.settings.refine.unwrap_or_default());
+        // What cannot change the result is no part of the job. `auto` must be free to refine.
+        let refinement = match engine {
+            _ if engine.is_refining() => Refinement { predicates: Vec::new(), basis, rule },
+            Engine::Auto if rule != Refine::Off => Refinement { rule, ..Refinement::default() },
+            _ => Refinement::default(),
+        };
+        Job { program, property, inquiry: None, engine, precision, refinement }
     }
 }
 
@@ -307,6 +319,7 @@ fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<D
                 all.extend(inquiry_diagnostics(db, check, nodes[check.index]));
             } else {
                 ast::Property::cast(nodes[check.index]).map(|property| elaborator.property(property));
+                all.extend(predicates(db, check, &given).1.diagnostics);
             }
         }
         all.extend(elaborator.finish().diagnostics);

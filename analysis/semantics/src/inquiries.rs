@@ -7,12 +7,13 @@ use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Kind, Language, Node};
 
 use crate::check::{conclude, firm_model_errors, program, reading_errors};
+use crate::conditions::conditions;
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
 use crate::settings::path_from;
 use crate::{
-    BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Diagnostic, Lowered, Pairing, SourceFile, Sweep, outline_of,
-    structure_named, structures_of,
+    BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Diagnostic, Location, Lowered, Pairing, SourceFile, Sweep,
+    outline_of, structure_named, structures_of,
 };
 
 /// Whether the check stands in a file of structures, or has one for its model.
@@ -79,8 +80,12 @@ fn resolve<'db>(db: &'db dyn Db, check: &Check, node: ast::Property, report: &mu
     let theirs = outline_of(db, other_file);
     let has = |label: &String| match right {
         Some(right) => right.kind.is_none() || right.labels.contains(label),
-        None => theirs.labels.contains_key(label) || BUILT_IN_LABELS.contains(&label.as_str()),
+        None => theirs.labels.contains_key(label) || BUILT_IN_LABELS.contains(&label.as_str()) || !is_name(label),
     };
+    for label in left.labels.iter().filter(|label| right.is_none() && is_condition(db, other_file, label)) {
+        let (given, place) = (check.settings.constants.fixed(), report.at(place.span()));
+        report.diagnostics.extend(label_condition(db, other_file, &given, (label, place)).1.diagnostics);
+    }
     let mut lacking: Vec<_> = left.labels.iter().filter(|label| !has(label)).map(|it| (place, it, name)).collect();
     if let Some(right) = right.filter(|_| relation.operator().text() == "bisimilar" && left.kind.is_some()) {
         lacking.extend(right.labels.iter().filter(|it| !left.labels.contains(it)).map(|it| (name, it, place)));
@@ -104,6 +109,25 @@ fn resolve<'db>(db: &'db dyn Db, check: &Check, node: ast::Property, report: &mu
         report.add(Code::Incomparable, relation.span(), problem);
     }
     Some(Sides { left, right })
+}
+
+fn is_name(label: &str) -> bool {
+    label.chars().all(|it| it.is_alphanumeric() || it == '_')
+}
+
+/// A label that the model lacks and that is no plain name, such as `"x<2"`, stands for the condition that it spells.
+fn is_condition(db: &dyn Db, model: SourceFile, label: &str) -> bool {
+    !is_name(label) && !outline_of(db, model).labels.contains_key(label)
+}
+
+fn label_condition(
+    db: &dyn Db,
+    model: SourceFile,
+    constants: &Constants,
+    written: (&str, Location),
+) -> (Expr, Findings) {
+    let (all, findings) = conditions(db, (model, None), constants, written);
+    (Expr::all(all), findings)
 }
 
 fn kind_of(relation: ast::Relation) -> Relation {
@@ -220,7 +244,17 @@ fn build(
             let model = check.pairing.model()?;
             let (lowered, in_model) = program(db, model, constants);
             let mut elaborator = Elaborator::new(db, Some(model), None, constants)?.lowering();
-            let labels: Vec<_> = structure.labels.iter().map(|label| elaborator.label_named(label)).collect();
+            let label = |label: &String| {
+                if !is_condition(db, model, label) {
+                    return elaborator.label_named(label);
+                }
+                let (condition, found) =
+                    label_condition(db, model, constants, (label, Location { file: check.file, span: check.span }));
+                let is_whole = found == Findings::default();
+                findings.absorb(found);
+                is_whole.then_some(condition)
+            };
+            let labels: Vec<_> = structure.labels.iter().map(label).collect();
             [in_model.clone(), elaborator.finish()].into_iter().for_each(|found| findings.absorb(found));
             vocabulary = lowered.clone()?;
             Some((kind_of(relation), Counterpart::Program(labels.into_iter().collect::<Option<_>>()?)))

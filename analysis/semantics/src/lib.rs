@@ -5,6 +5,7 @@
 
 mod check;
 mod composition;
+mod conditions;
 mod constants;
 mod database;
 mod diagnostic;

@@ -117,7 +117,16 @@ pub fn mentions_in_comments(syntax: &Syntax) -> Vec<Mention> {
         .map(|comment| comment.constants);
     let names =
         given.chain(expected).flat_map(|list| list.split(',')).filter_map(|part| Some(part.split_once('=')?.0.trim()));
-    names
-        .map(|name| Mention { namespace: Namespace::Value, role: Role::Writes, span: Span::of(name, syntax.text()) })
-        .collect()
+    let written =
+        |name| Mention { namespace: Namespace::Value, role: Role::Writes, span: Span::of(name, syntax.text()) };
+    let mut all: Vec<Mention> = names.map(written).collect();
+    for directive in directives(syntax).into_iter().filter(|directive| directive.key == "predicates") {
+        let (start, own) =
+            (Span::of(directive.value, syntax.text()).start, Syntax::parse(Language::Properties, directive.value));
+        all.extend(
+            mentions(own.root())
+                .map(|it| Mention { span: Span::new(start + it.span.start, start + it.span.end), ..it }),
+        );
+    }
+    all
 }

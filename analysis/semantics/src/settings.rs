@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use probity_model::Engine;
+use probity_model::{Basis, Engine, Refine};
 use probity_syntax::directives::{Directive, Reach, directives};
 use probity_syntax::{Language, Span};
 
@@ -53,19 +53,19 @@ pub const KEYS: [Key; 11] = [
     },
     Key {
         name: "predicates",
-        is_available: false,
+        is_available: true,
         about: "An abstraction's starting partition: `x<2; x=0`.",
         values: &[],
     },
     Key {
         name: "abstract-from",
-        is_available: false,
+        is_available: true,
         about: "What an abstraction is built from.",
         values: &["states", "program"],
     },
     Key {
         name: "refine",
-        is_available: false,
+        is_available: true,
         about: "How an abstraction is refined.",
         values: &["strategy", "value", "off", "shortest-projection", "minimum-variable"],
     },
@@ -103,6 +103,10 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<usize>,
     pub partial_information: Option<bool>,
+    /// As written.
+    pub predicates: Option<String>,
+    pub basis: Option<Basis>,
+    pub refine: Option<Refine>,
 }
 
 impl Settings {
@@ -143,7 +147,12 @@ impl Settings {
                     Some((kilobytes.ok_or_else(|| expected("a size such as `512MB` or `4GB`"))? * 1024.0) as usize);
             }
             "schedulers" => self.partial_information = Some(value == "partial-information"),
-            // The keys of abstraction have no effect on an engine that builds the whole state space.
+            "predicates" => self.predicates = Some(value.to_owned()),
+            "abstract-from" => self.basis = Some(if value == "states" { Basis::States } else { Basis::Program }),
+            "refine" => {
+                let rules = [("value", Refine::Value), ("off", Refine::Off)];
+                self.refine = Some(rules.into_iter().find(|it| it.0 == value).map_or(Refine::Strategy, |it| it.1));
+            }
             _ => {}
         }
         Ok(())
@@ -160,6 +169,9 @@ impl Settings {
             time_limit: narrower.time_limit.or(self.time_limit),
             memory_limit: narrower.memory_limit.or(self.memory_limit),
             partial_information: narrower.partial_information.or(self.partial_information),
+            predicates: narrower.predicates.clone().or(self.predicates),
+            basis: narrower.basis.or(self.basis),
+            refine: narrower.refine.or(self.refine),
         }
     }
 }

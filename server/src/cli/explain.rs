@@ -1,12 +1,12 @@
-//! `probity explain` and `probity play`: the evidence for one property, and the game on it.
+//! `probity explain`, `play` and `certify`: the evidence for one property, the game on it, and its certificate.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use probity_checks::{Goal, Outcome};
-use probity_ide::evidence::{Clerk, Link, Page, Scribe, Subject, Wish, dot, draw};
-use probity_semantics::{checks, normalise_path};
+use probity_ide::evidence::{Clerk, Link, Page, Scribe, Subject, Wish, dot, draw, plot};
+use probity_semantics::{Check, checks, lower, normalise_path};
 use probity_syntax::Language;
 
 use super::check::{is_called, no_such_property, sort_files};
@@ -32,19 +32,24 @@ pub enum Format {
     Json,
     Dot,
     Svg,
+    /// An abstraction's bounds by round, as SVG
+    Plot,
 }
 
-pub fn explain(session: Session, target: Target, format: Format) -> Result<Exit, String> {
-    let (subject, exit) = subject(&session, target, Wish::Explain)?;
+pub fn explain(session: Session, target: Target, format: Format, is_abstract: bool) -> Result<Exit, String> {
+    let wish = if is_abstract || format == Format::Plot { Wish::Abstraction } else { Wish::Explain };
+    let (subject, exit) = subject(&session, target, wish)?;
     let (outcome, page) = work_out(&session, &subject)?;
-    let text = match format {
-        Format::Text => page.text(),
-        Format::Json => match Clerk::new(&session.db, &subject).filter(|_| outcome.reason.is_none()) {
+    let text = match (format, &page.trail) {
+        (Format::Json, Some(trail)) => json::abstraction(&subject.job.program, &page, trail),
+        (Format::Plot, Some(trail)) => plot(&page.title, &subject.job, trail).svg,
+        (Format::Text | Format::Plot, _) => page.text(),
+        (Format::Json, None) => match Clerk::new(&session.db, &subject).filter(|_| outcome.reason.is_none()) {
             Some(clerk) => json::inquiry(&clerk, &subject.job, &page, &outcome),
             None => json::evidence(&Scribe::new(&session.db, subject.model, &subject.job.program), &page, &outcome),
         },
-        Format::Dot => dot(&page.title, &subject.diagram(&page)),
-        Format::Svg => draw(&page.title, &subject.diagram(&page)).svg,
+        (Format::Dot, _) => dot(&page.title, &subject.diagram(&page)),
+        (Format::Svg, _) => draw(&page.title, &subject.diagram(&page)).svg,
     };
     terminal::print(text.trim_end());
     Ok(exit)
@@ -76,8 +81,43 @@ pub fn play(session: Session, target: Target) -> Result<Exit, String> {
     }
 }
 
+/// Prints the certificate, or writes it to `output`.
+pub fn certify(session: Session, target: Target, output: Option<PathBuf>) -> Result<Exit, String> {
+    if let Some(path) = output.as_ref().filter(|path| Language::of_path(path) != Some(Language::Structures)) {
+        return Err(format!("a certificate's name ends in .pabs, and `{}` does not", path.display()));
+    }
+    let check = chosen(&session, target)?;
+    let constants = check.settings.constants.fixed();
+    let job = lower(&session.db, check, &constants).map_err(|refusal| {
+        refusal.diagnostics.iter().for_each(|diagnostic| session.terminal.diagnostic(&session.db, diagnostic));
+        "a property that cannot be checked has no certificate"
+    })?;
+    let subject = Subject::certificate(&session.db, check, constants, &job, None)?;
+    let outcome = session.finish(subject.request(session.limits.get()), "certificate".to_owned());
+    let place = normalise_path(output.as_deref().unwrap_or("certificate.pabs".as_ref()));
+    match (subject.certificate_text(&session.db, &outcome, session.limits.get(), &place), output) {
+        (Err(message), _) => {
+            terminal::error(&message);
+            return Ok(Exit::from(outcome.verdict()).max(Exit::Undecided));
+        }
+        (Ok(text), Some(path)) => {
+            std::fs::write(&path, text).map_err(|error| format!("cannot write `{}`: {error}", path.display()))?
+        }
+        (Ok(text), None) => terminal::print(text.trim_end()),
+    }
+    Ok(outcome.verdict().into())
+}
+
 /// Checks the property, and gives the status of its verdict.
 fn subject(session: &Session, target: Target, wish: Wish) -> Result<(Subject, Exit), String> {
+    let check = chosen(session, target)?;
+    let report = session.run(check, check.settings.constants.fixed(), None);
+    report.diagnostics.iter().for_each(|diagnostic| session.terminal.diagnostic(&session.db, diagnostic));
+    Ok((Subject::of(&session.db, check, &report, wish)?, report.verdict.into()))
+}
+
+/// The one check that is meant, whose limits become the session's.
+fn chosen(session: &Session, target: Target) -> Result<&Check, String> {
     let (mut flags, (model, files)) = (target.flags.settings()?, sort_files(&target.files)?);
     let [path] = files[..] else { return Err("give one property file".to_owned()) };
     flags.model = model.map(|model| normalise_path(model)).or(flags.model);
@@ -93,10 +133,8 @@ fn subject(session: &Session, target: Target, wish: Wish) -> Result<(Subject, Ex
     if check.settings.constants.count() != Ok(1) {
         return Err("give each constant one value, not a range".to_owned());
     }
-    let report = session.run(check, check.settings.constants.fixed(), None);
-    report.diagnostics.iter().for_each(|diagnostic| session.terminal.diagnostic(&session.db, diagnostic));
     session.limits.set(session.limits.get().with(check.settings.time_limit, check.settings.memory_limit));
-    Ok((Subject::of(&session.db, check, &report, wish)?, report.verdict.into()))
+    Ok(check)
 }
 
 fn work_out(session: &Session, subject: &Subject) -> Result<(Arc<Outcome>, Page), String> {

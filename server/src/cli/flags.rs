@@ -15,7 +15,7 @@ pub struct Flags {
     /// Values of undefined constants, such as N=16,p=1/3; a range such as N=2:2:10 checks each
     #[arg(long = "const", value_name = "NAME=VALUE,…")]
     constants: Vec<String>,
-    /// auto, direct or exact
+    /// auto, direct, exact, bisimulation, unfold, or an abstraction: game, menu, quotient, interval, modal, cartesian, cegar
     #[arg(long)]
     engine: Option<String>,
     /// The greatest relative error of a number [default: 1e-6]
@@ -27,13 +27,16 @@ pub struct Flags {
     /// For each check, such as 512MB [default: half of the machine's]
     #[arg(long, value_name = "SIZE")]
     memory_limit: Option<String>,
-    // These steer methods that are not available yet.
-    #[arg(long, hide = true, allow_hyphen_values = true)]
+    /// An abstraction's starting partition, such as "x<2; x=0"
+    #[arg(long, allow_hyphen_values = true, value_name = "CONDITION;…")]
     predicates: Option<String>,
-    #[arg(long, hide = true)]
+    /// states, or program, which needs Z3 [default: states where they fit]
+    #[arg(long, value_name = "SOURCE")]
     abstract_from: Option<String>,
-    #[arg(long, hide = true)]
+    /// strategy, value or off [default: strategy]
+    #[arg(long, value_name = "RULE")]
     refine: Option<String>,
+    // These steer methods that are not available yet.
     #[arg(long, hide = true)]
     schedulers: Option<String>,
     #[arg(long, hide = true)]

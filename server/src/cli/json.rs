@@ -1,12 +1,14 @@
 //! A result, or its evidence, as one line of JSON. Scripts rely on these keys and their meaning.
 
+use probity_abstraction::refinement::{BlockView, Round, Trail};
 use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
 use probity_checks::{Outcome, Reason};
 use probity_engine::evidence::{Row, Step, Trap, trace};
 use probity_engine::structures::{Decision, Plan};
 use probity_ide::evidence::{Clerk, Page, Scribe};
+use probity_ide::report::expression::whole_expression;
 use probity_ide::report::{Report, relations};
-use probity_model::{CommandId, Job, Program, Rational, Real, Side, Site, Value};
+use probity_model::{CommandId, Expr, Job, Program, Rational, Real, Side, Site, Value};
 use probity_semantics::{Check, Db};
 use serde_json::{Map, Value as Json, json};
 
@@ -30,7 +32,7 @@ pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
         "exact": range.and_then(|range| range.single()).map(|value| value.exact().map_or_else(|| value.to_string(), ToString::to_string)),
         "engine": outcome.and_then(|outcome| outcome.engine).map(|engine| engine.name()),
         "states": outcome.and_then(|outcome| outcome.size).map(|size| size.states),
-        "refinements": 0,
+        "refinements": outcome.map_or(0, |outcome| outcome.refinements),
         "seconds": outcome.map_or(0.0, |outcome| outcome.time.as_micros() as f64 / 1e6),
         "message": report.message,
     });
@@ -99,6 +101,25 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
         let row = |row: &Row| json!({ "step": row.step, "state": state(&row.state), "action": scribe.action(row.action), "lines": lines(&row.commands), "value": real(&row.value) });
         json!({ "size": table.size, "rows": table.rows.iter().map(row).collect::<Vec<_>>() })
     }));
+    object.to_string()
+}
+
+/// An abstraction's rounds, predicates and blocks, as one object.
+pub fn abstraction(program: &Program, page: &Page, trail: &Trail) -> String {
+    let texts = |all: &[Expr]| all.iter().map(|it| whole_expression(program, it)).collect::<Vec<_>>();
+    let block = |block: &BlockView| {
+        let value = if let Value::Real(value) = &block.value { real(value) } else { json!(block.value.to_string()) };
+        json!({ "conditions": texts(&block.conditions), "states": block.size, "behaviours": block.behaviours, "value": value })
+    };
+    let round = |it: &Round| json!({ "states": it.states, "lower": it.bounds.map(|it| number(it.lower)), "upper": it.bounds.map(|it| number(it.upper)) });
+    let object = json!({
+        "kind": page.kind.to_lowercase(),
+        "title": page.title,
+        "rounds": trail.rounds.iter().map(round).collect::<Vec<_>>(),
+        "predicates": texts(&trail.predicates),
+        "blocks": trail.blocks.iter().map(block).collect::<Vec<_>>(),
+        "blamed": trail.blamed.as_ref().map(block),
+    });
     object.to_string()
 }
 

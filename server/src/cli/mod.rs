@@ -62,6 +62,17 @@ enum Command {
         /// The same as --format json
         #[arg(long, conflicts_with = "format")]
         json: bool,
+        /// Show the abstraction behind the verdict: its rounds, predicates and blocks
+        #[arg(long)]
+        abstraction: bool,
+        #[command(flatten)]
+        target: explain::Target,
+    },
+    /// Write the game that decides a property as a .pabs file, whose checks prove the verdict again
+    Certify {
+        /// The file to write [default: standard output]
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
         #[command(flatten)]
         target: explain::Target,
     },
@@ -75,7 +86,7 @@ enum Command {
         #[command(flatten)]
         flags: Flags,
     },
-    /// Report what is wrong with models and property files, without checking them
+    /// Report what is wrong with models, property files and structures, without checking them
     Lint {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
@@ -84,7 +95,7 @@ enum Command {
         #[arg(long)]
         explore: bool,
     },
-    /// Lay out models and property files
+    /// Lay out models, property files and structures
     Fmt {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
@@ -119,9 +130,10 @@ impl Arguments {
             Command::Check { files, property, json, flags } => {
                 flags.settings().and_then(|it| check::run(session(), &files, &property, json, it))
             }
-            Command::Explain { format, json, target } => {
-                explain::explain(session(), target, if json { explain::Format::Json } else { format })
+            Command::Explain { format, json, abstraction, target } => {
+                explain::explain(session(), target, if json { explain::Format::Json } else { format }, abstraction)
             }
+            Command::Certify { output, target } => explain::certify(session(), target, output),
             Command::Play(target) => explain::play(session(), target),
             Command::Test { paths, flags } => {
                 flags.settings().and_then(|settings| test::run(session(), &paths, settings))

@@ -24,7 +24,9 @@ pub struct Session {
 impl Session {
     pub fn new(threads: usize) -> Session {
         let limits = Cell::new(Limits { time: None, bytes: crate::machine::memory_budget() });
-        Session { db: Database::default(), terminal: Terminal::default(), runner: Runner::new(threads, || {}), limits }
+        let runner = Runner::new(threads, || {});
+        runner.set_solver(crate::machine::solver());
+        Session { db: Database::default(), terminal: Terminal::default(), runner, limits }
     }
 
     /// `language` is taken where the extension tells none.

@@ -128,6 +128,7 @@ impl ProgressBar {
             Phase::Solving => "solving",
             Phase::SolvingExactly => "solving in fractions",
             Phase::Comparing => "comparing states",
+            Phase::Refining => "refining",
         };
         bar.set_message(format!("{}: {doing}, {}", self.subject, counted(progress.states(), "state")));
         bar.tick();

@@ -23,9 +23,13 @@ pub const NAMES: &[&str] = &[
     "probity.explain",
     "probity.play",
     "probity.picture",
+    "probity.abstraction",
+    "probity.certify",
     "probity.follow",
     "probity.selectStep",
 ];
+
+const NO_PROPERTY: &str = "name a property by its number";
 
 /// More would not fit a prompt.
 const MOST_MODELS_ASKED: usize = 8;
@@ -51,6 +55,8 @@ pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
         Request::Show(property, Wish::Explain) => ("explain", *property),
         Request::Show(property, Wish::Play) => ("play", *property),
         Request::Show(property, Wish::Draw) => ("picture", *property),
+        Request::Show(property, Wish::Abstraction) => ("abstraction", *property),
+        Request::Show(property, Wish::Certify) => ("certify", *property),
         Request::Draw(_) => ("picture", None),
         Request::SetConstants => ("setConstants", None),
         Request::ChooseModel => ("chooseModel", None),
@@ -92,6 +98,8 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.cancel" => state.workspace.cancel(file, index),
         "probity.explain" => state.workspace.wish(file, index, Wish::Explain)?,
         "probity.play" => state.workspace.wish(file, index, Wish::Play)?,
+        "probity.abstraction" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Abstraction)?,
+        "probity.certify" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Certify)?,
         "probity.picture"
             if index.is_none() && file.syntax(state.workspace.db()).language() == Language::Structures =>
         {

@@ -35,7 +35,9 @@ pub fn apply(state: &mut State, settings: &Value) {
             state.outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
         }
     }
-    if state.workspace.options != before {
+    let solver =
+        section["z3"].as_str().map(|name| if name.is_empty() { crate::machine::solver() } else { name.into() });
+    if solver.is_some_and(|program| state.workspace.set_solver(program)) | (state.workspace.options != before) {
         state.workspace.start_all();
         state.agenda.publish_within(SOON);
     }

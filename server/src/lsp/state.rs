@@ -47,8 +47,10 @@ impl State {
     pub fn new(outbox: Outbox, events: Sender<Event>, threads: usize) -> State {
         let options = Options { threads, ..Options::new(machine::memory_budget(), machine::evidence_folder()) };
         let news = events.clone();
+        let workspace = Workspace::new(options, move || _ = news.send(Event::News));
+        workspace.set_solver(machine::solver());
         State {
-            workspace: Workspace::new(options, move || _ = news.send(Event::News)),
+            workspace,
             documents: FxHashMap::default(),
             evidence: FxHashMap::default(),
             abilities: Abilities::default(),

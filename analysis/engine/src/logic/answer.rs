@@ -29,6 +29,22 @@ impl Answer {
         self.truth.map_or_else(|| self.is_precise(precision), |truth| truth != Truth::Unknown)
     }
 
+    /// With what another answer to the same question has proved.
+    pub fn narrowed_by(self, other: Option<&Answer>) -> Answer {
+        let Some(other) = other else { return self };
+        let range = match (self.range, &other.range) {
+            (Some(own), Some(other)) => {
+                Some(Range { least: own.least.both(&other.least), most: own.most.both(&other.most) })
+            }
+            (own, other) => own.or(other.clone()),
+        };
+        Answer {
+            truth: self.truth.filter(|&truth| truth != Truth::Unknown).or(other.truth),
+            range,
+            printed: self.printed,
+        }
+    }
+
     pub fn is_precise(&self, precision: f64) -> bool {
         self.range.as_ref().is_none_or(|range| range.is_within(precision))
     }

@@ -229,8 +229,7 @@ impl<'a> Checker<'a> {
                     measures::values::<Bounds>(space, measure, holds, effort, meter).map(Solution::Floating)
                 }
                 Arithmetic::Exact => {
-                    measures::values::<Exact>(space, measure, holds, Effort { precision: 0.0, sweeps: None }, meter)
-                        .map(Solution::Exact)
+                    measures::values::<Exact>(space, measure, holds, Effort::EXACT, meter).map(Solution::Exact)
                 }
             });
             solution.map(Arc::new)
@@ -246,7 +245,7 @@ impl<'a> Checker<'a> {
         };
         let is_open = operands.iter().any(|truths| truths.contains(&Truth::Unknown));
         let must = if is_open { solve_with(Truth::True).map_err(doubtful)? } else { may.clone() };
-        let (least, most) = if measures::is_increasing(measure) { (must, may) } else { (may, must) };
+        let (least, most) = if measure.is_increasing() { (must, may) } else { (may, must) };
         let measured = Measured { least, most, is_probability: matches!(measure.payoff, Payoff::Probability(_)) };
         if query.is_open() {
             return Ok(measured);

@@ -89,8 +89,3 @@ fn reward<N: Number>(
     });
     Ok(values?)
 }
-
-/// Whether the measure grows as its operands hold in more states. Otherwise it shrinks.
-pub(super) fn is_increasing(measure: &Measure) -> bool {
-    matches!(measure.payoff, Payoff::Probability(Path::Next(_) | Path::Until { negated: false, .. }))
-}

@@ -1,4 +1,4 @@
-//! Probabilities in stochastic two-player games, by strategy iteration over the solver for MDPs.
+//! Probabilities and rewards in stochastic two-player games, by strategy iteration over the solver for MDPs.
 //!
 //! A path that never reaches a fixed state suits one direction, the *patient* one. The *eager* players, who have the
 //! other, hold a strategy. The patient ones answer it optimally, which is an MDP, and the eager switch wherever that
@@ -8,7 +8,7 @@
 use probity_model::Direction;
 
 use super::field::work;
-use super::{Effort, Number, Objective, choice_value, solve};
+use super::{Effort, Number, Objective, Rewarded, choice_value, solve};
 use crate::arena::Arena;
 use crate::graph::Predecessors;
 use crate::matrix::StateId;
@@ -16,6 +16,17 @@ use crate::{Meter, Stop};
 
 /// What the first and the second player aim for.
 pub type Aims = [Direction; 2];
+
+/// What is aimed for in one step, and earned in it.
+pub(super) type Step<'a, N> = (Aims, Option<&'a Rewarded<'a, N>>);
+
+/// What a play is worth: its rewards, plus the value of the first fixed state that it reaches.
+pub struct Stakes<'a, N> {
+    pub aims: Aims,
+    pub rewards: Option<&'a Rewarded<'a, N>>,
+    /// What takes the place of that value in a play that reaches none: 0, 1 or ∞.
+    pub forever: N,
+}
 
 /// A move for each state, and a choice for each move.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,16 +66,16 @@ impl Strategies {
     }
 }
 
-/// The value of the first fixed state that a path reaches, and `forever`, which is 0 or 1, if it reaches none.
 /// Iteration begins at `start`, if there is one.
 pub fn duel<N: Number>(
     arena: Arena,
-    (aims, forever): (Aims, N),
+    stakes: &Stakes<N>,
     fixed: impl Fn(StateId) -> Option<N>,
     (effort, start): (Effort, Option<Strategies>),
     meter: &mut Meter,
 ) -> Result<Duel<N>, Stop> {
-    let patient = if forever == N::ZERO { Direction::Min } else { Direction::Max };
+    let &Stakes { aims, rewards, ref forever } = stakes;
+    let patient = if *forever == N::ZERO { Direction::Min } else { Direction::Max };
     let is_eager = aims.map(|aim| aim != patient);
     // A switch is made only where bounds prove it a gain, so they must be narrower than the result.
     let effort = Effort { precision: effort.precision / 64.0, ..effort };
@@ -78,16 +89,26 @@ pub fn duel<N: Number>(
         };
         meter.spend(10 * arena.matrix.entry_count())?;
         let matrix = arena.matrix.selected(arena.matrix.states().map(choices), |target| target);
-        let objective = Objective { direction, rewards: None, forever: forever.clone() };
+        let ids = rewards.map(|all| Vec::from_iter(arena.matrix.states().flat_map(choices).map(|it| all.ids[it])));
+        let rewards = rewards.zip(ids.as_deref()).map(|(all, ids)| Rewarded { ids, values: all.values.clone() });
+        let objective = Objective { direction, rewards: rewards.as_ref(), forever: forever.clone() };
         meter.holding(matrix.bytes(), |meter| solve(&matrix, &objective, &fixed, effort, meter))
     };
-    let mut strategies =
-        start.unwrap_or_else(|| Strategies::towards(arena, |state| fixed(state).is_some_and(|it| it != forever)));
+    let mut strategies = match start {
+        Some(start) => start,
+        // No switch gains on an infinite value, so the eager must begin by ending every play that they can.
+        None if *forever == N::INFINITY => {
+            let ending = Stakes { aims: aims.map(Direction::opposite), rewards: None, forever: N::ZERO };
+            let ends: Vec<_> = arena.matrix.states().map(|it| Some(fixed(it)? != N::INFINITY)).collect();
+            endings(arena, &ending, &ends, effort, meter)?
+        }
+        None => Strategies::towards(arena, |state| fixed(state).is_some_and(|it| it != *forever)),
+    };
     let assured = loop {
         let values = answer(&strategies, is_eager, patient, meter)?;
         let mut is_changed = false;
         for state in arena.matrix.states().filter(|&state| fixed(state).is_none()) {
-            is_changed |= choose(arena, state, &values, (aims, is_eager), &mut strategies, meter)?.1;
+            is_changed |= choose(arena, state, &values, ((aims, rewards), is_eager), &mut strategies, meter)?.1;
         }
         if !is_changed {
             break values;
@@ -103,10 +124,22 @@ pub fn duel<N: Number>(
     Ok(Duel { least, most, strategies })
 }
 
-/// One step back from `values`, with the strategies for that step.
-pub fn round<N: Number>(
+/// The strategies in the game of reaching a state whose entry in `ends` is true, before one whose entry is false.
+fn endings<N: Number>(
     arena: Arena,
-    aims: Aims,
+    stakes: &Stakes<N>,
+    ends: &[Option<bool>],
+    effort: Effort,
+    meter: &mut Meter,
+) -> Result<Strategies, Stop> {
+    let fixed = |state: StateId| ends[state.index()].map(|is_met| if is_met { N::ONE } else { N::ZERO });
+    Ok(duel(arena, stakes, fixed, (effort, None), meter)?.strategies)
+}
+
+/// One step back from `values`, with the strategies for that step.
+pub(super) fn round<N: Number>(
+    arena: Arena,
+    step: Step<N>,
     values: &[N],
     fixed: impl Fn(StateId) -> Option<N>,
     meter: &mut Meter,
@@ -119,7 +152,7 @@ pub fn round<N: Number>(
     for state in arena.matrix.states() {
         next.push(match fixed(state) {
             Some(value) => value,
-            None => choose(arena, state, values, (aims, [false; 2]), &mut strategies, meter)?.0,
+            None => choose(arena, state, values, (step, [false; 2]), &mut strategies, meter)?.0,
         });
     }
     meter.fits(2 * (size_of_val(values) + 8 * next.iter().map(N::words).sum::<usize>()))?;
@@ -132,7 +165,7 @@ fn choose<N: Number>(
     arena: Arena,
     state: StateId,
     values: &[N],
-    (aims, is_eager): (Aims, [bool; 2]),
+    ((aims, rewards), is_eager): (Step<N>, [bool; 2]),
     strategies: &mut Strategies,
     meter: &mut Meter,
 ) -> Result<(N, bool), Stop> {
@@ -150,7 +183,7 @@ fn choose<N: Number>(
     };
     let of_move = |own: usize| {
         let choices = arena.moves.choices(own);
-        let worths = choices.clone().map(|choice| choice_value(arena.matrix, choice, values, None)).collect();
+        let worths = choices.clone().map(|choice| choice_value(arena.matrix, choice, values, rewards)).collect();
         pick(1, &mut strategies.choices[own], choices.start, worths)
     };
     let worths = arena.moves.of(state).map(of_move).collect();

@@ -4,9 +4,10 @@
 //! from the bottom up. A single state has a closed form. A larger component that is not `uniform` becomes a `system`
 //! of its own, in which `qualitative` collapses end components and finds the values 0, 1 and ∞ on the graph. What is
 //! left has one solution, which `exact` computes and `floating` encloses: `search` guesses bounds, with the help of
-//! `evaluation`, `linear`, `factors` and `krylov`, and only `proof` has to be trusted. [`duel`] and [`round`] do the
-//! same for two-player games.
+//! `evaluation`, `linear`, `factors` and `krylov`, and only `proof` has to be trusted. [`duel`] does the same for
+//! two-player games, and [`Contest`] reduces their measures to that and to single steps.
 
+mod contest;
 mod duel;
 mod elimination;
 mod evaluation;
@@ -29,7 +30,8 @@ mod uniform;
 
 use probity_model::Direction;
 
-pub use self::duel::{Aims, Duel, Strategies, duel, round};
+pub use self::contest::{Contest, Played};
+pub use self::duel::{Aims, Duel, Stakes, Strategies, duel};
 pub use self::exact::Exact;
 pub use self::number::Number;
 pub(crate) use self::steps::choice_value;
@@ -64,6 +66,11 @@ pub struct Effort {
     pub precision: f64,
     /// After this many sweeps of one component, settle for wider bounds.
     pub sweeps: Option<u32>,
+}
+
+impl Effort {
+    /// Fractions need neither.
+    pub const EXACT: Effort = Effort { precision: 0.0, sweeps: None };
 }
 
 impl Earnings {

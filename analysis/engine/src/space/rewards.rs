@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
-use probity_model::{ActionId, EarnedBy, Real, RewardItem, Rewards, Site, Valuation};
+use probity_model::{ActionId, EarnedBy, Real, RewardItem, Rewards};
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, Machine, Support};
@@ -11,9 +11,9 @@ use super::layout::{Layout, Packed};
 use super::memo::Allowance;
 use super::{PART, StateSpace};
 use crate::matrix::{NumberId, Numbers, StateId};
-use crate::moves::{both, is_positive, share, stored};
+use crate::moves::{both, earned, share, value_of};
 use crate::solve::Earnings;
-use crate::{Cause, Failure, Fault, Meter, threads};
+use crate::{Failure, Fault, Meter, threads};
 
 /// Which items count, and so what the result has an entry for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,11 +98,9 @@ impl StateSpace {
     }
 
     fn reward_fault(&self, rewards: &Rewards, item: &RewardItem, state: StateId) -> Fault {
-        let values = self.values(state);
-        let evaluated = stored(&item.guard, &values[..]).map_err(Cause::from).and_then(|_| value_of(item, &values[..]));
-        let index = rewards.items.iter().take_while(|other| !std::ptr::eq(*other, item)).count();
-        let site = rewards.id.map_or(Site::Property, |id| Site::RewardItem(id, index as u32));
-        self.fault_at(state, site, evaluated.expect_err("compiled code faults only where the reference does"))
+        let fault = earned([rewards].into_iter(), item, &self.values(state))
+            .expect_err("compiled code faults only where the reference does");
+        self.fault_at(state, fault.site, fault.cause)
     }
 }
 
@@ -137,11 +135,6 @@ impl<'a> Item<'a> {
         });
         Some([value.0, part as u32, whole as u32])
     }
-}
-
-fn value_of(item: &RewardItem, state: &(impl Valuation + ?Sized)) -> Result<Real, Cause> {
-    let value = item.value.evaluate(state)?.into_real();
-    is_positive(&value, Cause::NegativeReward).map(|_| value)
 }
 
 fn sum(terms: &[Term], values: &Numbers) -> Real {

@@ -9,7 +9,7 @@ use probity_model::{Bounds, Comparison, Direction, Path, Rational, Real, Steps, 
 use super::Field;
 use crate::logic::{Arithmetic, Measured, Solution};
 use crate::matrix::StateId;
-use crate::solve::{self, Aims, Effort, Exact, Number, Strategies};
+use crate::solve::{Aims, Contest, Effort, Exact, Number, Played, Strategies};
 use crate::{Failure, Meter};
 
 /// A structure, laid out for the solvers.
@@ -38,9 +38,6 @@ pub(super) struct End {
     pub stages: VecDeque<Strategies>,
     pub is_endless: bool,
 }
-
-/// How many steps of a bounded strategy are kept.
-const MOST_STAGES: usize = 32;
 
 impl End {
     pub fn test<'a>(&'a self, comparison: Comparison, bound: &'a Real) -> impl Fn(StateId) -> Truth + 'a {
@@ -84,9 +81,9 @@ impl<'a> Fields<'a> {
             {
                 // What floating point finds is nearly always optimal.
                 let start = floating(effort(1e-9), meter)?.stages.pop_back();
-                self.play(task, &holds, (effort(0.0), start), Solution::Exact, meter)
+                self.play(task, &holds, (Effort::EXACT, start), Solution::Exact, meter)
             }
-            _ => self.play(task, &holds, (effort(0.0), None), Solution::Exact, meter),
+            _ => self.play(task, &holds, (Effort::EXACT, None), Solution::Exact, meter),
         }
     }
 
@@ -102,57 +99,10 @@ impl<'a> Fields<'a> {
         if !N::can_weigh(arena.matrix.shapes()) {
             return Err(Failure::Unrepresentable);
         }
-        let indicator = |truth: bool| if truth { N::ONE } else { N::ZERO };
         // No scheduler goes on from the sink, so it is worth the worst to whoever is to choose.
-        let stuck = |state| (state == sink).then(|| indicator(aims[1] == Direction::Min));
-        let mut stages = VecDeque::new();
-        let back = |mut values: Vec<N>,
-                    steps: u64,
-                    fixed: &dyn Fn(StateId) -> Option<N>,
-                    mut stages: Option<&mut VecDeque<Strategies>>,
-                    meter: &mut Meter| {
-            for step in 0..steps {
-                let (next, strategies) = solve::round(arena, aims, &values, fixed, meter)?;
-                let is_stable = next == values;
-                if let Some(stages) = &mut stages {
-                    let copies = if is_stable { (steps - step).min(MOST_STAGES as u64) } else { 1 };
-                    (0..copies).for_each(|_| stages.push_front(strategies.clone()));
-                    stages.truncate(MOST_STAGES);
-                }
-                if is_stable {
-                    break;
-                }
-                values = next;
-            }
-            Ok::<_, Failure>(values)
-        };
-        let mut is_endless = false;
-        let (least, most) = match *path {
-            Path::Next(_) => {
-                let last = arena.matrix.states().map(|it| indicator(it != sink && holds(0, it))).collect();
-                (back(last, 1, &|_| None, Some(&mut stages), meter)?, None)
-            }
-            Path::Until { steps: Steps { from, to }, negated, .. } => {
-                let (met, missed) = (indicator(!negated), indicator(negated));
-                let broken = |state| stuck(state).or_else(|| (!holds(0, state)).then(|| missed.clone()));
-                let decided = |state| if state != sink && holds(1, state) { Some(met.clone()) } else { broken(state) };
-                let (least, most) = match to {
-                    Some(to) => {
-                        let last = arena.matrix.states().map(|it| decided(it).unwrap_or(missed.clone())).collect();
-                        (back(last, to - from, &decided, Some(&mut stages), meter)?, None)
-                    }
-                    None => {
-                        let duel = solve::duel(arena, (aims, missed.clone()), decided, (effort, start), meter)?;
-                        stages.push_back(duel.strategies);
-                        is_endless = from < MOST_STAGES as u64;
-                        let most = (duel.most != duel.least).then_some(duel.most);
-                        (duel.least, most)
-                    }
-                };
-                let most = most.map(|most| back(most, from, &broken, None, meter)).transpose()?;
-                (back(least, from, &broken, Some(&mut stages), meter)?, most)
-            }
-        };
+        let stuck = |state| (state == sink).then_some(if aims[1] == Direction::Min { N::ONE } else { N::ZERO });
+        let contest = Contest { arena, aims, effort, start, keeps_strategies: true };
+        let Played { least, most, stages, is_endless } = contest.probability(path, holds, stuck, meter)?;
         let least = Arc::new(wrap(least));
         let most = most.map_or(least.clone(), |most| Arc::new(wrap(most)));
         Ok(End { measured: Measured { least, most, is_probability: true }, vacuous: None, stages, is_endless })

@@ -5,7 +5,7 @@ use probity_model::{Rational, Share};
 use crate::{Meter, Stop};
 
 /// In a corner, at most one probability lies strictly between its ends. There can be exponentially many.
-pub(super) fn corners(shares: &[Share], meter: &mut Meter) -> Result<Vec<Vec<Rational>>, Stop> {
+pub fn corners(shares: &[Share], meter: &mut Meter) -> Result<Vec<Vec<Rational>>, Stop> {
     let least: Vec<Rational> = shares.iter().map(|share| share.least.clone()).collect();
     let loose: Vec<(usize, Rational)> =
         shares.iter().map(|it| &it.most - &it.least).enumerate().filter(|(_, width)| !width.is_zero()).collect();

@@ -224,8 +224,7 @@ impl<'a> Judge<'a> {
 /// A measure's path formula, and the mode in which an end reads its operands.
 pub(super) fn reading(measure: &Measure, end: Direction) -> (&Path, usize) {
     let Payoff::Probability(path) = &measure.payoff else { unreachable!("rewards are unsupported") };
-    let is_increasing = !matches!(path, Path::Until { negated: true, .. });
-    (path, if is_increasing == (end == Direction::Min) { MUST } else { MAY })
+    (path, if measure.is_increasing() == (end == Direction::Min) { MUST } else { MAY })
 }
 
 fn connect(operator: Operator, operands: &[Sets]) -> Sets {

@@ -12,4 +12,5 @@ mod judge;
 
 pub use dispute::{Decision, Dispute, Plan};
 pub use field::{Field, Origin};
+pub use intervals::corners;
 pub use judge::{Finding, Judge, unsupported};

@@ -50,9 +50,7 @@ impl Completer<'_> {
                     .filter(|path| !path.contains('$'))
                     .for_each(|path| self.add(&path, Colour::DirectiveValue, "", &path));
             }
-            Some("engine") => {
-                self.add_words(Colour::DirectiveValue, probity_checks::ENGINES.map(|engine| engine.name()))
-            }
+            Some("refine") => self.add_words(Colour::DirectiveValue, ["strategy", "value", "off"]),
             Some("precision") => self.add_words(Colour::DirectiveValue, ["1e-9", "1e-3"]),
             Some("time-limit") => self.add_words(Colour::DirectiveValue, ["30s", "5m"]),
             Some("memory-limit") => self.add_words(Colour::DirectiveValue, ["512MB", "4GB"]),

@@ -1,9 +1,13 @@
-//! What a picture shows, of a part of a state space or of a structure.
+//! What a picture shows, of a part of a state space, of a structure or of an abstraction.
 
+use probity_abstraction::refinement::Trail;
 use probity_engine::evidence::{self, Graph, Role};
 use probity_model::{Belief, Program, Rational, Real, Share, Side, Site, Structure, StructureKind, StructureState};
 
+use super::abstraction::worth;
 use super::page::short;
+use crate::report::expression::conditions;
+use crate::report::one_line;
 
 #[derive(Default)]
 pub struct Diagram {
@@ -59,15 +63,50 @@ impl Diagram {
         }
     }
 
-    /// The states nearest to the initial one first, and the unreachable ones last.
+    /// Each block with its predicates, and its bounds or truth.
+    pub fn of_abstraction(program: &Program, trail: &Trail) -> Diagram {
+        let Some(structure) = &trail.sketch else { return Diagram::default() };
+        let caption = |number: u32| match trail.blocks.get(number as usize) {
+            Some(block) => {
+                let lines =
+                    block.conditions.chunks(3).take(6).map(|line| one_line(&conditions(program, line, ""), 48) + "\n");
+                let role = if trail.blamed.as_ref() == Some(block) { Role::Miss } else { Role::Plain };
+                (format!("{}{}", lines.collect::<String>(), worth(block)), role)
+            }
+            None => (structure.states[number as usize].name.clone(), Role::Plain),
+        };
+        let mut diagram = Diagram::sketch(structure, &caption, false);
+        diagram.nodes.iter_mut().for_each(|node| node.site = None);
+        diagram.edges.iter_mut().for_each(|edge| edge.site = None);
+        let sinks = structure.states.iter().skip(trail.blocks.len()).filter(|state| state.name != "more").count();
+        Diagram { state_count: sinks + trail.rounds.last().map_or(0, |round| round.states), ..diagram }
+    }
+
     pub fn of_structure(structure: &Structure) -> Diagram {
+        let caption = |number: u32| {
+            let state = &structure.states[number as usize];
+            (format!("{}\n{}", state.name, beliefs(structure, state)).trim_end().to_owned(), Role::Plain)
+        };
+        Diagram::sketch(structure, &caption, true)
+    }
+
+    /// The states nearest to the initial one first, and the unreachable ones last. Unless `is_literal`, a player who has
+    /// nothing to choose is left out.
+    fn sketch(structure: &Structure, caption: Caption, is_literal: bool) -> Diagram {
         let legend = match structure.kind {
             StructureKind::Game => Some("Player 1 moves from a state, player 2 from a square, and chance from a dot."),
             StructureKind::Modal(_) => Some("Must transitions are solid, and may transitions dashed."),
             StructureKind::Chain => None,
         };
         let diagram = Diagram { state_count: structure.states.len(), legend, ..Diagram::default() };
-        let mut sketch = Sketch { structure, diagram, places: vec![None; structure.states.len()], order: Vec::new() };
+        let mut sketch = Sketch {
+            structure,
+            caption,
+            is_literal,
+            diagram,
+            places: vec![None; structure.states.len()],
+            order: Vec::new(),
+        };
         let mut next = 0;
         for root in [structure.initial].into_iter().chain(0..structure.states.len() as u32) {
             sketch.state(root);
@@ -98,7 +137,7 @@ fn labels(program: &Program, nodes: &[(Vec<i64>, Role)]) -> Vec<String> {
 }
 
 /// `"a", "b"?`
-fn beliefs(structure: &Structure, state: &StructureState) -> String {
+pub(super) fn beliefs(structure: &Structure, state: &StructureState) -> String {
     let marked = structure.labels.iter().zip(&state.beliefs).filter_map(|(label, belief)| match *belief {
         Belief::FALSE => None,
         Belief::TRUE => Some(format!("\"{label}\"")),
@@ -108,8 +147,13 @@ fn beliefs(structure: &Structure, state: &StructureState) -> String {
     marked.collect::<Vec<_>>().join(", ")
 }
 
+/// A state's label and role.
+type Caption<'a> = &'a dyn Fn(u32) -> (String, Role);
+
 struct Sketch<'a> {
     structure: &'a Structure,
+    caption: Caption<'a>,
+    is_literal: bool,
     diagram: Diagram,
     /// Each state's node, and the states in the order of their nodes.
     places: Vec<Option<usize>>,
@@ -119,9 +163,9 @@ struct Sketch<'a> {
 impl Sketch<'_> {
     fn state(&mut self, number: u32) -> usize {
         *self.places[number as usize].get_or_insert_with(|| {
-            let state = &self.structure.states[number as usize];
-            let label = format!("{}\n{}", state.name, beliefs(self.structure, state)).trim_end().to_owned();
-            let look = Look::State(if number == self.structure.initial { Role::Start } else { Role::Plain });
+            let (label, role) = (self.caption)(number);
+            let look =
+                Look::State(if number == self.structure.initial && role == Role::Plain { Role::Start } else { role });
             self.diagram.nodes.push(Node { label, look, site: Some(Site::State(Side::Left, number)) });
             self.order.push(number);
             self.diagram.nodes.len() - 1
@@ -132,10 +176,12 @@ impl Sketch<'_> {
         let (kind, start) = (self.structure.kind, self.state(state));
         for (number, transition) in (0..).zip(&self.structure.states[state as usize].transitions) {
             let style = (!transition.is_must, Some(Site::Transition(Side::Left, state, number)));
-            let chooser = if kind == StructureKind::Game { self.waypoint(start, Look::Second, style) } else { start };
+            let has_second = kind == StructureKind::Game && (self.is_literal || transition.options.len() > 1);
+            let chooser = if has_second { self.waypoint(start, Look::Second, style) } else { start };
             for shares in &transition.options {
                 let is_certain = matches!(&shares[..], [only] if only.least == Rational::ONE);
-                let is_direct = is_certain || kind == StructureKind::Chain;
+                let is_alone = self.structure.states[state as usize].transitions.len() * transition.options.len() == 1;
+                let is_direct = is_certain || kind == StructureKind::Chain || is_alone && !self.is_literal;
                 let from = if is_direct { chooser } else { self.waypoint(chooser, Look::Chance, style) };
                 for share in shares {
                     let to = self.state(share.target);

@@ -1,12 +1,16 @@
 //! Evidence in the editor: asking for it, and the documents that it has been written to.
 //!
-//! `page`, `wording`, `commentary` and `structures` turn the engine's evidence into text, and `diagram` and `picture`
-//! into drawings, for the command line too. `reading` has the editor's features inside a document.
+//! `page`, `wording`, `commentary`, `structures`, `abstraction` and `certificate` turn the engines' evidence into text,
+//! and `diagram`, `picture` and `plot` into drawings, for the command line too.
+//! `reading` has the editor's features inside a document.
 
+mod abstraction;
+mod certificate;
 mod commentary;
 mod diagram;
 mod page;
 mod picture;
+mod plot;
 mod reading;
 mod shelf;
 mod structures;
@@ -15,8 +19,9 @@ mod wording;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use probity_abstraction::refinement::Trail;
 use probity_checks::{Goal, Limits, Outcome, Reason, Request, Status, Verdict};
-use probity_model::{Fingerprint, Job, Site, Type};
+use probity_model::{Basis, Engine, Fingerprint, Job, Site, Type};
 use probity_semantics::{
     Check, Code, Constants, Diagnostic, Location, SourceFile, locate, locate_in_structure, lower_model, structures_of,
 };
@@ -24,6 +29,7 @@ use probity_semantics::{
 pub use self::diagram::Diagram;
 pub use self::page::{Line, Link, Page, Scribe};
 pub use self::picture::{Picture, dot, draw};
+pub use self::plot::plot;
 pub use self::structures::Clerk;
 use crate::report::{Report, faults, one_line, relations, survey, unsettled};
 use crate::workspace::shared_scope;
@@ -36,6 +42,9 @@ pub enum Wish {
     Explain,
     Play,
     Draw,
+    /// The blocks and rounds of an abstraction.
+    Abstraction,
+    Certify,
 }
 
 /// What has become ready to show.
@@ -58,6 +67,8 @@ pub struct Subject {
     pub origin: Fingerprint,
     pub job: Job,
     pub goal: Goal,
+    /// Whether the abstraction is to be shown, and not the model's own evidence.
+    pub is_abstract: bool,
 }
 
 #[derive(Default)]
@@ -79,7 +90,22 @@ impl Subject {
             )
         };
         let ((job, outcome), model) = report.run.as_ref().zip(check.pairing.model()).ok_or_else(no_evidence)?;
+        let has_states = outcome.trail.as_ref().is_none_or(|trail| trail.basis == Some(Basis::States));
+        let has_evidence = outcome.evidence.is_some() || has_states && outcome.reason.is_none();
+        let is_abstract = outcome.trail.is_some() && (wish == Wish::Abstraction || !has_evidence);
         let goal = match (&outcome.reason, wish) {
+            (_, Wish::Certify) => {
+                return Subject::certificate(db, check, report.constants.clone(), job, outcome.trail.as_ref());
+            }
+            (_, Wish::Abstraction) if !is_abstract => {
+                return Err("this verdict was not reached by an abstraction".to_owned());
+            }
+            (_, Wish::Play) if !has_states => {
+                return Err("the game is played on the state space, which was not built".to_owned());
+            }
+            (_, Wish::Explain | Wish::Draw | Wish::Abstraction) if is_abstract || outcome.evidence.is_some() => {
+                Goal::Verdict
+            }
             (_, Wish::Play) if job.inquiry.is_some() => {
                 return Err("only a property of a PRISM model can be played".to_owned());
             }
@@ -103,6 +129,34 @@ impl Subject {
             origin: Goal::Verdict.key(job),
             job: job.clone(),
             goal,
+            is_abstract,
+        })
+    }
+
+    /// The game that decides a check, whatever its own engine is. It is built from what `earlier` was.
+    pub fn certificate(
+        db: &dyn probity_semantics::Db,
+        check: &Check,
+        constants: Constants,
+        job: &Job,
+        earlier: Option<&Trail>,
+    ) -> Result<Subject, String> {
+        let model = check
+            .pairing
+            .model()
+            .filter(|_| job.inquiry.is_none())
+            .ok_or("only a property of a PRISM model has a certificate")?;
+        let mut own = Job { engine: Engine::Game, ..job.clone() };
+        own.refinement.basis = earlier.and_then(|trail| trail.basis).or(own.refinement.basis);
+        Ok(Subject {
+            file: check.file,
+            model,
+            constants,
+            property: (one_line(&check.file.syntax(db).text()[check.formula], 160), None),
+            origin: Goal::Verdict.key(job),
+            job: own,
+            goal: Goal::Certificate,
+            is_abstract: true,
         })
     }
 
@@ -120,6 +174,9 @@ impl Subject {
 
     /// What there is to draw of a page. For a check on a structure that is the structure, unless its model is at fault.
     pub fn diagram(&self, page: &Page) -> Diagram {
+        if let Some(trail) = &page.trail {
+            return Diagram::of_abstraction(&self.job.program, trail);
+        }
         match self.job.inquiry.as_ref().filter(|_| page.graph.nodes.is_empty()) {
             Some(inquiry) => Diagram::of_structure(&inquiry.structure),
             None => Diagram::of_graph(&self.job.program, &page.graph),
@@ -133,6 +190,9 @@ impl Subject {
             _ => {}
         }
         let (scribe, place) = (Scribe::new(db, self.model, &self.job.program), survey::headline(db, self.model));
+        if self.is_abstract && outcome.trail.is_some() {
+            return Ok(scribe.abstraction(self, outcome));
+        }
         let deadlock = outcome.survey.as_ref().map(|survey| &survey.deadlocks);
         match (&outcome.reason, &outcome.evidence, &outcome.play, &self.goal) {
             (Some(Reason::Fault(fault)), ..) => {
@@ -149,6 +209,9 @@ impl Subject {
                 &self.constants,
                 evidence,
             )),
+            (_, Some(evidence), _, Goal::Verdict) => {
+                Ok(scribe.evidence((&self.property.0, self.property.1), &self.constants, evidence))
+            }
             (_, _, Some(play), Goal::Play(picks)) => Ok(scribe.play(&self.property.0, &self.constants, play, picks)),
             _ => match deadlock {
                 Some(Some((_, path))) => {
@@ -182,6 +245,7 @@ impl Workspace {
                     origin: goal.key(&job),
                     job,
                     goal,
+                    is_abstract: false,
                 }
             }
         };
@@ -190,7 +254,10 @@ impl Workspace {
     }
 
     fn await_subject(&self, subject: Subject, wish: Wish) {
-        self.submit_subject(&subject, self.options.manual);
+        // A verdict that a limit has left open is shown as it stands.
+        if subject.goal != Goal::Verdict || self.runner.status(subject.key()).is_none() {
+            self.submit_subject(&subject, self.options.manual);
+        }
         self.library.borrow_mut().awaited.push((subject, wish));
     }
 
@@ -221,7 +288,7 @@ impl Workspace {
     fn counterexample_subject(&self, check: &Check, report: &Report) -> Option<Subject> {
         let has_states = report.run.as_ref().is_some_and(|(job, it)| job.inquiry.is_none() || it.matching.is_some());
         (report.verdict == Verdict::Violated && has_states)
-            .then(|| Subject::of(&self.db, check, report, Wish::Explain).ok())?
+            .then(|| Subject::of(&self.db, check, report, Wish::Explain).ok().filter(|it| !it.is_abstract))?
     }
 
     pub fn take_showings(&self) -> Vec<Result<Showing, String>> {
@@ -233,6 +300,9 @@ impl Workspace {
             let Some(Status::Done(outcome, limits)) = self.runner.status(subject.key()) else {
                 return Err("the evidence was cancelled".to_owned());
             };
+            if wish == Wish::Certify {
+                return Ok(Showing::Document(subject.save_certificate(&self.db, &outcome, limits)?, 0));
+            }
             if let (Wish::Draw, Some(survey)) = (wish, &outcome.survey) {
                 return Ok(self.drawing(
                     &subject,
@@ -339,7 +409,11 @@ impl Workspace {
     pub(crate) fn evidence_lenses(&self, check: &Check, report: &Report) -> Vec<(&'static str, Wish)> {
         let Ok(subject) = Subject::of(&self.db, check, report, Wish::Explain) else { return Vec::new() };
         let has_choices = subject.job.program.kind == probity_model::ProgramKind::Decisions;
-        match (&subject.goal, subject.property.1) {
+        let mut lenses = match (&subject.goal, subject.property.1) {
+            _ if subject.is_abstract => Vec::new(),
+            (_, truth) if report.outcome().is_some_and(|it| it.evidence.is_some()) => {
+                vec![(wording::kind(truth), Wish::Explain)]
+            }
             (_, truth) if report.outcome().is_some_and(|outcome| outcome.matching.is_some()) => {
                 vec![(if truth == Some(true) { "Relation" } else { "Mismatch" }, Wish::Explain)]
             }
@@ -348,6 +422,8 @@ impl Workspace {
             _ if subject.job.inquiry.is_some() => vec![("Strategies", Wish::Explain)],
             (_, None) => vec![(if has_choices { "Strategy" } else { "Details" }, Wish::Explain)],
             (_, truth) => vec![(wording::kind(truth), Wish::Explain), ("Play", Wish::Play)],
-        }
+        };
+        lenses.extend(report.outcome().and_then(|it| it.trail.as_ref()).map(|_| ("Abstraction", Wish::Abstraction)));
+        lenses
     }
 }

@@ -1,5 +1,6 @@
 //! An evidence document: lines of text, each of which may stand for a state and lead to commands.
 
+use probity_abstraction::refinement::Trail;
 use probity_engine::evidence::{Graph, Step, Via};
 use probity_model::{ActionId, CommandId, Expr, Program, Real, Site};
 use probity_semantics::{Constants, Db, SourceFile, locate};
@@ -16,6 +17,8 @@ pub struct Page {
     /// The line of the state at which the first path ends.
     pub last_state: Option<usize>,
     pub graph: Graph,
+    /// Where the page is about an abstraction.
+    pub trail: Option<Box<Trail>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -33,6 +36,8 @@ pub enum Link {
     /// The game after these picks.
     Play(Vec<usize>),
     Picture,
+    /// The bounds by round.
+    Plot,
 }
 
 /// Writes a page about one model.

@@ -116,7 +116,7 @@ pub fn draw(title: &str, diagram: &Diagram) -> Picture {
     Picture { title: title.to_owned(), note, svg, targets }
 }
 
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

@@ -9,7 +9,7 @@ use probity_semantics::{Location, SourceFile, locate, outline_of};
 use probity_syntax::Span;
 use probity_syntax::tokens::{self, TokenKind};
 
-use super::{Link, Showing, Subject, Wish};
+use super::{Link, Showing, Subject, Wish, plot};
 use crate::report::expression::expression;
 use crate::{Colour, InlayHint, Workspace};
 
@@ -109,6 +109,10 @@ impl Workspace {
             .ok_or("this line offers nothing")?;
         match link {
             Link::Picture => return Ok(Some(self.drawing(subject, &page.title, &subject.diagram(page)))),
+            Link::Plot => {
+                let picture = page.trail.as_ref().map(|trail| plot(&page.title, &subject.job, trail));
+                return Ok(picture.map(|picture| Showing::Picture(picture, Vec::new())));
+            }
             Link::Play(picks) => {
                 self.await_subject(Subject { goal: Goal::Play(picks.clone()), ..subject.clone() }, Wish::Play)
             }

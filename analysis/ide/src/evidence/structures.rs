@@ -196,11 +196,11 @@ impl<'a> Clerk<'a> {
                 Some(origin) => (sum(targets), Site::Transition(Side::Left, decision.state, origin.transition)),
                 None => ("no transition".to_owned(), Site::State(Side::Left, decision.state)),
             };
-            self.row(&[format!(" {number:>3} {mark} {}{step}", self.name(decision.state)), taken], vec![site]);
+            self.row(&[format!(" {number:>3}  {mark} {}{step}", self.name(decision.state)), taken], vec![site]);
         }
         for (state, operand, counts) in &plan.doubts {
             let operand = expression(&self.subject.job.program, operand).replace(" | ", "|");
-            let cells = [format!("     ≠ {}", self.name(*state)), format!("{operand} counts as {counts}")];
+            let cells = [format!("      ≠ {}", self.name(*state)), format!("{operand} counts as {counts}")];
             self.row(&cells, vec![Site::State(Side::Left, *state)]);
         }
         self.scribe.align(start);

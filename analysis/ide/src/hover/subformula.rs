@@ -34,8 +34,10 @@ impl Workspace {
     /// Who wins the game on a property, and how it starts.
     pub(super) fn describe_game(&self, standing: &Standing) -> Option<String> {
         let (report, model) = (standing.report()?, standing.check.pairing.model()?);
-        let (job, outcome) =
-            report.run.as_ref().filter(|(job, _)| job.property.has_query() && job.inquiry.is_none())?;
+        let (job, outcome) = report
+            .run
+            .as_ref()
+            .filter(|(job, it)| job.property.has_query() && job.inquiry.is_none() && it.trail.is_none())?;
         let winner = [(Verdict::Holds, "verifier"), (Verdict::Violated, "refuter")]
             .into_iter()
             .find(|it| it.0 == report.verdict)?
@@ -55,11 +57,9 @@ impl Workspace {
             return Some(format!("{text} is {value}"));
         }
         let standing = self.standing(check)?;
-        let (job, outcome) = standing
-            .report()?
-            .run
-            .as_ref()
-            .filter(|(job, outcome)| outcome.size.is_some() && !job.program.has_unbounded_variable())?;
+        let (job, outcome) = standing.report()?.run.as_ref().filter(|(job, outcome)| {
+            outcome.size.is_some() && outcome.trail.is_none() && !job.program.has_unbounded_variable()
+        })?;
         let is_condition = part.ty() == Type::Bool && job.inquiry.is_none();
         let count =
             |value| Expr::query(Query::Filter { operator: FilterOperator::Count, value, states: Expr::literal(true) });

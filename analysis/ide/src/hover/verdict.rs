@@ -2,7 +2,7 @@
 
 use probity_checks::Verdict;
 
-use crate::report::{Report, numbers};
+use crate::report::{Report, abstractions, numbers};
 use crate::{Standing, State, Workspace};
 
 impl Workspace {
@@ -42,7 +42,10 @@ fn describe_report(report: &Report) -> Vec<String> {
             .and_then(|cause| cause.help.as_ref())
             .map(|help| format!("Help: {help}")),
     );
-    let Some(outcome) = report.outcome() else { return paragraphs };
+    let Some((job, outcome)) = &report.run else { return paragraphs };
+    let cause = report.diagnostics.first().filter(|_| outcome.trail.is_some() || outcome.solver_problem.is_some());
+    paragraphs.extend(cause.into_iter().flat_map(|cause| &cause.notes).map(|note| format!("Note: {note}")));
+    paragraphs.extend(abstractions::completeness(job, outcome).map(str::to_owned));
     let mut facts = Vec::new();
     match outcome.range().map(|range| (range.single().and_then(|value| value.exact()), range.bounds())) {
         Some((Some(exact), _)) if probity_model::bits(exact) < 400 => facts.push(format!("Exactly `{exact}`")),

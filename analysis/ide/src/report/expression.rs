@@ -9,14 +9,30 @@ use probity_model::{
 const LONGEST: usize = 160;
 
 pub fn expression(program: &Program, expr: &Expr) -> String {
-    let mut writer = Writer { program, text: String::new(), bound: 0 };
+    let mut writer = Writer { program, text: String::new(), bound: 0, longest: LONGEST };
     writer.write(expr, 0);
     super::one_line(&writer.text, LONGEST)
 }
 
+/// All of it, to be read again, unless that is too long for a line of a file.
+pub fn whole_expression(program: &Program, expr: &Expr) -> Option<String> {
+    let mut writer = Writer { program, text: String::new(), bound: 0, longest: 100_000 };
+    writer.write(expr, 0);
+    (writer.text.len() < writer.longest).then_some(writer.text)
+}
+
+/// `x=1, y<=2`, where `none` stands for no condition at all.
+pub fn conditions(program: &Program, all: &[Expr], none: &str) -> String {
+    let one = |condition: &Expr| match expression(program, condition) {
+        text if all.len() > 1 && text.contains(" | ") => format!("({})", text.replace(" | ", "|")),
+        text => text.replace(" | ", "|"),
+    };
+    all.iter().map(one).reduce(|first, second| format!("{first}, {second}")).unwrap_or(none.to_owned())
+}
+
 /// `Pmax>=0.5 [ F x=1 ]`, where `question` is the `>=0.5`.
 pub fn measure(program: &Program, measure: &Measure, question: &str) -> String {
-    let mut writer = Writer { program, text: String::new(), bound: 0 };
+    let mut writer = Writer { program, text: String::new(), bound: 0, longest: LONGEST };
     writer.measure(measure, question);
     super::one_line(&writer.text, LONGEST)
 }
@@ -26,6 +42,7 @@ struct Writer<'a> {
     text: String,
     /// How many fixed points are open.
     bound: u32,
+    longest: usize,
 }
 
 /// The variable of the fixed point that has this many around it.
@@ -36,11 +53,11 @@ fn variable(depth: Option<u32>) -> String {
 impl Writer<'_> {
     /// Operators that bind less strongly than `context` get parentheses.
     fn write(&mut self, expr: &Expr, context: u8) {
-        if let Some(threshold) = expr.as_threshold().filter(|_| self.text.len() <= LONGEST) {
+        if let Some(threshold) = expr.as_threshold().filter(|_| self.text.len() <= self.longest) {
             return self.measure(threshold.measure, &format!("{}{}", threshold.comparison.symbol(), threshold.bound));
         }
         match expr.kind() {
-            _ if self.text.len() > LONGEST => self.text.push('.'),
+            _ if self.text.len() > self.longest => self.text.push('.'),
             ExprKind::Literal(value) => self.text += &value.to_string(),
             ExprKind::Variable(id) => self.text += &self.program.variables[id.index()].name,
             ExprKind::Apply(operator, operands) => self.apply(*operator, operands, context),
@@ -73,7 +90,7 @@ impl Writer<'_> {
         context: u8,
     ) {
         self.text += opener;
-        for (place, part) in parts.into_iter().enumerate().take(LONGEST) {
+        for (place, part) in parts.into_iter().enumerate().take(self.longest) {
             let (before, part) = match (separator(place), part.kind()) {
                 _ if place == 0 => ("", part),
                 ("+", ExprKind::Apply(Operator::Negate, inner)) => ("-", &inner[0]),

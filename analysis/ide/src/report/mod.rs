@@ -1,5 +1,6 @@
 //! A check's result in words, with ids turned back into places.
 
+pub mod abstractions;
 pub mod expression;
 pub mod faults;
 pub mod numbers;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 
 use probity_checks::{Limits, Outcome, Reason, Verdict};
 use probity_engine::{Phase, Stop};
-use probity_model::{Comparison, Expr, Job, Query, Real, Threshold, Truth};
+use probity_model::{Comparison, Engine, Expr, Job, Query, Real, Threshold, Truth};
 use probity_semantics::{Check, Code, Constants, Db, Diagnostic, Expectation, Expected, Location, Refusal};
 use probity_syntax::tokens::{self, TokenKind};
 
@@ -56,7 +57,7 @@ impl Report {
         let model = check.pairing.model().unwrap_or(check.file);
         let cause = outcome.reason.as_ref().map(|reason| match reason {
             Reason::Fault(fault) => faults::fault(db, model, &job.program, fault, place),
-            _ => unsettled(reason, job, limits, place),
+            _ => abstractions::with_remarks(unsettled(reason, job, limits, place), job, &outcome),
         });
         let message = cause
             .as_ref()
@@ -79,9 +80,13 @@ impl Report {
         self.run.as_ref().map(|(_, outcome)| &**outcome)
     }
 
-    /// `13 states reduced to 5`
+    /// `13 states reduced to 5`, `24 abstract states from the program, after 3 refinements`
     pub fn reduction(&self) -> Option<String> {
-        let (concrete, size) = self.outcome().and_then(|outcome| outcome.concrete_size.zip(outcome.size))?;
+        let outcome = self.outcome()?;
+        if let Some(summary) = abstractions::summary(outcome) {
+            return Some(summary);
+        }
+        let (concrete, size) = outcome.concrete_size.zip(outcome.size)?;
         Some(format!("{} reduced to {}", numbers::counted(concrete.states, "state"), numbers::grouped(size.states)))
     }
 
@@ -101,6 +106,7 @@ impl Report {
             return Some("this property is violated".to_owned());
         };
         let (noun, symbol) = (measure_name(job, &threshold), threshold.comparison.symbol());
+        let value = if value.starts_with('[') { format!("in {value}") } else { value };
         Some(format!("violated: the {noun} is {value}, which is not {symbol} {}", threshold.bound))
     }
 
@@ -118,7 +124,8 @@ impl Report {
         let is_inside = |ends: &[probity_semantics::Allowed; 2]| {
             range.is_none_or(|it| ends[0].admits(&it.least) && ends[1].admits(&it.most))
         };
-        let is_indefinite = self.outcome().is_some_and(|outcome| outcome.reason == Some(Reason::Indefinite));
+        let is_indefinite =
+            self.outcome().is_some_and(|outcome| matches!(outcome.reason, Some(Reason::Indefinite | Reason::Coarse)));
         match (self.verdict, expected) {
             (Verdict::Unknown, Expected::Unknown) if is_indefinite => Some(true),
             (Verdict::Inconsistent, Expected::Inconsistent) => Some(true),
@@ -200,6 +207,10 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                 Phase::Exploring => format!("after finding {}", numbers::counted(*states, "state")),
                 Phase::Solving => "while solving".to_owned(),
                 Phase::Comparing => "while comparing states".to_owned(),
+                Phase::Refining if job.engine == Engine::Unfold => {
+                    format!("after unfolding {}", numbers::counted(*states, "state"))
+                }
+                Phase::Refining => format!("while refining {}", numbers::counted(*states, "abstract state")),
                 Phase::SolvingExactly => {
                     "while solving in fractions, which floating point left no way around".to_owned()
                 }
@@ -218,6 +229,10 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                 Phase::Exploring => "try smaller constants",
                 Phase::Comparing if job.inquiry.is_some() => "give the structure fewer moves and options",
                 Phase::Comparing => "use the engine `direct`",
+                Phase::Refining if job.engine == Engine::Unfold => {
+                    "try the engine `game`, which can reason about states that are never found"
+                }
+                Phase::Refining => "give `predicates` that tell the blocks to blame apart",
                 _ => "ask for less `precision`",
             };
             (Code::Unknown, format!("{what} {doing}"), key.map(|key| format!("raise `{key}`, or {other}")))
@@ -240,6 +255,15 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             let message = "the game both demands and forbids this, so it abstracts no model".to_owned();
             (Code::Inconsistent, message, Some("a label that is marked `!` must hold and may not".to_owned()))
         }
+        Reason::Coarse => {
+            let help = "add `predicates`, or remove `refine: off`".to_owned();
+            (Code::Unknown, "the abstraction is too coarse, and refinement is off".to_owned(), Some(help))
+        }
+        Reason::Exhausted => {
+            let message = "the bounds are too wide, and refinement has found nothing more to split".to_owned();
+            (Code::Unknown, message, Some("try `abstract-from: states`, or the engine `unfold`".to_owned()))
+        }
+        Reason::Solver(problem) => (Code::Unknown, problem.clone(), Some(abstractions::INSTALL_Z3.to_owned())),
         Reason::Unsupported(message) => (Code::Unsupported, message.clone(), None),
         Reason::Panic(message) => (
             Code::Internal,

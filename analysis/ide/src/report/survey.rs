@@ -24,6 +24,7 @@ pub fn request(db: &dyn Db, model: SourceFile, constants: &Constants, limits: Li
         inquiry: None,
         engine: Engine::Direct,
         precision: Job::DEFAULT_PRECISION,
+        refinement: Default::default(),
     };
     Some(Request { job, goal: Goal::Survey(Questions { labels, modules }), limits, shared: None, is_watched: true })
 }

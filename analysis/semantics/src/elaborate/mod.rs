@@ -137,6 +137,10 @@ impl<'a> Elaborator<'a> {
         self.at(Place { may_use_labels: true, ..self.place }, |this| this.expression(node)).expr
     }
 
+    pub fn lone_condition(&mut self, node: Node<'a>) -> Option<Expr> {
+        self.at(Place { may_use_labels: true, ..self.place }, |this| this.typed(node, Type::Bool, "a condition")).expr
+    }
+
     fn model(&self) -> Option<Source<'a>> {
         self.model.map(|(source, _)| source)
     }

@@ -19,7 +19,7 @@ pub fn code_actions(state: &mut State, params: CodeActionParams) -> Option<CodeA
     let actions = state.workspace.actions(file, span).into_iter().filter_map(|action| {
         let command = action
             .command
-            .filter(|_| state.abilities.apply_edit)
+            .filter(|_| state.abilities.apply_edit || action.edits.is_empty())
             .map(|wish| commands::command(action.title.clone(), &wish, uri));
         if !state.abilities.code_action_literals {
             return command.map(CodeActionOrCommand::Command);

@@ -1,0 +1,111 @@
+//! What the states of a region do, if they all do the same. This follows `moves`, the reference for one state.
+
+use probity_engine::moves;
+use probity_model::{CommandId, Comparison, Domain, Expr, Program, Real, Truth, Type, VariableId};
+
+use super::reading::{Halt, Reader};
+use super::tree::Tree;
+use crate::refinement::blocks::{Behaviour, Taken};
+use crate::refinement::question::enabling_conditions;
+
+/// What is the same in every region.
+pub(super) struct Commands {
+    /// For each synchronisation, when it has a move.
+    enabling: Vec<Expr>,
+}
+
+/// One branch of each of some commands.
+type Outcome<'a> = (Real, Vec<&'a (VariableId, Expr)>);
+
+impl Commands {
+    pub fn new(program: &Program) -> Commands {
+        Commands { enabling: enabling_conditions(program).collect() }
+    }
+
+    /// `None` where the region is not of the block's colour.
+    pub fn behaviour(&self, tree: &mut Tree, block: u32, reader: &mut Reader) -> Result<Option<Behaviour>, Halt> {
+        let (question, program) = (tree.question, &*tree.question.program);
+        for (predicate, &truth) in question.predicates.iter().zip(tree.blocks.colour_of(block)) {
+            if reader.truth(predicate, &[])? != truth {
+                return Ok(None);
+            }
+        }
+        let mut enabled = Vec::new();
+        for (synchronisation, condition) in program.synchronisations.iter().zip(&self.enabling) {
+            // A guard can be at fault even where its command has no partner.
+            if synchronisation.parties.len() > 1
+                && reader.totals.is_total(condition)
+                && !reader.truth(condition, &[])?
+            {
+                continue;
+            }
+            let mut parties = Vec::new();
+            for party in &synchronisation.parties {
+                let test =
+                    |&id: &CommandId| reader.truth(&program.commands[id.index()].guard, &[]).map(|it| it.then_some(id));
+                parties.push(party.iter().map(test).filter_map(Result::transpose).collect::<Result<Vec<_>, _>>()?);
+            }
+            reader.meter.spend(parties.iter().fold(100, |count: usize, it| count.saturating_mul(it.len())))?;
+            enabled.extend(moves::one_of_each(&parties).into_iter().map(|commands| (synchronisation.action, commands)));
+        }
+        let mut taken = Vec::new();
+        for (action, commands) in enabled {
+            let mut joint: Vec<Outcome> = vec![(Real::ONE, Vec::new())];
+            for &command in &commands {
+                let own = outcomes(program, command, reader)?;
+                reader.meter.spend(300 * joint.len() * own.len())?;
+                reader.meter.fits(200 * joint.len() * own.len())?;
+                let pairs = joint.iter().flat_map(|so_far| own.iter().map(move |own| (so_far, own)));
+                joint = pairs.map(|(a, b)| (moves::both(&a.0, &b.0), [&a.1[..], &b.1].concat())).collect();
+            }
+            let branches =
+                joint.into_iter().map(|(mass, update)| Ok((tree.classify(reader, Some(block), &update)?, mass)));
+            taken.push(Taken { action, commands, branches: branches.collect::<Result<_, Halt>>()? });
+        }
+        let earned = |item: &probity_model::RewardItem| {
+            if reader.truth(&item.guard, &[])? { not_negative(reader.number(&item.value)?) } else { Ok(Real::ZERO) }
+        };
+        tree.blocks.behaviour(question, (block, &taken), earned).map(Some)
+    }
+}
+
+fn not_negative(value: Real) -> Result<Real, Halt> {
+    if value.compare(Comparison::GreaterOrEqual, &Real::ZERO) == Truth::True { Ok(value) } else { Err(Halt::Fault) }
+}
+
+fn outcomes<'a>(program: &'a Program, id: CommandId, reader: &mut Reader) -> Result<Vec<Outcome<'a>>, Halt> {
+    let branches = &program.commands[id.index()].branches;
+    let probabilities = branches.iter().map(|it| reader.number(&it.probability)).collect::<Result<Vec<_>, _>>()?;
+    let distribution = moves::distribution_of(id, probabilities.into_iter().map(Ok)).map_err(|_| Halt::Fault)?;
+    let mut outcomes = Vec::new();
+    for (branch, probability) in distribution.branches.into_iter().zip(distribution.probabilities) {
+        let assignments = &branches[branch as usize].assignments;
+        for (variable, value) in assignments {
+            check_range(program.variables[variable.index()].domain, value, reader)?;
+        }
+        outcomes.push((probability, assignments.iter().collect()));
+    }
+    Ok(outcomes)
+}
+
+/// Evaluates no more than it takes to rule out a fault, since every test splits the region.
+fn check_range(domain: Domain, value: &Expr, reader: &mut Reader) -> Result<(), Halt> {
+    let is_total = reader.totals.is_total(value);
+    match domain {
+        Domain::Range(low, high) => {
+            let ([least, most], (low, high)) = (reader.span(value), (i128::from(low), i128::from(high)));
+            if is_total && least >= Some(low) && most.is_some_and(|most| most <= high) {
+                return Ok(());
+            }
+            let value = reader.integer(value, &[])?;
+            if reader.is_at_most(&value, high)? && !reader.is_at_most(&value, low - 1)? {
+                Ok(())
+            } else {
+                Err(Halt::Fault)
+            }
+        }
+        _ if is_total => Ok(()),
+        _ if value.ty() == Type::Bool => reader.truth(value, &[]).map(drop),
+        _ => reader.integer(value, &[]).map(drop),
+    }
+}
