@@ -138,7 +138,7 @@ fn a_budget_ends_a_check_as_unknown() {
         ("m.prism", model),
         ("m.props", "//@ time-limit: 50ms\nP=? [ F x<0 ]\n//@ memory-limit: 1MB\nP=? [ F x<-1 ]"),
     ]);
-    let run = folder.run(&["check", "m.props", "--json"]);
+    let run = folder.run(&["check", "m.props", "--json", "--engine", "direct"]);
     let messages: Vec<String> = run.json().iter().map(|result| result["message"].to_string()).collect();
     assert_eq!((run.status, run.verdicts()), (3, vec!["unknown".to_owned(); 2]));
     assert!(
@@ -151,7 +151,7 @@ fn a_budget_ends_a_check_as_unknown() {
 fn an_engine_that_is_asked_for_runs_or_is_unsupported() {
     let folder = Folder::with(&[
         ("coin.prism", COIN),
-        ("coin.props", "//! const: p=0.5\n//! engine: game\ns=0\n//@ engine: exact\nP=? [ F s=1 ]"),
+        ("coin.props", "//! const: p=0.5\n//! engine: cegar\ns=0\n//@ engine: exact\nP=? [ F s=1 ]"),
     ]);
     let results = folder.run(&["check", "coin.props", "--json"]).json();
     assert_eq!([&results[0]["verdict"], &results[1]["engine"]], ["unsupported", "exact"]);

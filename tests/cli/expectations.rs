@@ -12,10 +12,12 @@ fn the_models_and_examples_give_their_results() {
 
 #[test]
 fn the_exact_engine_gives_them_too_and_declines_irrational_numbers() {
-    let run = run_in(&repository(), &["test", "tests/models", "examples", "--engine", "exact"]);
-    let others: Vec<&str> =
-        run.out.lines().filter(|line| !(line.starts_with("skipped") && line.contains("irrational.props"))).collect();
-    assert!(matches!(others[..], [tally] if tally.ends_with(" passed, 0 failed, 2 skipped")), "{}", run.transcript());
+    let run =
+        run_in(&repository(), &["test", "tests/models", "examples", "--engine", "exact", "--memory-limit", "200MB"]);
+    let is_declined =
+        |line: &str| line.starts_with("skipped") && ["irrational.props", "infinite"].iter().any(|it| line.contains(it));
+    let others: Vec<&str> = run.out.lines().filter(|line| !is_declined(line)).collect();
+    assert!(matches!(others[..], [tally] if tally.ends_with(" passed, 0 failed, 7 skipped")), "{}", run.transcript());
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The command line, run as its users run it.
 
+mod abstraction;
 mod check;
 mod expectations;
 mod explain;
@@ -48,12 +49,17 @@ impl Folder {
 }
 
 pub fn run_in(folder: &Path, arguments: &[&str]) -> Run {
-    let output = Command::new(env!("CARGO_BIN_EXE_probity"))
-        .current_dir(folder)
-        .env("NO_COLOR", "1")
-        .args(arguments)
-        .output()
-        .unwrap();
+    finish(&mut command(folder, arguments))
+}
+
+pub fn command(folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_probity"));
+    command.current_dir(folder).env("NO_COLOR", "1").args(arguments);
+    command
+}
+
+pub fn finish(command: &mut Command) -> Run {
+    let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run { status: output.status.code().expect("ended by a signal"), out: text(output.stdout), err: text(output.stderr) }
 }

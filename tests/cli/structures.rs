@@ -60,7 +60,7 @@ fn verdicts_come_with_the_pair_that_fails() {
     let overridden = folder().run(&["check", "toss.pabs", "--const", "p=1/2", "--json"]);
     assert_eq!(overridden.verdicts(), ["holds", "holds", "holds", "unknown", "unsupported"]);
     assert_eq!((&overridden.json()[3]["lower"], &overridden.json()[3]["upper"]), (&json!(0.25), &json!(0.5)));
-    assert_eq!(folder().run(&["check", "toss.pabs", "toss.props"]).out, "P>=1/4 [ X \"heads\" ]  ✓ 0.25 to 0.5\n");
+    assert_eq!(folder().run(&["check", "toss.pabs", "toss.props"]).out, "P>=1/4 [ X \"heads\" ]  ✓ [0.25, 0.5]\n");
     assert_eq!(
         folder().run(&["check", "toss.pabs", "--property", "4", "--engine", "bisimulation", "--json"]).verdicts(),
         ["unsupported"]
@@ -120,8 +120,11 @@ fn a_budget_ends_a_relation_with_unknown() {
 
 #[test]
 fn the_bisimulation_engine_gives_every_result_and_reports_the_reduction() {
-    let run = run_in(&repository(), &["test", "tests/models", "examples", "--engine", "bisimulation"]);
-    let reasons = ["irrational numbers", "is for PRISM models", "may not need is at fault"];
+    let run = run_in(
+        &repository(),
+        &["test", "tests/models", "examples", "--engine", "bisimulation", "--memory-limit", "200MB"],
+    );
+    let reasons = ["irrational numbers", "is for PRISM models", "may not need is at fault", "infinite"];
     let is_declined = |line: &&str| line.starts_with("skipped") && reasons.iter().any(|it| line.contains(it));
     let others: Vec<&str> = run.out.lines().filter(|line| !is_declined(line)).collect();
     assert!(matches!(others[..], [tally] if tally.contains(" 0 failed")), "{}", run.transcript());

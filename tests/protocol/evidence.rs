@@ -91,3 +91,32 @@ fn a_model_shows_the_path_to_its_deadlock() {
     client.run_lens("m.prism", "Path to the deadlock");
     assert!(shown(&mut client).1.contains("   1  s=2 | s: 0 → 2"));
 }
+
+#[test]
+fn an_abstraction_opens_by_its_lens_and_an_action_saves_its_certificate() {
+    let mut client = checked(COIN, "//! engine: game\nP<0.3 [ F s=1 ]", "✓ 0.25");
+    client.run_lens("m.props", "Abstraction");
+    assert!(shown(&mut client).1.contains("The engine `game` proves the property"));
+
+    let range = json!({"start": {"line": 1, "character": 1}, "end": {"line": 1, "character": 1}});
+    let params =
+        json!({"textDocument": {"uri": client.uri("m.props")}, "range": range, "context": {"diagnostics": []}});
+    let actions = client.request("textDocument/codeAction", params);
+    let save = actions.as_array().unwrap().iter().find(|it| it["title"] == "Save a certificate").unwrap();
+    client.write("m-certificate.pabs", "// The user's own.");
+    client.request("workspace/executeCommand", save["command"].clone());
+    assert_eq!(client.wait_for_method("window/showDocument")["uri"], client.uri("m-certificate-2.pabs"));
+    client.open("m-certificate-2.pabs");
+    client.wait_for_hints("m-certificate-2.pabs", &["✓", "✓ 0.25"]);
+}
+
+#[test]
+fn a_check_that_lacked_z3_runs_again_once_the_setting_names_it() {
+    let files = [("m.prism", COIN), ("m.props", "//! engine: game\n//! abstract-from: program\nP=? [ F s=1 ]")];
+    let mut client = Client::new(&files);
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"probity": {"z3": "absent"}}}));
+    client.open("m.props");
+    client.wait_for_hints("m.props", &["?"]);
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"probity": {"z3": ""}}}));
+    client.wait_for_hints("m.props", &["= 0.25"]);
+}

@@ -98,10 +98,11 @@ impl Direct<'_> {
             Obstacle::Solver(problem) => Reason::Solver(problem),
             Obstacle::Unsupported(message) => Reason::Unsupported(message),
         });
-        let Findings { answer, is_exact, trail, evidence, certificate } = findings;
+        let Findings { answer, ends, is_exact, trail, evidence, certificate } = findings;
         let is_void = matches!(reason, Some(Reason::Fault(_) | Reason::Unsupported(_)));
         Outcome {
             answer: answer.filter(|_| !is_void),
+            ends: ends.filter(|_| !is_void),
             size: trail.rounds.last().map(size),
             refinements: trail.refinements(),
             trail: (!trail.blocks.is_empty() && !is_void).then_some(trail),

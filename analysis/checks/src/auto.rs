@@ -160,6 +160,7 @@ fn joined(outcomes: Vec<Outcome>, precision: f64) -> Outcome {
     let narrowest = outcomes.iter().rev().filter(|it| it.answer.is_some()).min_by(|a, b| width(a).total_cmp(&width(b)));
     let mut best = narrowest.unwrap_or(&outcomes[0]).clone();
     best.answer = best.answer.map(|own| outcomes.iter().fold(own, |own, it| own.narrowed_by(it.answer.as_ref())));
+    best.ends = best.ends.filter(|_| outcomes.len() == 1);
     best.reason =
         outcomes[0].reason.clone().filter(|_| !best.answer.as_ref().is_some_and(|it| it.is_settled(precision)));
     let problem =

@@ -122,6 +122,7 @@ impl Direct<'_> {
             None if arithmetic == Arithmetic::Exact => (None, Some(Reason::Indefinite)),
             None => (None, Some(Reason::Unfinished)),
         };
+        outcome.ends = finding.ends.clone().filter(|ends| is_spread && ends.is_certain());
         let range = if reason.is_none() && is_spread && truth.is_some() { finding.ends } else { hull };
         outcome.answer = Some(Answer { truth, range, printed: Vec::new() });
         (outcome.reason, outcome.is_exact) = (reason, arithmetic == Arithmetic::Exact);

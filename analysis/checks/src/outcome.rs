@@ -17,6 +17,8 @@ use probity_model::{CommandId, Engine, Real, Truth};
 pub struct Outcome {
     /// The best that was proved.
     pub answer: Option<Answer>,
+    /// The exact ends of the answer's bounds, where a structure or an abstraction leaves a gap between them.
+    pub ends: Option<Range>,
     /// Why the answer is missing or too wide. `None` means that it is settled.
     pub reason: Option<Reason>,
     pub engine: Option<Engine>,

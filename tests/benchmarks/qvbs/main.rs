@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 #[path = "../../../server/src/allocator.rs"]
 mod allocator;
+mod engines;
 mod loops;
 mod processes;
 
@@ -17,7 +18,7 @@ pub struct Instance {
     pub result: Option<f64>,
 }
 
-const SECTIONS: [&str; 5] = ["main", "others", "growth", "threads", "loops"];
+const SECTIONS: [&str; 7] = ["main", "others", "growth", "engines", "huge", "threads", "loops"];
 
 impl Instance {
     pub fn name(&self) -> String {
@@ -72,6 +73,8 @@ fn main() -> ExitCode {
         println!("\n{section}\n");
         match section {
             "growth" => processes::growth(&instances(&root, section)),
+            "engines" => engines::side_by_side(&instances(&root, section)),
+            "huge" => engines::beyond_direct(&instances(&root, section)),
             "threads" => loops::threads(&instances(&root, "main")),
             "loops" => loops::bandwidth(&instances(&root, "main")),
             _ => processes::beside_storm(&instances(&root, section)),

@@ -53,6 +53,13 @@ impl Appraisal {
         Answer { truth, range, printed: Vec::new() }
     }
 
+    /// The two bounds on the property's measure, if they are exact and there is one initial node.
+    pub fn exact_ends(&self, view: View) -> Option<Range> {
+        let (property, &[node]) = (&view.question.property, &view.layout.initial[..]) else { return None };
+        let measured = self.measures.get(property.as_threshold().map_or(property, |it| it.query))?;
+        Some(Range { least: measured.least.value(node), most: measured.most.value(node) }).filter(Range::is_certain)
+    }
+
     /// Bounds can leave open whether there is a fault, so one counts as any value.
     pub fn value(&self, view: View, expr: &Expr, node: StateId) -> Value {
         expr.evaluate(&InNode(self, view, node)).unwrap_or(Value::unknown(expr.ty()))

@@ -21,7 +21,7 @@ mod unfolding;
 use std::path::Path;
 
 use probity_engine::evidence::Evidence;
-use probity_engine::logic::Answer;
+use probity_engine::logic::{Answer, Range};
 use probity_engine::space::StateSpace;
 use probity_engine::{Failure, Fault, Meter, Stop};
 use probity_model::{Basis, Engine, Job, ProgramKind, Refine};
@@ -61,6 +61,8 @@ pub enum Obstacle {
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
     pub answer: Option<Answer>,
+    /// The lower and the upper bound on the answer's number, where both were worked out in fractions.
+    pub ends: Option<Range>,
     pub is_exact: bool,
     pub trail: Trail,
     /// A counterexample of the model itself.

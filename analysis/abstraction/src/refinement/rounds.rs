@@ -57,11 +57,7 @@ impl<'a> Rounds<'a> {
         loop {
             self.lay_out((self.task.engine, may_refine), meter)?;
             if self.is_settled() {
-                let is_rounded = self.findings.answer.iter().flat_map(|it| &it.range).any(|it| !it.is_certain());
-                if is_rounded && self.view().0.layout.board.matrix.entry_count() <= 5000 {
-                    // Whatever stops this, the answer stands.
-                    _ = self.solve_exactly(FRACTION_WORK, meter);
-                }
+                self.add_fractions(meter);
                 return Ok(());
             }
             let mut blame = self.blame(self.rule(), meter)?;
@@ -87,7 +83,8 @@ impl<'a> Rounds<'a> {
             self.blamed = self.blamed.or(blame.splits.keys().next().copied());
             let is_coarse = !blame.splits.is_empty();
             if !may_refine && is_coarse {
-                return Err(Obstacle::Coarse);
+                self.add_fractions(meter);
+                return if self.is_settled() { Ok(()) } else { Err(Obstacle::Coarse) };
             }
             if !(may_refine && self.split(blame, meter)?) {
                 return self.finish(meter);
@@ -163,6 +160,14 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
+    fn add_fractions(&mut self, meter: &mut Meter) {
+        let is_rounded = self.findings.answer.iter().flat_map(|it| &it.range).any(|it| !it.is_certain());
+        if is_rounded && self.view().0.layout.board.matrix.entry_count() <= 5000 {
+            // Whatever stops this, the answer stands.
+            _ = self.solve_exactly(FRACTION_WORK, meter);
+        }
+    }
+
     /// Leaves things as they are where fractions are impossible, or need more than `work`.
     fn solve_exactly(&mut self, work: u64, meter: &mut Meter) -> Result<(), Stop> {
         let attempt = |meter: &mut Meter| match self.solve(Arithmetic::Exact, meter) {
@@ -178,6 +183,7 @@ impl<'a> Rounds<'a> {
             answer.truth = answer.truth.max(Some(Truth::Unknown));
         }
         self.findings.is_exact = self.view().1.arithmetic == Arithmetic::Exact;
+        self.findings.ends = self.view().1.exact_ends(self.view().0);
         self.keep(answer);
     }
 
@@ -216,7 +222,7 @@ impl<'a> Rounds<'a> {
             Examination::Spurious(blame) => Ok(Some(blame)),
             Examination::Real(found) => {
                 self.keep(found.0);
-                (self.findings.evidence, self.findings.is_exact) = (found.1, false);
+                (self.findings.evidence, self.findings.ends, self.findings.is_exact) = (found.1, None, false);
                 Ok(None)
             }
         }

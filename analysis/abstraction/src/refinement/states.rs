@@ -77,7 +77,8 @@ impl<'a> States<'a> {
         }
         let mut rewards = Vec::new();
         for (structure, counted) in &question.channels {
-            let earnings = space.earnings(structure, *counted, |_| true, meter)?;
+            let earnings =
+                space.earnings(structure, *counted, |state| !blocks.is_settled(block_of[state.index()]), meter)?;
             let own: Vec<_> = earnings.numbers.values().iter().map(|it| blocks.masses.number(it.clone())).collect();
             rewards.push((earnings.ids.iter().map(|id| own[id.index()]).collect(), *counted));
         }

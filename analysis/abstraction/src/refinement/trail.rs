@@ -1,9 +1,10 @@
 //! What there is to show of an abstraction: its rounds, and its blocks by their predicates.
 
 use probity_engine::matrix::StateId;
+use probity_engine::space::Ranges;
 use probity_model::{
     Basis, Belief, Bounds, Comparison, Expr, ExprKind, FxIndexSet, Mass, Operator, Program, Rational, Real, Share,
-    Structure, StructureKind, StructureState, Transition, Truth, Type, Valuation, Value, VariableId,
+    Structure, StructureKind, StructureState, Transition, Truth, Value,
 };
 
 use super::appraisal::{Appraisal, View};
@@ -50,15 +51,6 @@ pub struct BlockView {
 }
 
 const MOST_BLOCKS: usize = 200;
-
-/// The variables that a block fixes.
-struct Fixed(Vec<Option<i64>>);
-
-impl Valuation for Fixed {
-    fn variable(&self, variable: VariableId, ty: Type) -> Value {
-        self.0[variable.index()].map_or(Value::unknown(ty), |value| Value::stored(ty, value))
-    }
-}
 
 impl Trail {
     pub fn refinements(&self) -> usize {
@@ -153,15 +145,8 @@ fn simplified(program: &Program, extent: &Extent, literals: Vec<Expr>) -> Vec<Ex
             tests.into_iter().filter(|it| it.0).map(|(_, sign, value)| compared(program, variable, sign, value)),
         );
     }
-    let fixed = Fixed(ranges.iter().map(|&(low, high)| (low == high).then_some(low)).collect());
-    let is_outside = |literal: &Expr| match literal.kind() {
-        ExprKind::Apply(Operator::Compare(Comparison::NotEqual), sides) => matches!(
-            (sides[0].kind(), sides[1].as_literal()),
-            (ExprKind::Variable(id), Some(Value::Int(it))) if !(ranges[id.index()].0..=ranges[id.index()].1).contains(it)
-        ),
-        _ => false,
-    };
-    rest.retain(|it| !is_outside(it) && !it.evaluate(&fixed).is_ok_and(|value| value.truth() == Truth::True));
+    let ranges = Ranges(ranges);
+    rest.retain(|it| !it.evaluate(&ranges).is_ok_and(|value| value.truth() == Truth::True));
     [all, extent.conditions.clone(), rest].concat()
 }
 
@@ -173,6 +158,8 @@ fn narrow((low, high): &mut (i64, i64), comparison: Comparison, value: i64) -> b
         Comparison::Equal => (value, value),
         Comparison::GreaterOrEqual => (value, *high),
         Comparison::Greater => (value.saturating_add(1), *high),
+        Comparison::NotEqual if value == *low && value < *high => (value + 1, *high),
+        Comparison::NotEqual if value == *high && value > *low => (*low, value - 1),
         Comparison::NotEqual => return false,
     };
     (*low, *high) = (least.max(*low), most.min(*high));

@@ -33,34 +33,43 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    /// Gives the first test instead, if there are more than `most` cases.
+    /// Gives the first test instead, if there are more than `most` cases. `earlier` are cases of the same region, with
+    /// `None` for those that must be read again.
     pub fn cases<T>(
         &mut self,
         (region, most): (Region, usize),
+        earlier: impl IntoIterator<Item = Option<Case<T>>>,
         mut read: impl FnMut(&mut Reader) -> Result<Option<T>, Halt>,
         meter: &mut Meter,
     ) -> Result<Result<Cases<T>, Rc<Test>>, Obstacle> {
-        let (mut cases, mut open, mut count) = (Vec::new(), vec![region], 0);
-        while let Some(region) = open.pop() {
+        let (mut cases, mut open, mut count, mut earlier) = (Vec::new(), vec![(region, true)], 0, earlier.into_iter());
+        while let Some((region, was_there)) = open.pop() {
             meter.fits(200 * cases.len())?;
+            let kept = was_there.then(|| earlier.next()).flatten().flatten();
+            let is_kept = kept.is_some();
             let reader = &mut Reader { region: &region, oracle: &mut self.oracle, totals: &mut self.totals, meter };
-            let case = match read(reader) {
-                Ok(None) => Case::Excluded,
-                Ok(Some(result)) => Case::Leaf(Ok(result)),
-                Err(Halt::Fault) => Case::Leaf(Err(Gap::Fault)),
-                Err(Halt::Unreadable) => Case::Leaf(Err(Gap::Unreadable)),
-                Err(Halt::Obstacle(obstacle)) => return Err(*obstacle),
-                Err(Halt::Open(test)) => {
-                    open.extend([region.with(&test, true), region.with(&test, false)]);
-                    Case::Test(Rc::new(test))
-                }
-            };
+            let case = kept.map_or_else(|| Case::of(read(reader)), Ok)?;
+            if let Case::Test(test) = &case {
+                open.extend([true, false].map(|answer| (region.with(test, answer), is_kept)));
+            }
             count += usize::from(matches!(cases.push_mut(case), Case::Leaf(_)));
             if let (Case::Test(first), true) = (&cases[0], count > most || cases.len() / 64 > most) {
                 return Ok(Err(first.clone()));
             }
         }
         Ok(Ok(Cases(cases)))
+    }
+}
+
+impl<T> Case<T> {
+    fn of(reading: Result<Option<T>, Halt>) -> Result<Case<T>, Obstacle> {
+        Ok(match reading {
+            Ok(result) => result.map_or(Case::Excluded, |result| Case::Leaf(Ok(result))),
+            Err(Halt::Fault) => Case::Leaf(Err(Gap::Fault)),
+            Err(Halt::Unreadable) => Case::Leaf(Err(Gap::Unreadable)),
+            Err(Halt::Open(test)) => Case::Test(Rc::new(test)),
+            Err(Halt::Obstacle(obstacle)) => return Err(*obstacle),
+        })
     }
 }
 

@@ -22,7 +22,7 @@ use probity_model::{Expr, FxIndexMap, FxIndexSet, Initial, Site};
 use rustc_hash::FxHashMap;
 
 use self::behaviour::Commands;
-use self::cases::{Cases, Gap, Splitter};
+use self::cases::{Case, Cases, Gap, Splitter};
 use self::linear::Test;
 use self::region::{Oracle, Region};
 use self::tree::Tree;
@@ -79,7 +79,7 @@ impl<'a> Symbolic<'a> {
         let read = |reader: &mut reading::Reader| {
             reader.truth(condition, &[])?.then(|| tree.classify(reader, None, &[])).transpose()
         };
-        let cases = self.splitter.cases((region, usize::MAX), read, meter)?.ok();
+        let cases = self.splitter.cases((region, usize::MAX), [], read, meter)?.ok();
         let blocks = cases.and_then(|cases| cases.leaves().copied().collect::<Result<Vec<u32>, _>>().ok());
         blocks.map(distinct).ok_or_else(unreadable)
     }
@@ -100,15 +100,18 @@ impl<'a> Symbolic<'a> {
         }
     }
 
-    /// Works out the block's cases, unless they are known and none of their targets has been split.
+    /// Works out the block's cases, as far as they are not known or have a target that has been split.
     fn expand(&mut self, block: u32, meter: &mut Meter) -> Result<(), Obstacle> {
         let is_current = |choice: &Choice| choice.targets.iter().all(|target| self.tree.is_leaf(target.0));
         if self.known.contains_key(&block) && self.tree.blocks.all[block as usize].choices().all(is_current) {
             return Ok(());
         }
+        let is_stale = |case: &Case<Behaviour>| matches!(case, Case::Leaf(Ok(it)) if !it.iter().all(is_current));
+        let earlier = self.known.get(&block).into_iter().flatten().flat_map(|cases| &cases.0);
+        let earlier: Vec<_> = earlier.map(|case| (!is_stale(case)).then(|| case.clone())).collect();
         let (most, region) = (if self.may_refine { MOST_CASES } else { MOST_CASES_UNREFINED }, self.tree.region(block));
         let read = |reader: &mut reading::Reader| self.commands.behaviour(&mut self.tree, block, reader);
-        let cases = self.splitter.cases((region, most), read, meter)?;
+        let cases = self.splitter.cases((region, most), earlier, read, meter)?;
         let all = cases.iter().flat_map(Cases::leaves).map(|it| it.clone().unwrap_or_default());
         let behaviours = Vec::from_iter(FxIndexSet::from_iter(all));
         self.tree.blocks.all[block as usize].behaviours =

@@ -2,6 +2,8 @@
 //!
 //! An expression is read now or after an update. The tests that come up after one are its weakest preconditions.
 
+use std::cmp::Ordering::{Greater, Less};
+
 use probity_engine::{Meter, Stop};
 use probity_model::{Comparison, Expr, ExprKind, Operator, Rational, Real, Truth, Type, Value, VariableId};
 use rustc_hash::FxHashMap;
@@ -93,8 +95,23 @@ impl Reader<'_, '_> {
 
     /// The answer to a test after an update.
     pub fn passes(&mut self, test: &Test, update: &Update) -> Result<bool, Halt> {
+        let glance =
+            test.form.as_variable().and_then(|it| self.glance(it, update, Comparison::LessOrEqual, test.limit));
+        if let Some(answer) = glance {
+            return Ok(answer);
+        }
         let form = fitting(test.form.substituted(&mut |variable| self.variable(variable, update))?)?;
         self.is_at_most(&form, test.limit)
+    }
+
+    /// `variable ⋈ value`, where the variable's bounds tell. That settles nearly all comparisons, with no term built.
+    fn glance(&self, variable: usize, update: &Update, comparison: Comparison, value: i128) -> Option<bool> {
+        let [least, most] = match update.iter().find(|it| it.0.index() == variable) {
+            Some((_, assigned)) => [Some(assigned.as_literal()?.to_stored()?.into()); 2],
+            None => self.region.variables[variable],
+        };
+        let (least, most) = (least.map_or(Less, |it| it.cmp(&value)), most.map_or(Greater, |it| it.cmp(&value)));
+        Some(comparison.holds_between(least, most)).filter(|&it| it != Truth::Unknown).map(|it| it == Truth::True)
     }
 
     fn variable(&mut self, variable: u32, update: &Update) -> Result<Linear, Halt> {
@@ -118,6 +135,12 @@ impl Reader<'_, '_> {
             ExprKind::Apply(operator, operands) => (*operator, operands),
             _ => return Err(Halt::Unreadable),
         };
+        if let (Operator::Compare(comparison), [left, right]) = (operator, &operands[..])
+            && let (ExprKind::Variable(id), Some(&Value::Int(value))) = (left.kind(), right.as_literal())
+            && let Some(truth) = self.glance(id.index(), update, comparison, value.into())
+        {
+            return Ok(truth);
+        }
         match operator {
             Operator::Not => Ok(!self.truth(&operands[0], update)?),
             Operator::And => self.all(operands.iter().map(|it| (it, true)), update),

@@ -9,7 +9,7 @@ use crate::{Failure, Fault, Meter, Stop};
 
 /// The least and greatest value of each variable.
 #[derive(Clone)]
-struct Ranges(Vec<(i64, i64)>);
+pub struct Ranges(pub Vec<(i64, i64)>);
 
 impl Valuation for Ranges {
     fn variable(&self, variable: VariableId, ty: Type) -> Value {

@@ -25,6 +25,7 @@ use probity_model::{CommandId, Expr, Program, Real, Site, Truth, Valuation};
 
 use self::code::{Code, Machine};
 pub use self::explore::Explorer;
+pub use self::initial::Ranges;
 use self::layout::{Layout, Packed};
 use self::memo::Allowance;
 pub use self::part::initial_states;

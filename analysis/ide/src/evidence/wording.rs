@@ -53,8 +53,10 @@ impl Scribe<'_> {
         let extreme = measure
             .filter(|_| evidence.strategy.is_some())
             .map_or("", |it| if it.direction == Direction::Min { "least " } else { "greatest " });
-        let value =
-            evidence.value.as_ref().map(|value| format!(": the {extreme}{noun} is {}", numbers::number(value, 1e-6)));
+        let value = evidence
+            .value
+            .as_ref()
+            .map(|value| format!(": the {extreme}{noun} is {}", numbers::number(value, 1e-6).replace('[', "in [")));
         self.paragraph(&format!(
             "{place}, {}{outcome}{}.",
             expression(self.program, &evidence.subject),

@@ -181,6 +181,9 @@ fn summary(job: &Job, outcome: &Outcome) -> String {
 /// The number of an outcome. One that would round to its threshold says on which side it lies.
 pub(crate) fn shown_value(job: &Job, outcome: &Outcome) -> Option<String> {
     let range = outcome.range().filter(|range| range.bounds() != probity_model::Bounds::ANYTHING)?;
+    if let Some(ends) = outcome.ends.as_ref().filter(|_| !range.is_within(job.precision) || job.inquiry.is_some()) {
+        return Some(numbers::between(&ends.least, &ends.most, numbers::digits(job.precision)));
+    }
     if outcome.verdict() == Verdict::Unknown {
         return Some(numbers::interval(range.bounds(), numbers::digits(job.precision)));
     }

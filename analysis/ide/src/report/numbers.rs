@@ -69,15 +69,22 @@ pub fn rounded(value: &Real, precision: f64) -> String {
 
 /// Rounded outwards.
 pub fn interval(bounds: Bounds, digits: usize) -> String {
-    let end = |value: f64, rounding| {
-        let text = double(value, digits, rounding);
+    between(&Bounds::point(bounds.lower).into(), &Bounds::point(bounds.upper).into(), digits)
+}
+
+/// Like [`interval`], for ends that are exact or infinite.
+pub fn between(lower: &Real, upper: &Real, digits: usize) -> String {
+    let end = |value: &Real, rounding| {
+        let text = value
+            .exact()
+            .map_or_else(|| double(value.bounds().lower, digits, rounding), |it| decimal(it, digits, rounding));
         if text.contains('.') && !text.contains('e') {
             text.trim_end_matches('0').trim_end_matches('.').to_owned()
         } else {
             text
         }
     };
-    format!("[{}, {}]", end(bounds.lower, Rounding::Down), end(bounds.upper, Rounding::Up))
+    format!("[{}, {}]", end(lower, Rounding::Down), end(upper, Rounding::Up))
 }
 
 fn double(value: f64, digits: usize, rounding: Rounding) -> String {

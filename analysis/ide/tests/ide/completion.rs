@@ -97,8 +97,8 @@ fn in_properties() {
         "P>0 [ F<=3 $0"  →  "done" | "init" | "deadlock" | left | right | N | p | tired | min()
         "P>0 [ tired $0"  →  U  | W  | R 
         "filter($0"  →  forall | exists | min | max | avg | sum | count | range | state
-        "//! $0"  →  model:  | const:  | engine:  | precision:  | time-limit:  | memory-limit: 
-        "//@ engine: e$0"  →  auto | direct | exact | bisimulation
+        "//! $0"  →  model:  | const:  | engine:  | precision:  | time-limit:  | memory-limit:  | predicates:  | abstract-from:  | refine: 
+        "//@ engine: e$0"  →  auto | direct | exact | bisimulation | unfold | quotient | interval | game | menu
         "//! const: $0"  →  p=
         "//! model: $0"  →  m.prism
     "#]].assert_eq(&offers.map(|line| format!("{line:?}  →  {}\n", offered(RING, line))).concat());

@@ -1,5 +1,6 @@
 //! The workspace as an editor drives it.
 
+mod abstraction;
 mod actions;
 mod completion;
 mod evidence;
@@ -10,6 +11,7 @@ mod incremental;
 mod lints;
 mod navigation;
 mod random;
+mod refinement;
 mod soundness;
 mod structures;
 mod theorems;

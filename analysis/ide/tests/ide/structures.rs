@@ -49,7 +49,7 @@ fn hints(fixture: &Fixture, file: SourceFile) -> Vec<String> {
 #[test]
 fn verdicts_follow_the_structure_and_its_model() {
     let (mut fixture, file, _) = at("$0game");
-    assert_eq!(hints(&fixture, file), ["✓", "✓ 0 to 0.5", "?", "✗"]);
+    assert_eq!(hints(&fixture, file), ["✓", "✓ [0, 0.5]", "?", "✗"]);
     expect![[r#"
         unknown at `check Toss: P>0.1 [ F "heads" ] & !"heads";`: the structure does not decide this
         violated at `check Fair abstracts "m.prism";`: violated: `air` cannot stand for `s=0`: the second has a transition that no transition of the first allows
@@ -114,15 +114,15 @@ fn evidence_leads_to_both_sides_and_is_outdated_by_either() {
         states marked ≠ are played differently in the two: refine those.
 
         ## The low end: 0
-           1 ≠ air   | tails | m.pabs:7
+           1  ≠ air   | tails | m.pabs:7
                     ↳ m.pabs: «air -> { tails };»
-           2   tails | tails | m.pabs:9
+           2    tails | tails | m.pabs:9
                     ↳ m.pabs: «tails -> { tails };»
 
         ## The high end: 0.5
-           1 ≠ air   | 0.5:up + 0.5:tails | m.pabs:6
+           1  ≠ air   | 0.5:up + 0.5:tails | m.pabs:6
                     ↳ m.pabs: «air -> { 1/2:up + 1/2:tails };»
-           2   tails | tails              | m.pabs:9
+           2    tails | tails              | m.pabs:9
                     ↳ m.pabs: «tails -> { tails };»
         # Mismatch for Fair abstracts "m.prism"
         Model: m.prism
