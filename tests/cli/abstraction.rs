@@ -108,6 +108,35 @@ fn a_fault_counts_where_it_is_reachable() {
 }
 
 #[test]
+fn the_program_is_read_as_its_states_are() {
+    let cases = [
+        ("x : [0..4000000000] init 4000000000; [] x*x>0 -> (x'=0); endmodule", "P=? [ F x=0 ]", "error"),
+        ("x : [0..3]; [a] x<3 -> (x'=x+1); endmodule rewards [a] true : 1-x; endrewards", "R=? [ F x=3 ]", "error"),
+        ("x : [0..3] init 2; [] x>0 -> (x'=x-1); endmodule", "P=? [ F 6/x>7 ]", "error"),
+        ("x : int init 0; [] x<2 -> (x+1)/4:(x'=x+1) + 1-(x+1)/4:true; endmodule", "P=? [ F<=2 x=2 ]", "value"),
+        ("x : bool; [] true -> 0.333333:(x'=true) + 0.666666:true; endmodule", "P=? [ X x ]", "value"),
+    ];
+    for (module, property, verdict) in cases {
+        let folder = Folder::with(&[("m.prism", &format!("dtmc module m {module}")), ("m.props", property)]);
+        let [exact, game] = ["exact", "game"]
+            .map(|it| folder.run(&["check", "m.props", "--json", "--engine", it, "--abstract-from", "program"]));
+        assert_eq!((game.verdicts(), &game.err), (vec![verdict.to_owned()], &exact.err));
+        assert_eq!(game.json()[0]["exact"], exact.json()[0]["exact"]);
+    }
+}
+
+#[test]
+fn a_wide_synchronisation_ends_at_the_memory_limit() {
+    let copies: String = (1..40).map(|n| format!("module m{n} = m0 [ x0=x{n} ] endmodule\n")).collect();
+    let first = "module m0 x0 : bool; [a] true -> 0.5:(x0'=true) + 0.5:true; [a] true -> true; endmodule";
+    let folder = Folder::with(&[("m.prism", &format!("mdp {first} {copies}")), ("m.props", "P<0.5 [ F x0 & x1 ]")]);
+    for engine in ["auto", "unfold", "game", "cegar"] {
+        let run = folder.run(&["check", "m.props", "--json", "--engine", engine, "--memory-limit", "20MB"]);
+        assert!(run.json()[0]["message"].as_str().unwrap().contains("memory limit"), "{}", run.transcript());
+    }
+}
+
+#[test]
 fn the_abstraction_as_text_json_and_a_plot() {
     let explain = |format| {
         backlog(GIVES_UP).run(&["explain", "m.props", "--engine", "game", "--abstraction", "--format", format])
@@ -205,7 +234,7 @@ fn a_solver_that_misbehaves_gives_a_message_or_sound_bounds() {
         Z3 ended without an answer
         Z3 gave an answer that makes no sense here: `(error \"no\")`
         Z3 finds no assertions at all unsatisfiable, so it is not trusted
-        the time limit of 2 s ran out while refining 5 abstract states
+        the time limit ran out while Z3 was working on one question
     "#]]
     .assert_eq(&runs.map(message).concat());
     let unsure = with_solver("while read line; do echo unknown; done", &["--time-limit", "5s"]).json().remove(0);

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use probity_abstraction::refinement::{Findings, Obstacle, Origin, Question, Round, Task, unsupported};
 use probity_engine::logic::Answer;
 use probity_engine::space::Scope;
-use probity_engine::{Budget, Failure, Stop};
-use probity_model::{Basis, Engine};
+use probity_engine::{Budget, Failure, Stop, moves};
+use probity_model::{Basis, CommandId, Engine, Job, NoState, Program, Real, Refinement};
 
 use crate::direct::Direct;
 use crate::{Goal, Outcome, Reason, Size};
@@ -21,7 +21,8 @@ impl Direct<'_> {
     /// With no basis, the states if they can be built in half of the budget, and otherwise the program.
     pub fn refine(&self, engine: Engine, basis: Option<Basis>) -> Outcome {
         let (job, budget) = (&self.request.job, self.budget);
-        let question = match Question::new(job) {
+        let bare = (engine == Engine::Unfold).then(|| Job { refinement: Refinement::default(), ..job.clone() });
+        let question = match Question::new(bare.as_ref().unwrap_or(job)) {
             Ok(question) => question,
             Err(feature) => {
                 return Outcome::unsupported(format!(
@@ -33,7 +34,12 @@ impl Direct<'_> {
         if let Some(message) = unsupported(engine, &question) {
             return Outcome::unsupported(message);
         }
-        let blank = Outcome { engine: Some(engine), reason: Some(Reason::Unfinished), ..Outcome::default() };
+        let blank = Outcome {
+            engine: Some(engine),
+            reason: Some(Reason::Unfinished),
+            normalised: normalised(&job.program),
+            ..Outcome::default()
+        };
         if engine == Engine::Unfold {
             return self.rounds(&question, Origin::Unfolding, blank);
         }
@@ -113,4 +119,10 @@ impl Direct<'_> {
             ..blank
         }
     }
+}
+
+/// The commands whose probabilities are constant and only come near a sum of one, with that sum.
+fn normalised(program: &Program) -> Vec<(CommandId, Real)> {
+    let sum = |id| Some((id, moves::distribution(program, id, &NoState).ok()?.inexact_sum?));
+    (0..program.commands.len()).map(CommandId::new).filter_map(sum).collect()
 }

@@ -8,7 +8,7 @@ use probity_model::{
     Synchronisation, Truth, Valuation,
 };
 
-use crate::{Cause, Fault};
+use crate::{Cause, Fault, Meter, Stop};
 
 /// One command, or several that synchronise.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +52,28 @@ pub fn moves(program: &Program, state: &[i64]) -> Result<Vec<Move>, Fault> {
         moves.append(&mut partial);
     }
     Ok(moves)
+}
+
+/// Like [`moves`], unless there would be too many outcomes for the budget. They multiply where commands synchronise.
+pub fn affordable(program: &Program, state: &[i64], meter: &mut Meter) -> Result<Result<Vec<Move>, Fault>, Stop> {
+    /// More could not be built between two looks at the clock.
+    const MOST_OUTCOMES: usize = 1 << 18;
+    let count = |parties: &[Vec<CommandId>]| {
+        let branches =
+            |party: &Vec<CommandId>| party.iter().map(|id| program.commands[id.index()].branches.len()).sum();
+        parties.iter().map(branches).fold(1, usize::saturating_mul)
+    };
+    for synchronisation in &program.synchronisations {
+        let enabled = || enabled_parties(program, synchronisation, state).ok().flatten().map_or(0, |it| count(&it));
+        let outcomes = Some(count(&synchronisation.parties)).filter(|&most| most <= 1000).unwrap_or_else(enabled);
+        if outcomes > MOST_OUTCOMES {
+            return Err(Stop::Memory);
+        }
+        meter.fits(outcomes * (400 + 24 * state.len()))?;
+        meter.spend(100 * outcomes)?;
+    }
+    meter.spend(2000 + 100 * program.commands.len())?;
+    Ok(moves(program, state))
 }
 
 /// The commands of each of [`moves`], with no update evaluated.

@@ -207,7 +207,7 @@ impl Replay<'_, '_> {
 
     fn step(&mut self, state: &[i64], meter: &mut Meter) -> Result<Step, Obstacle> {
         let (Examiner { question, layout, appraisal, .. }, node) = (*self.examiner, self.node(state));
-        meter.spend(2000 + 100 * question.program.commands.len())?;
+        meter.spend(1000)?;
         let view = View { question, blocks: self.source.blocks(), layout };
         let goal = self.examiner.threshold().measure.operands()[1].clone();
         match () {
@@ -218,7 +218,7 @@ impl Replay<'_, '_> {
         }
         // A fault here is one of the model, which checking the visited states reports.
         self.visited.insert(state.to_vec());
-        let Ok(all) = moves::moves(&question.program, state) else { return Ok(Step::Goal) };
+        let Ok(all) = moves::affordable(&question.program, state, meter)? else { return Ok(Step::Goal) };
         let number = layout.nodes[node.index()].blocks()[0];
         let block = &view.blocks.all[number as usize];
         let offset = self.picks[node.index()] - layout.board.matrix.choices(node).start;

@@ -75,10 +75,10 @@ impl<'a> States<'a> {
                 meter.spend(100 * space.program().commands.len())?;
             }
         }
-        let mut rewards = Vec::new();
+        let (mut rewards, is_decided) = (Vec::new(), blocks.is_decided.clone());
         for (structure, counted) in &question.channels {
             let earnings =
-                space.earnings(structure, *counted, |state| !blocks.is_settled(block_of[state.index()]), meter)?;
+                space.earnings(structure, *counted, |state| !is_decided[block_of[state.index()] as usize], meter)?;
             let own: Vec<_> = earnings.numbers.values().iter().map(|it| blocks.masses.number(it.clone())).collect();
             rewards.push((earnings.ids.iter().map(|id| own[id.index()]).collect(), *counted));
         }

@@ -73,10 +73,10 @@ impl<'a> Unfolding<'a> {
 
     fn expand(&mut self, block: u32, meter: &mut Meter) -> Result<Result<Behaviour, Fault>, Obstacle> {
         let (question, state, way) = (self.question, self.states[block as usize].clone(), self.ways[block as usize]);
-        meter.spend(2000 + 100 * question.program.commands.len())?;
-        let mut attempt = || {
+        let all = moves::affordable(&question.program, &state, meter)?;
+        let attempt = || {
             let mut taken = Vec::new();
-            for moves::Move { action, commands, outcomes } in moves::moves(&question.program, &state)? {
+            for moves::Move { action, commands, outcomes } in all? {
                 let mut branches = Vec::new();
                 for outcome in outcomes {
                     let surprise = (-1000.0 * outcome.probability.bounds().upper.ln()).min(1e6) as u64;

@@ -45,7 +45,9 @@ impl Commands {
                     |&id: &CommandId| reader.truth(&program.commands[id.index()].guard, &[]).map(|it| it.then_some(id));
                 parties.push(party.iter().map(test).filter_map(Result::transpose).collect::<Result<Vec<_>, _>>()?);
             }
-            reader.meter.spend(parties.iter().fold(100, |count: usize, it| count.saturating_mul(it.len())))?;
+            let size = parties.iter().fold(400, |size: usize, it| size.saturating_mul(it.len()));
+            reader.meter.fits(size)?;
+            reader.meter.spend(size)?;
             enabled.extend(moves::one_of_each(&parties).into_iter().map(|commands| (synchronisation.action, commands)));
         }
         let mut taken = Vec::new();
@@ -54,7 +56,7 @@ impl Commands {
             for &command in &commands {
                 let own = outcomes(program, command, reader)?;
                 reader.meter.spend(300 * joint.len() * own.len())?;
-                reader.meter.fits(200 * joint.len() * own.len())?;
+                reader.meter.fits((400 + 16 * commands.len()) * joint.len() * own.len())?;
                 let pairs = joint.iter().flat_map(|so_far| own.iter().map(move |own| (so_far, own)));
                 joint = pairs.map(|(a, b)| (moves::both(&a.0, &b.0), [&a.1[..], &b.1].concat())).collect();
             }

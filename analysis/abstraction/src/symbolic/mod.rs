@@ -16,9 +16,10 @@ mod z3;
 use std::path::Path;
 use std::rc::Rc;
 
+use probity_engine::moves::Move;
 use probity_engine::space::initial_states;
 use probity_engine::{Cause, Fault, Meter, Phase, moves};
-use probity_model::{Expr, FxIndexMap, FxIndexSet, Initial, Site};
+use probity_model::{EarnedBy, Expr, FxIndexMap, FxIndexSet, Initial, Site};
 use rustc_hash::FxHashMap;
 
 use self::behaviour::Commands;
@@ -60,6 +61,7 @@ impl<'a> Symbolic<'a> {
         solver: &Path,
         meter: &Meter,
     ) -> Result<Self, Obstacle> {
+        meter.budget().progress.report(Phase::Refining, 0);
         let oracle = Oracle::new(solver, &question.program, meter)?;
         Ok(Symbolic {
             tree: Tree::new(question, detail),
@@ -179,16 +181,17 @@ impl<'a> Symbolic<'a> {
         let mut found: FxIndexMap<Vec<i64>, (Option<usize>, usize)> = starts.collect();
         for place in 0..MOST_REPLAYED {
             let Some((state, &(_, limit))) = found.get_index(place) else { break };
-            meter.spend(2000 + 100 * program.commands.len())?;
-            let Some(&distance) = self.tree.locate(state).and_then(|it| distances.get(&it)).filter(|&&it| it < limit)
-            else {
-                continue;
+            meter.spend(1000)?;
+            let question = self.tree.question;
+            let distance = self.tree.locate(state).and_then(|it| distances.get(&it)).copied().filter(|&it| it < limit);
+            let mut values = question.predicates.iter().map(|it| moves::stored(it, &state[..]));
+            let all = match (values.find_map(Result::err), distance) {
+                (Some(error), _) => Err(Fault::new(Site::Property, error)),
+                (_, Some(_)) => moves::affordable(program, state, meter)?.and_then(|all| paid(question, state, all)),
+                _ => continue,
             };
-            let structures = || self.tree.question.channels.iter().map(|it| &*it.0);
-            let paid =
-                structures().flat_map(|it| &it.items).filter(|it| it.earned_by == probity_model::EarnedBy::State);
-            let paid = paid.map(|item| moves::earned(structures(), item, state)).find(Result::is_err).transpose();
-            match paid.and_then(|_| moves::moves(program, state)) {
+            let distance = distance.unwrap_or(0);
+            match all {
                 Ok(all) => (all.into_iter().flat_map(|it| it.outcomes))
                     .for_each(|outcome| _ = found.entry(outcome.state).or_insert((Some(place), distance))),
                 Err(fault) => {
@@ -203,10 +206,21 @@ impl<'a> Symbolic<'a> {
     }
 }
 
+/// Passes the moves on, unless a reward that is earned in the state is at fault.
+fn paid(question: &Question, state: &[i64], all: Vec<Move>) -> Result<Vec<Move>, Fault> {
+    let structures = || question.channels.iter().map(|it| &*it.0);
+    for item in structures().flat_map(|it| &it.items) {
+        if item.earned_by == EarnedBy::State || all.iter().any(|it| item.earned_by == EarnedBy::Move(it.action)) {
+            moves::earned(structures(), item, state)?;
+        }
+    }
+    Ok(all)
+}
+
 fn unreadable() -> Obstacle {
-    Obstacle::Unsupported(
-        "a predicate or the initial condition has no value for some values of the variables".to_owned(),
-    )
+    let message = "the program cannot be partitioned: an atom, a predicate or the initial condition divides by zero or \
+                   overflows for some values of the variables; `abstract-from: states` looks at reachable ones only";
+    Obstacle::Unsupported(message.to_owned())
 }
 
 fn bytes(cases: &Result<Cases<Behaviour>, Rc<Test>>) -> usize {

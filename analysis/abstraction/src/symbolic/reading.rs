@@ -238,8 +238,19 @@ impl Reader<'_, '_> {
                     i128::from(operator.on_integers(fitting(left)?, fitting(right)?).map_err(|_| Halt::Fault)?).into()
                 }
             };
+            self.check_size(&value)?;
         }
         if operator == Operator::Negate { fitting(Linear::default().plus(-1, &value)) } else { Ok(value) }
+    }
+
+    /// What is bounded must fit 64 bits. What is not is an integer of any size.
+    fn check_size(&mut self, value: &Linear) -> Result<(), Halt> {
+        let ([Some(least), Some(most)], limit) = (value.ends(&self.region.variables), i128::from(i64::MAX)) else {
+            return Ok(());
+        };
+        let overflows =
+            most > limit && !self.is_at_most(value, limit)? || least < !limit && self.is_at_most(value, !limit - 1)?;
+        if overflows { Err(Halt::Fault) } else { Ok(()) }
     }
 
     /// Whether the first of two that differ by `excess` is their minimum or maximum. A tie needs no split.
@@ -263,8 +274,21 @@ impl Reader<'_, '_> {
 
     /// The one value of a term, which is split in halves until it has one.
     fn pinned(&mut self, form: &Linear) -> Result<i128, Halt> {
-        let [least, most] = form.ends(&self.region.variables);
-        let (mut least, mut most) = (fitting(least)?, fitting(most)?);
+        let ([mut least, mut most], mut stride) = (form.ends(&self.region.variables), 1i128);
+        let (mut least, mut most) = loop {
+            // A missing end is sought in ever longer strides.
+            let limit = match (least, most) {
+                (Some(least), Some(most)) => break (least, most),
+                (Some(least), None) => least.checked_add(stride - 1),
+                (None, most) => most.unwrap_or(0).checked_sub(stride),
+            };
+            if self.is_at_most(form, fitting(limit)?)? {
+                most = limit
+            } else {
+                least = limit.map(|it| it + 1)
+            }
+            stride = fitting(stride.checked_mul(2).filter(|&it| it < 1 << 64))?;
+        };
         while least < most {
             let middle = least + fitting(most.checked_sub(least))? / 2;
             if self.is_at_most(form, middle)? { most = middle } else { least = middle + 1 }

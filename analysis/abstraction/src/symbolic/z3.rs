@@ -9,7 +9,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
-use probity_engine::Budget;
+use probity_engine::{Budget, Stop};
 
 use crate::refinement::Obstacle;
 
@@ -22,11 +22,14 @@ pub(super) struct Z3 {
 /// After the first of these Z3 answers `unknown`, and after the second it counts as hung.
 const TIME_FOR_A_QUESTION: Duration = Duration::from_secs(2);
 const PATIENCE: Duration = Duration::from_secs(15);
+/// A solver that has been silent for this long is named as the cause when the time runs out.
+const SUSPICIOUS: Duration = Duration::from_millis(700);
 const LONGEST_ANSWER: u64 = 200;
 
 impl Z3 {
     pub fn start(program: &Path, declarations: &str, budget: &Budget) -> Result<Z3, Obstacle> {
         let mut command = Command::new(program);
+        family::bind(&mut command);
         let spawned =
             command.args(["-in", "-smt2"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
         let mut child = spawned.map_err(|error| {
@@ -77,6 +80,9 @@ impl Z3 {
                 Ok(other) => break format!("Z3 gave an answer that makes no sense here: `{}`", other.escape_debug()),
                 Err(RecvTimeoutError::Disconnected) => break "Z3 ended without an answer".to_owned(),
                 Err(_) if asked.elapsed() > PATIENCE => break format!("Z3 gave no answer in {} s", PATIENCE.as_secs()),
+                Err(_) if asked.elapsed() > SUSPICIOUS && budget.check() == Err(Stop::Time) => {
+                    break "the time limit ran out while Z3 was working on one question".to_owned();
+                }
                 Err(_) => budget.check()?,
             }
         };
@@ -86,7 +92,40 @@ impl Z3 {
 
 impl Drop for Z3 {
     fn drop(&mut self) {
+        family::end(&self.child);
         _ = self.child.kill();
         _ = self.child.wait();
     }
+}
+
+/// The solver may be a script with children of its own, and Probity may be killed while it hangs.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+mod family {
+    use std::os::unix::process::CommandExt;
+    use std::process::{Child, Command};
+
+    /// Gives the child a process group, and has it die with the thread that starts it.
+    pub fn bind(command: &mut Command) {
+        // SAFETY: `prctl` is a system call that touches no memory, so it may be made between `fork` and `exec`.
+        unsafe {
+            command.process_group(0).pre_exec(|| {
+                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
+                Ok(())
+            });
+        }
+    }
+
+    /// The child has not been waited for, so the group's number is still its own.
+    pub fn end(child: &Child) {
+        // SAFETY: `killpg` takes no pointer.
+        unsafe { libc::killpg(child.id() as libc::pid_t, libc::SIGKILL) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod family {
+    pub fn bind(_: &mut std::process::Command) {}
+
+    pub fn end(_: &std::process::Child) {}
 }

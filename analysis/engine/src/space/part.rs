@@ -7,7 +7,7 @@ use probity_model::{Expr, FxIndexSet, Program, ProgramKind};
 use super::layout::Layout;
 use super::{Scope, StateSpace, shortest_path};
 use crate::matrix::{Matrix, ShapeId, StateId};
-use crate::moves::moves;
+use crate::moves::affordable;
 use crate::{Budget, Failure, Fault, Meter};
 
 pub fn initial_states(program: &Arc<Program>, budget: &Budget) -> Result<Vec<Vec<i64>>, Failure> {
@@ -29,12 +29,13 @@ impl StateSpace {
         let (initial_count, mut matrix) = (states.len(), Matrix::default());
         while let Some(state) = states.get_index(matrix.state_count()).cloned() {
             let (own, is_expanded) = (StateId::new(matrix.state_count()), is_expanded(&state));
-            meter.spend(2000 + 100 * program.commands.len())?;
             meter.fits(matrix.bytes() + states.len() * (80 + 16 * state.len()))?;
-            let all = if is_expanded { moves(&program, &state) } else { Ok(Vec::new()) }.map_err(|fault| {
-                let path = shortest_path(&matrix, initial_count, own).into_iter().map(|it| states[it.index()].clone());
-                Fault { path: path.collect(), ..fault }
-            })?;
+            let all =
+                if is_expanded { affordable(&program, &state, meter)? } else { Ok(Vec::new()) }.map_err(|fault| {
+                    let path =
+                        shortest_path(&matrix, initial_count, own).into_iter().map(|it| states[it.index()].clone());
+                    Fault { path: path.collect(), ..fault }
+                })?;
             if all.is_empty() {
                 matrix.push_shaped(if is_expanded { ShapeId::DEADLOCK } else { ShapeId::UNEXPLORED }, [own]);
             }

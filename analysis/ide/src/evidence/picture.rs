@@ -8,7 +8,7 @@ use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 use probity_model::Site;
 
-use super::diagram::{Diagram, Look};
+use super::diagram::{Diagram, Edge, Look};
 use crate::report::numbers::{counted, grouped};
 
 pub struct Picture {
@@ -22,6 +22,7 @@ pub struct Picture {
 /// The layout's time grows fast, and more could not be read anyway. DOT has the whole graph.
 const MOST_NODES: usize = 200;
 const MOST_EDGES: usize = 320;
+const MOST_LENGTH: usize = 700;
 const FONT_SIZE: f64 = 12.0;
 const CHARACTER_WIDTH: f64 = 7.3;
 
@@ -64,10 +65,24 @@ pub fn dot(title: &str, diagram: &Diagram) -> String {
     text + "}\n"
 }
 
+/// About how many rows the edges cross in all. The layout has to place each edge in every row that it crosses.
+fn length<'a>(edges: impl Iterator<Item = &'a Edge>, count: usize) -> usize {
+    let mut pairs: Vec<(usize, usize)> = edges.map(|edge| (edge.from.max(edge.to), edge.from.min(edge.to))).collect();
+    pairs.sort_unstable();
+    let mut rows = vec![0; count];
+    pairs
+        .iter()
+        .filter(|it| it.0 != it.1)
+        .for_each(|&(later, earlier)| rows[later] = rows[later].max(rows[earlier] + 1));
+    pairs.iter().map(|&(later, earlier)| rows[later] - rows[earlier]).sum()
+}
+
 pub fn draw(title: &str, diagram: &Diagram) -> Picture {
     let edges_among = |count: usize| diagram.edges.iter().filter(move |edge| edge.from.max(edge.to) < count);
     let count = (1..=diagram.nodes.len().min(MOST_NODES))
-        .take_while(|&count| edges_among(count).count() <= MOST_EDGES)
+        .take_while(|&count| {
+            edges_among(count).count() <= MOST_EDGES && length(edges_among(count), count) <= MOST_LENGTH
+        })
         .last()
         .unwrap_or(0);
     let (mut layout, mut targets) = (VisualGraph::new(Orientation::TopToBottom), Vec::new());

@@ -8,8 +8,13 @@ use probity_semantics::Diagnostic;
 use super::expression::conditions;
 use super::numbers::counted;
 
-pub const INSTALL_Z3: &str = "install Z3, for example with `pip install z3-solver`; it is found on PATH, or where \
-                              PROBITY_Z3 or the setting `probity.z3` says";
+pub(super) fn solver_help(problem: &str) -> &'static str {
+    if problem.ends_with("not found") {
+        return "install Z3, for example with `pip install z3-solver`; it is found on PATH, or where PROBITY_Z3 or the \
+                setting `probity.z3` says";
+    }
+    "see that `z3 --version` works, or use `abstract-from: states`, which needs no solver"
+}
 
 /// `24 abstract states from the program, after 3 refinements`
 pub fn summary(outcome: &Outcome) -> Option<String> {
@@ -39,7 +44,7 @@ pub(super) fn with_remarks(mut cause: Diagnostic, job: &Job, outcome: &Outcome) 
             .push(format!("the block to blame is `{}`: {how}", conditions(&job.program, &block.conditions, "true")));
     }
     if let Some(problem) = &outcome.solver_problem {
-        cause.notes.push(format!("refinement might have decided it, but {problem}; {INSTALL_Z3}"));
+        cause.notes.push(format!("refinement might have decided it, but {problem}; {}", solver_help(problem)));
     }
     cause
 }

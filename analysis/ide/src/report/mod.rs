@@ -264,9 +264,11 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
         }
         Reason::Exhausted => {
             let message = "the bounds are too wide, and refinement has found nothing more to split".to_owned();
-            (Code::Unknown, message, Some("try `abstract-from: states`, or the engine `unfold`".to_owned()))
+            (Code::Unknown, message, Some("irrational or huge numbers in a command may be the cause; try `abstract-from: states`, or the engine `unfold`".to_owned()))
         }
-        Reason::Solver(problem) => (Code::Unknown, problem.clone(), Some(abstractions::INSTALL_Z3.to_owned())),
+        Reason::Solver(problem) => {
+            (Code::Unknown, problem.clone(), Some(abstractions::solver_help(problem).to_owned()))
+        }
         Reason::Unsupported(message) => (Code::Unsupported, message.clone(), None),
         Reason::Panic(message) => (
             Code::Internal,
