@@ -6,7 +6,7 @@ end
 
 for _, rule in ipairs({
   { group = "ProbityHeading", pattern = "^#.*", link = "Title" },
-  { group = "ProbityStep", pattern = [[^ \+\d\+\ze \%( \|≠\)]], link = "Number" },
+  { group = "ProbityStep", pattern = [[^ \+b\=\d\+\ze \%( \|≠\)]], link = "Number" },
   { group = "ProbityMove", pattern = "^  > .*", link = "Special" },
 }) do
   vim.cmd(("syntax match %s /%s/"):format(rule.group, rule.pattern))

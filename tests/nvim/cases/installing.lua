@@ -9,7 +9,7 @@ return {
   ["the health check passes"] = function()
     editor.open("new.prism")
     local report = health_report()
-    assert(report:find("OK probity %d") and report:find("OK Running"), report)
+    assert(report:find("OK probity %d") and report:find("OK Running") and report:find("OK Z3 version"), report)
     assert(not report:find("ERROR") and not report:find("WARNING"), report)
   end,
 
@@ -44,7 +44,7 @@ return {
   ["the command completes, and explains misuse"] = function()
     editor.equal(vim.fn.getcompletion("Probity r", "cmdline"), { "restart", "run", "run-all" })
     vim.cmd("Probity walk")
-    editor.expect_message("expected one of build%-parsers, cancel")
+    editor.expect_message("expected one of abstraction, build%-parsers, cancel")
     vim.cmd("Probity cancel everything")
     editor.expect_message("`cancel` takes no argument")
     vim.cmd("Probity run")

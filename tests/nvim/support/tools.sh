@@ -12,5 +12,5 @@ isolate_neovim() {
   trap 'rm -rf "$scratch"' EXIT
   export XDG_CONFIG_HOME=$scratch XDG_DATA_HOME=$scratch XDG_STATE_HOME=$scratch XDG_CACHE_HOME=$scratch
   export XDG_CONFIG_DIRS=$scratch XDG_DATA_DIRS=$scratch PROBITY_CACHE=$scratch/probity
-  unset VIM VIMRUNTIME VIMINIT NVIM_APPNAME
+  unset VIM VIMRUNTIME VIMINIT NVIM_APPNAME PROBITY_Z3
 }

@@ -76,6 +76,14 @@ M.subcommands = {
     description = "Draw the evidence, the model's states, or the structure under the cursor",
     run = on_property("probity.picture", { "prism", "prism_evidence" }),
   },
+  abstraction = {
+    description = "Show the abstraction behind the verdict of the property under the cursor",
+    run = on_property("probity.abstraction", {}),
+  },
+  certify = {
+    description = "Save a certificate for the property under the cursor",
+    run = on_property("probity.certify", {}),
+  },
   constants = {
     description = "Give values to constants",
     run = function(buffer, values)

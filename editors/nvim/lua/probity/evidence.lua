@@ -63,6 +63,15 @@ local function show_picture(uri)
   return true
 end
 
+--- Neovim's own handler would put a certificate in the place of its property file.
+---@param uri string
+---@return boolean is_shown
+local function show_certificate(uri)
+  windows.enter_beside(vim.uri_to_bufnr(uri))
+  message.info(("the certificate is %s"):format(vim.fn.fnamemodify(vim.uri_to_fname(uri), ":~:.")))
+  return true
+end
+
 --- Handles `window/showDocument`.
 ---@param failure lsp.ResponseError?
 ---@param params lsp.ShowDocumentParams
@@ -74,6 +83,8 @@ function M.on_show_document(failure, params, context)
     return { success = show(client, params.uri, params.selection) }
   elseif params.uri:find("^file:.*%.svg$") then
     return { success = show_picture(params.uri) }
+  elseif vim.endswith(params.uri, ".pabs") then
+    return { success = show_certificate(params.uri) }
   end
   return vim.lsp.handlers["window/showDocument"](failure, params, context)
 end
@@ -121,6 +132,8 @@ function M.winbar()
   local warning = vim.diagnostic.get(0, { severity = vim.diagnostic.severity.WARN })[1]
   if warning then
     return "%#DiagnosticWarn#" .. warning.message:gsub("\n.*", ""):gsub("%%", "%%%%") .. "%<"
+  elseif vim.startswith(vim.api.nvim_buf_get_lines(0, 0, 1, true)[1] or "", "# Abstraction") then
+    return "]] next block · [[ previous block · <CR> on the title: picture or plot · q close%<"
   end
   return "]] next step · [[ previous step · <CR> go to command, or move · q close%<"
 end

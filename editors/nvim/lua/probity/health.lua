@@ -4,6 +4,16 @@ local health = vim.health
 
 local M = {}
 
+---@param program string
+local function check_version(program)
+  local result = vim.system({ program, "--version" }, { text = true }):wait(10000)
+  if result.code == 0 then
+    health.ok(("%s, at %s"):format(vim.trim(result.stdout or ""), vim.fn.exepath(program)))
+  else
+    health.error(("`%s --version` failed: %s"):format(program, vim.trim(result.stderr or "")))
+  end
+end
+
 local function check_server()
   health.start("Server")
   local server = require("probity.server")
@@ -14,12 +24,7 @@ local function check_server()
       "Or give its path: :help probity-server",
     })
   elseif program then
-    local result = vim.system({ program, "--version" }, { text = true }):wait(10000)
-    if result.code == 0 then
-      health.ok(("%s, at %s"):format(vim.trim(result.stdout or ""), vim.fn.exepath(program)))
-    else
-      health.error(("`%s --version` failed: %s"):format(program, vim.trim(result.stderr or "")))
-    end
+    check_version(program)
   end
 
   if not vim.lsp.is_enabled("probity") then
@@ -31,6 +36,19 @@ local function check_server()
   end
   if #clients == 0 then
     health.info("Not running. It starts when a model, a property file or a .pabs file is opened.")
+  end
+end
+
+local function check_solver()
+  health.start("Z3")
+  local program = require("probity.server").solver()
+  if vim.fn.executable(program) == 1 then
+    check_version(program)
+  else
+    health.warn(("Cannot find `%s`. Only abstracting a model without building its states needs it."):format(program), {
+      "Run `pip install z3-solver`.",
+      "Or give its path: :help probity-z3",
+    })
   end
 end
 
@@ -71,6 +89,7 @@ end
 
 function M.check()
   check_server()
+  check_solver()
   check_parsers()
   check_options()
 end

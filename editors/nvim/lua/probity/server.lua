@@ -4,12 +4,29 @@ local message = require("probity.message")
 
 local M = {}
 
+---@return vim.lsp.Config
+local function configuration()
+  local configs = vim.lsp.config --[[@as table<string, vim.lsp.Config?>]]
+  return configs.probity or {}
+end
+
 --- The program that the configuration names, or nil if it starts the server by a function.
 ---@return string?
 function M.program()
-  local configs = vim.lsp.config --[[@as table<string, vim.lsp.Config?>]]
-  local cmd = (configs.probity or {}).cmd
+  local cmd = configuration().cmd
   return type(cmd) == "table" and cmd[1] or nil
+end
+
+--- The program that the server would run as Z3.
+---@return string
+function M.solver()
+  local config = configuration()
+  local setting = vim.tbl_get(config, "settings", "probity", "z3")
+  if type(setting) == "string" and setting ~= "" then
+    return setting
+  end
+  local variable = vim.tbl_get(config, "cmd_env", "PROBITY_Z3") or vim.env.PROBITY_Z3 or ""
+  return variable ~= "" and variable or "z3"
 end
 
 --- Says why the server cannot start, if so. Neovim only logs that.

@@ -46,6 +46,15 @@ function M.enter_source(buffer)
   enter(buffer, has_file, "topleft split")
 end
 
+--- Shows a file without covering another.
+---@param buffer integer
+function M.enter_beside(buffer)
+  vim.bo[buffer].buflisted = true
+  enter(buffer, function()
+    return false
+  end, "botright split")
+end
+
 --- Moves the cursor of the current window, and opens the folds there.
 ---@param position lsp.Position
 ---@param encoding "utf-8"|"utf-16"|"utf-32"
