@@ -5,6 +5,7 @@ import { scenario } from "./support/scenario.ts";
 const files = {
   "coin.prism": coin(),
   "coin.props": '"rare": P<0.2 [ F "heads" ];\n',
+  "blocks.props": '//! engine: game\nP>0.1 [ F "heads" ];\n//@ abstract-from: program\nP=? [ X "heads" ];\n',
   "two.pabs": `game Clash over "a" init s; state s: "a"!; s -> { s }; endgame
 modal Maybe over "a"
   init s;
@@ -17,7 +18,9 @@ check Maybe: "a";
 `,
 };
 
-scenario("a violation leads to its cause", { files, open: "coin.props" }, async ({ window, step }) => {
+const setting = { files, open: "coin.props", machineSettings: { "probity.z3": "no-such-z3" } };
+
+scenario("a violation leads to its cause", setting, async ({ window, step }) => {
   await step("a lens opens the counterexample", async () => {
     await window.lens("Counterexample");
     await window.shows(/# Counterexample to[^]*1 side=1/);
@@ -59,5 +62,23 @@ scenario("a violation leads to its cause", { files, open: "coin.props" }, async 
     await becomes(() => window.inPicture("h3").innerText(), "Maybe");
     await window.inPicture("rect.Start").click();
     await window.cursorIsOnLine(4);
+  });
+
+  await step("an abstraction opens, and leads to the plot of its bounds", async () => {
+    await window.command("View: Close All Editor Groups");
+    await window.open("blocks.props");
+    await window.statusIs("coin.prism 1 proved 1 unknown");
+    await window.command("Probity: Show Abstraction");
+    await window.shows(/# Abstraction for P>0\.1[^]*b0 side=0/);
+    await window.lens("Plot of the bounds");
+    await becomes(() => window.inPicture("h3").innerText(), /^Bounds by round/);
+  });
+
+  await step("a certificate proves the verdict again, and the setting names Z3", async () => {
+    await window.command("View: Focus First Editor Group");
+    await window.command("Probity: Save Certificate");
+    await window.statusIs("2 proved");
+    await window.command("Problems: Focus on Problems View");
+    await window.page.getByText("`no-such-z3` was not found").first().waitFor();
   });
 });

@@ -27,6 +27,8 @@ export function registerCommands(server: Server): vscode.Disposable[] {
     "probity.explainAtCursor": () => atCursor(server, "probity.explain"),
     "probity.playAtCursor": () => atCursor(server, "probity.play"),
     "probity.pictureAtCursor": () => atCursor(server, "probity.picture"),
+    "probity.abstractionAtCursor": () => atCursor(server, "probity.abstraction"),
+    "probity.certifyAtCursor": () => atCursor(server, "probity.certify"),
     "probity.restartServer": () => server.restart(),
     "probity.showLog": () => server.log.show(),
   };
@@ -45,7 +47,7 @@ function activeEditor(): vscode.TextEditor {
 /** Acts on a model, on the property that the cursor is in, or else on the next, as from one of its comments. */
 async function atCursor(
   server: Server,
-  command: `probity.${"run" | "explain" | "play" | "picture"}`,
+  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify"}`,
 ): Promise<unknown> {
   const { document, selection } = activeEditor();
   if (document.languageId === MODEL) return server.execute(command, document.uri);

@@ -16,6 +16,8 @@ export interface Commands {
   "probity.explain": { takes: { property?: number }; gives: unknown };
   "probity.play": { takes: { property: number }; gives: unknown };
   "probity.picture": { takes: { property?: number; structure?: string }; gives: unknown };
+  "probity.abstraction": { takes: { property: number }; gives: unknown };
+  "probity.certify": { takes: { property: number }; gives: unknown };
   "probity.selectStep": { takes: { line?: number }; gives: unknown };
 }
 

@@ -32,6 +32,8 @@ export interface Options {
   /** Whether a folder starts out untrusted. */
   restricted?: boolean;
   settings?: object;
+  /** VS Code reads a setting of the scope `machine` only from these. */
+  machineSettings?: object;
 }
 
 export interface CodeServer {
@@ -52,6 +54,8 @@ export async function startCodeServer(home: string, options: Options): Promise<C
   const config = path.join(home, "config.yaml");
   mkdirSync(path.join(data, "User"), { recursive: true });
   writeFileSync(path.join(data, "User/settings.json"), JSON.stringify({ ...QUIET_SETTINGS, ...options.settings }));
+  mkdirSync(path.join(data, "Machine"));
+  writeFileSync(path.join(data, "Machine/settings.json"), JSON.stringify(options.machineSettings ?? {}));
   writeFileSync(config, "auth: none\n");
 
   // A Probity that is installed on this machine must not answer for the one under test.

@@ -15,13 +15,31 @@ body {
   --probity-start: var(--vscode-charts-blue);
   --probity-goal: var(--vscode-charts-green);
   --probity-miss: var(--vscode-charts-red);
+  display: flex;
+  flex-direction: column;
+  height: 100vh;
+}
+p {
+  margin-top: 0;
+}
+main {
+  flex: 1;
+  overflow: auto;
+}
+svg {
+  max-width: 100%;
+  height: auto;
 }`;
 
 const SCRIPT = `
 const host = acquireVsCodeApi();
+// A drawing shrinks to fit the panel, but only as far as its text can be read.
+const drawing = document.querySelector("svg");
+drawing.style.minWidth = 0.65 * drawing.width.baseVal.value + "px";
 // The drawing ends with its note, which the page has at the top already.
 const caption = document.querySelector("svg > text:last-of-type");
 if (caption?.textContent === document.querySelector("p").textContent) caption.remove();
+document.querySelector("rect.Start")?.scrollIntoView({ block: "nearest", inline: "center" });
 addEventListener("click", (event) => {
   const target = event.target.closest("[data-target]");
   if (target) host.postMessage(Number(target.dataset.target));
@@ -65,7 +83,7 @@ function page({ title, note, svg }: Picture): string {
 <style>${STYLE}</style>
 <h3>${escaped(title)}</h3>
 <p>${escaped(note ?? "")}</p>
-${svg}
+<main>${svg}</main>
 <script nonce="${nonce}">${SCRIPT}</script>`;
 }
 
