@@ -13,6 +13,7 @@ vim.filetype.add({
     pctl = "prism_props",
     prctl = "prism_props",
     pabs = "pabs",
+    paut = "pabs",
     pevidence = "prism_evidence",
   },
   -- A pattern is tried before the extension, and gives way to Neovim's own rule if it returns nothing.

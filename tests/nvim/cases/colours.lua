@@ -67,6 +67,20 @@ return {
       ["E>=1"] = "keyword",
       ["X Z"] = "keyword.operator",
     })
+    editor.write("a.paut", {
+      "automaton A init disjoint([[q]]>0, [[q]]>0); accepting q; endautomaton",
+      "automaton B = !A; automaton C = formula true; check B simulates C;",
+    })
+    editor.open("a.paut")
+    expect_captures({
+      ["disjoint"] = "function.builtin",
+      ["accepting"] = "keyword",
+      ["endautomaton"] = "keyword",
+      ["B = "] = "module",
+      ["A;"] = "module",
+      ["formula"] = "keyword",
+      ["simulates"] = "keyword.operator",
+    })
   end,
 
   ["without parsers, the server colours and folds"] = function()

@@ -44,11 +44,11 @@ return {
   ["the command completes, and explains misuse"] = function()
     editor.equal(vim.fn.getcompletion("Probity r", "cmdline"), { "restart", "run", "run-all" })
     vim.cmd("Probity walk")
-    editor.expect_message("expected one of abstraction, build%-parsers, cancel")
+    editor.expect_message("expected one of abstraction, automaton, build%-parsers")
     vim.cmd("Probity cancel everything")
     editor.expect_message("`cancel` takes no argument")
     vim.cmd("Probity run")
-    editor.expect_message("not a PRISM model, a property file or a %.pabs file")
+    editor.expect_message("not a PRISM model, a property file, or a %.pabs or %.paut file")
   end,
 
   ["only <Plug> keys are mapped"] = function()

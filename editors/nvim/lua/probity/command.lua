@@ -73,7 +73,7 @@ M.subcommands = {
     run = on_property("probity.play", {}),
   },
   picture = {
-    description = "Draw the evidence, the model's states, or the structure under the cursor",
+    description = "Draw the evidence, the model's states, or the structure or automaton under the cursor",
     run = on_property("probity.picture", { "prism", "prism_evidence" }),
   },
   abstraction = {
@@ -83,6 +83,10 @@ M.subcommands = {
   certify = {
     description = "Save a certificate for the property under the cursor",
     run = on_property("probity.certify", {}),
+  },
+  automaton = {
+    description = "Show the property under the cursor as a p-automaton",
+    run = on_property("probity.automaton", {}),
   },
   constants = {
     description = "Give values to constants",

@@ -72,6 +72,16 @@ local function show_certificate(uri)
   return true
 end
 
+--- A property's automaton lies in the cache folder, which needs no swap files.
+---@param uri string
+---@return boolean is_shown
+local function show_automaton(uri)
+  local buffer = vim.uri_to_bufnr(uri)
+  vim.bo[buffer].swapfile = false
+  windows.enter_beside(buffer)
+  return true
+end
+
 --- Handles `window/showDocument`.
 ---@param failure lsp.ResponseError?
 ---@param params lsp.ShowDocumentParams
@@ -85,6 +95,8 @@ function M.on_show_document(failure, params, context)
     return { success = show_picture(params.uri) }
   elseif vim.endswith(params.uri, ".pabs") then
     return { success = show_certificate(params.uri) }
+  elseif vim.endswith(params.uri, ".paut") then
+    return { success = show_automaton(params.uri) }
   end
   return vim.lsp.handlers["window/showDocument"](failure, params, context)
 end

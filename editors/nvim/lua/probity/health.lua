@@ -35,7 +35,7 @@ local function check_server()
     health.ok(("Running for %s"):format(client.root_dir or "files outside a repository"))
   end
   if #clients == 0 then
-    health.info("Not running. It starts when a model, a property file or a .pabs file is opened.")
+    health.info("Not running. It starts when a model, a property file, or a .pabs or .paut file is opened.")
   end
 end
 

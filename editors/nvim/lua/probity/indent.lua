@@ -1,4 +1,4 @@
--- Indents models and structures: one level inside a block, and one more where a statement goes on.
+-- Indents models, structures and automata: one level inside a block, and one more where a statement goes on.
 -- It reads lines rather than a tree, so it needs no parser and copes with unfinished text.
 
 local M = {}
@@ -8,7 +8,7 @@ local BLOCKS = { "module", "rewards", "init", "system", "player", "observables",
 --- The blocks that hold one expression or list, with no semicolon.
 local PLAIN_BLOCKS = { "init", "system", "player", "observables", "invariant" }
 
-local STRUCTURES = { "game", "chain", "modal" }
+local STRUCTURES = { "game", "chain", "modal", "automaton" }
 
 ---@param number integer
 ---@return string
@@ -106,8 +106,15 @@ end
 
 ---@param code string
 ---@return boolean
+local function is_derivation(code)
+  return code:find("^automaton%s+[%w_]+%s*=") ~= nil
+end
+
+--- No header has a semicolon after its name, as the `chain M;` of a derivation has.
+---@param code string
+---@return boolean
 local function is_header(code)
-  return vim.list_contains(STRUCTURES, leading_keyword(code))
+  return vim.list_contains(STRUCTURES, leading_keyword(code)) and not code:find("^%l+%s+[%w_]+%s*[=;]")
 end
 
 ---@param code string
@@ -122,7 +129,7 @@ end
 function M.of_structure_line(number)
   local code, above = code_of(number), previous(number)
   local is_end = code:find("^%l+$") and ends_structure(code)
-  if above == 0 or is_end or is_header(code) or leading_keyword(code) == "check" then
+  if above == 0 or is_end or is_header(code) or is_derivation(code) or leading_keyword(code) == "check" then
     return 0
   end
 
@@ -131,7 +138,9 @@ function M.of_structure_line(number)
     edge = previous(edge)
   end
   local is_inside = edge > 0 and not ends_structure(code_of(edge))
-  local starts_statement = vim.list_contains({ "init", "state" }, leading_keyword(code)) or code:find("^[%w_]+%s*%->")
+  local starts_statement = vim.list_contains({ "init", "state", "accepting" }, leading_keyword(code))
+    or code:find("^[%w_]+%s*%->")
+    or code:find("^[%w_]+%s*:.*%->")
   local is_unfinished = above ~= edge and not code_of(above):find(";$")
   local goes_on = is_unfinished and not starts_statement and not code:find("^}")
   return (is_inside and vim.fn.shiftwidth() or 0) + (goes_on and vim.fn.shiftwidth() or 0)

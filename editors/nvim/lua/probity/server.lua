@@ -59,7 +59,7 @@ function M.client(buffer)
     local is_ours = vim.list_contains(require("probity.filetype").SOURCES, vim.bo[buffer].filetype)
     message.warn(
       is_ours and (M.obstacle() or "the server is not running. Try :Probity restart")
-        or "this buffer is not a PRISM model, a property file or a .pabs file."
+        or "this buffer is not a PRISM model, a property file, or a .pabs or .paut file."
     )
   end
   return client

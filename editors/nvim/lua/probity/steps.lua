@@ -9,6 +9,7 @@ local M = {}
 -- These are Vim patterns. A strategy's row may be marked `≠`.
 local STEP = [[^ \+\d\+ \%( \|≠\)]]
 local BLOCK = [[^ \+b\d\+  ]]
+local CLAIM = [[^## \d\+\. ]]
 local MOVE = "^  > "
 -- In a mismatch, a step is a pair of states, and the second has a line of its own.
 local PARTNER = [[^ \{6}\S]]
@@ -53,14 +54,14 @@ function M.deselect(buffer)
   send_selection(buffer, nil)
 end
 
---- Goes over some steps, moves or blocks, as far as there are any.
+--- Goes over some steps, moves, blocks or claims, as far as there are any.
 ---@param buffer integer
 ---@param count integer Negative to go back.
 function M.advance(buffer, count)
   local view = vim.fn.winsaveview()
   vim.fn.cursor(view.lnum, 1)
   for _ = 1, math.abs(count) do
-    if vim.fn.search(table.concat({ STEP, MOVE, BLOCK }, [[\|]]), count < 0 and "bW" or "W") == 0 then
+    if vim.fn.search(table.concat({ STEP, MOVE, BLOCK, CLAIM }, [[\|]]), count < 0 and "bW" or "W") == 0 then
       break
     end
   end

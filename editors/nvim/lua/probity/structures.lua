@@ -1,4 +1,4 @@
--- Finds the structure that a line of a `.pabs` file belongs to, in the server's outline.
+-- Finds the structure or automaton that a line of a `.pabs` or `.paut` file belongs to, in the server's outline.
 
 local server = require("probity.server")
 
@@ -21,7 +21,7 @@ function M.draw(buffer, line)
       end
     end
     if not name then
-      return require("probity.message").warn("this file has no structure to draw.")
+      return require("probity.message").warn("this file has no structure or automaton to draw.")
     end
     server.execute(buffer, "probity.picture", { structure = name })
   end)

@@ -1,5 +1,8 @@
 [
   (structure)
   (transition)
+  (automaton)
+  (rule)
+  (derivation)
   (property)
 ] @fold
