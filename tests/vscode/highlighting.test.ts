@@ -80,6 +80,23 @@ test("structures and their checks are highlighted", async () => {
   await check("pabs", 'check G abstracts "m.pm" with P=3;', { with: "keyword.control", P: "variable.other.constant" });
 });
 
+test("automata and their checks are highlighted", async () => {
+  await check("pabs", "automaton A init [[F]]>0 & disjoint([[q]]>0); accepting q; endautomaton", {
+    A: "entity.name.namespace",
+    init: "keyword.control",
+    F: "variable.other",
+    disjoint: "support.function",
+    accepting: "keyword.control",
+    endautomaton: "keyword.control",
+  });
+  await check("pabs", "automaton B = !G; automaton C = formula P>0 [ X true ]; check B simulates C;", {
+    G: "entity.name.namespace",
+    formula: "keyword.control",
+    X: "keyword.other.temporal",
+    simulates: "keyword.control.relation",
+  });
+});
+
 test("directives and expectations stand out from other comments", async () => {
   await check("prism-props", "//! const: N=3 // small", {
     const: "keyword.other.directive",

@@ -29,6 +29,7 @@ export function registerCommands(server: Server): vscode.Disposable[] {
     "probity.pictureAtCursor": () => atCursor(server, "probity.picture"),
     "probity.abstractionAtCursor": () => atCursor(server, "probity.abstraction"),
     "probity.certifyAtCursor": () => atCursor(server, "probity.certify"),
+    "probity.automatonAtCursor": () => atCursor(server, "probity.automaton"),
     "probity.restartServer": () => server.restart(),
     "probity.showLog": () => server.log.show(),
   };
@@ -40,14 +41,14 @@ export function registerCommands(server: Server): vscode.Disposable[] {
 function activeEditor(): vscode.TextEditor {
   const editor = vscode.window.activeTextEditor;
   if (!editor || !isServed(editor.document))
-    throw new Error("Open a PRISM model, a property file or a .pabs file first.");
+    throw new Error("Open a PRISM model, a property file, or a .pabs or .paut file first.");
   return editor;
 }
 
 /** Acts on a model, on the property that the cursor is in, or else on the next, as from one of its comments. */
 async function atCursor(
   server: Server,
-  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify"}`,
+  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify" | "automaton"}`,
 ): Promise<unknown> {
   const { document, selection } = activeEditor();
   if (document.languageId === MODEL) return server.execute(command, document.uri);
@@ -61,7 +62,7 @@ async function atCursor(
   if (command === "probity.picture" && document.languageId === STRUCTURES) {
     const structure = await structureAt(document, active.line, property?.range.start.line ?? Infinity);
     if (structure) return server.execute(command, document.uri, { structure });
-    if (!property) throw new Error("This file has no structure to draw.");
+    if (!property) throw new Error("This file has no structure or automaton to draw.");
   }
   if (!property) throw new Error("There is no property at the cursor.");
   return server.execute(command, document.uri, { property: property.number });

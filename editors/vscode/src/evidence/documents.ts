@@ -5,8 +5,8 @@ import { messageOf, showingErrors } from "../errors";
 import { EVIDENCE } from "../languages";
 import type { Server } from "../server/server";
 
-/** A step of a path, a row of a strategy, which may be marked `≠`, an abstraction's block, or a move of the game. */
-const STOP = /^( +b?\d+ [ ≠]| {2}> )/;
+/** A step of a path, a strategy's row, which may be marked `≠`, a block, a move of the game, or an automaton's claim. */
+const STOP = /^( +b?\d+ [ ≠]| {2}> |## \d+\. )/;
 
 const isEvidence = ({ document }: vscode.TextEditor): boolean => document.languageId === EVIDENCE;
 

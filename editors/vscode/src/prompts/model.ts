@@ -30,7 +30,7 @@ export async function promptModel(server: Server, uri: vscode.Uri): Promise<void
 async function browse(): Promise<string | undefined> {
   const files = await vscode.window.showOpenDialog({
     openLabel: "Use Model",
-    filters: { Models: ["prism", "pm", "nm", "sm", "smg", "dtmc", "mdp", "ctmc", "pomdp", "pabs"] },
+    filters: { Models: ["prism", "pm", "nm", "sm", "smg", "dtmc", "mdp", "ctmc", "pomdp", "pabs", "paut"] },
   });
   return files?.[0]?.toString();
 }

@@ -90,7 +90,7 @@ export class Server implements vscode.Disposable {
         executeCommand: (command, args) =>
           showingErrors(() => this.intercepted(command, args) ?? this.forward(command, args)),
         window: {
-          // With `probityPictures`, the server asks to show nothing but evidence documents and certificates.
+          // With `probityPictures`, the server asks to show nothing but evidence documents, certificates and automata.
           async showDocument({ uri, selection }) {
             await showEvidence(vscode.Uri.parse(uri), selection?.start.line ?? 0);
             return { success: true };

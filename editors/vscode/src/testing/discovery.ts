@@ -5,7 +5,7 @@ import * as vscode from "vscode";
 import { isProperties } from "../content.mjs";
 import type { Tree } from "./tree";
 
-const PATTERN = "**/*.{props,pctl,csl,prctl,pabs}";
+const PATTERN = "**/*.{props,pctl,csl,prctl,pabs,paut}";
 const MOST_FILES = 200;
 const BYTES_READ = 1024;
 
