@@ -21,6 +21,8 @@ pub(crate) enum Context {
     /// A structure's first line.
     Header,
     Structure,
+    AutomatonHeader,
+    Automaton,
 }
 
 impl Context {
@@ -29,6 +31,7 @@ impl Context {
         match kind {
             Kind::Module => Context::Module,
             Kind::Rewards => Context::Rewards,
+            Kind::Automaton => Context::Automaton,
             _ => Context::Structure,
         }
     }
@@ -95,6 +98,7 @@ impl<'a> TreeBuilder<'a> {
             match grammar.kind(node) {
                 Kind::Token | Kind::Comment => {}
                 kind @ (Kind::Identifier | Kind::String) => self.leaf(kind, Field::Name, span),
+                Kind::Header if context == Context::Automaton => self.statement(node, Context::AutomatonHeader, span),
                 Kind::Header => self.statement(node, Context::Header, span),
                 Kind::End => self.leaf(Kind::End, Field::None, span),
                 kind if kind.is_block() => {

@@ -73,7 +73,7 @@ fn pieces(syntax: &Syntax) -> Vec<Piece> {
         let statement = member.or(path.get(1).map(|(node, _)| *node));
         let is_first = statement.is_some_and(|statement| statement.span().start == token.span.start);
         let is_closer = word.starts_with("end") && token.kind == TokenKind::Word && owner.kind() != Kind::Identifier;
-        let is_inside = statement.is_some() && !is_first && !is_closer;
+        let is_inside = statement.is_some() && !is_first && !is_closer && (word, owner.kind()) != ("}", Kind::Options);
         let level = usize::from(member.is_some()) + usize::from(is_inside);
         let previous = pieces.last().map_or("", |last| &text[last.token.span]);
         let tight =
@@ -102,12 +102,12 @@ fn tightness(word: &str, owner: Node, is_wide: bool, previous: &str) -> (bool, b
     const RIGHT: (bool, bool) = (false, true);
     const BOTH: (bool, bool) = (true, true);
     match (word, owner.kind()) {
-        ("(", Kind::Call | Kind::Filter | Kind::Modifier) | ("..", _) => BOTH,
+        ("(", Kind::Call | Kind::Filter | Kind::Modifier | Kind::Sharing) | ("..", _) => BOTH,
         ("[" | "]", Kind::Operator | Kind::RenamedModule) | ("{" | "}", Kind::Options) => NONE,
-        (":", Kind::States) | ("?" | "!", Kind::Belief) => LEFT,
-        (":", Kind::Share) | ("=", Kind::Given) => BOTH,
+        (":", Kind::States | Kind::Rule) | ("?" | "!", Kind::Belief) => LEFT,
+        (":", Kind::Share) | ("=", Kind::Given) | (">" | ">=" | "<" | "<=", Kind::Term) => BOTH,
         ("[", Kind::StepBound) | ("{", Kind::RewardChoice | Kind::RewardBound) => BOTH,
-        ("[" | "{", _) if matches!(previous, "|" | "}") => BOTH,
+        ("[" | "{", kind) if matches!(previous, "|" | "}") && kind != Kind::Term => BOTH,
         ("(" | "[" | "{" | "<<", _) | (_, Kind::Unary) => RIGHT,
         (")" | "]" | "}" | ">>" | "," | ";" | "'", _) | (":", Kind::Property) | ("?", Kind::Query) => LEFT,
         ("|", Kind::Parallel) if previous == "]" => LEFT,

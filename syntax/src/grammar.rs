@@ -13,7 +13,7 @@ use crate::{Field, Kind};
 pub enum Language {
     Model,
     Properties,
-    /// Structures, and checks on them.
+    /// Structures and automata, and checks on them.
     Structures,
 }
 
@@ -24,7 +24,7 @@ impl Language {
         match self {
             Language::Model => &["prism", "pm", "nm", "sm", "smg", "dtmc", "mdp", "ctmc", "pomdp"],
             Language::Properties => &["props", "pctl", "csl", "prctl"],
-            Language::Structures => &["pabs"],
+            Language::Structures => &["pabs", "paut"],
         }
     }
 

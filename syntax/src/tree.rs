@@ -84,13 +84,14 @@ kinds! {
     RewardBound "reward_bound" Filter "filter" Coalition "coalition"
     Structure "structure" Header "header" Measure "measure" End "end" Start "start" States "states" Belief "belief"
     Transition "transition" Options "options" Distribution "distribution" Share "share" Relation "relation"
-    Given "given"
+    Given "given" Automaton "automaton" Opening "opening" Accepting "accepting" Rule "rule" Successor "successor"
+    Term "term" Sharing "sharing" Derivation "derivation" Operand "operand" Embedding "embedding"
 }
 
 impl Kind {
     /// Whether it holds statements, and ends with a word of its own.
     pub fn is_block(self) -> bool {
-        matches!(self, Kind::Module | Kind::Rewards | Kind::Structure)
+        matches!(self, Kind::Module | Kind::Rewards | Kind::Structure | Kind::Automaton)
     }
 }
 

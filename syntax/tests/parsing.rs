@@ -241,8 +241,8 @@ check G abstracts "m.prism" with N=1/2;"#;
         error at 75..76: a decimal comma: numbers are written with a point, as in `0.5`
         error at 90..91: expected a number, a name, `(`, `[` or `{`, found `;`
         error at 117..121: expected `probability`, `weight` or `possibility`, found `mass`
-        error at 167..168: expected `game`, `chain`, `modal` or `check`, found `s`
-        error at 183..191: expected `:`, `abstracts` or `bisimilar`, found `abstract`
+        error at 167..168: expected `game`, `chain`, `modal`, `automaton` or `check`, found `s`
+        error at 183..191: expected `:`, `abstracts`, `bisimilar`, `accepts` or `simulates`, found `abstract`
         error at 216..217: expected `;` after `]`
         error at 235..236: expected an expression, `[` or `{`, found `]`
     "#]].assert_eq(&format!("{:?}", Syntax::parse(Language::Structures, text)));

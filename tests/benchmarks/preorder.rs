@@ -20,7 +20,8 @@ label \"done\" = stage=19;",
     )
 }
 
-/// Each state has a move for the least and for the greatest chance, in eighths. All others are mixtures of the two.
+/// For the least and for the greatest chance, in eighths, each state has a move with both commands and one with only the
+/// first. Mixtures of the former offer all that a state of the model does, and mixtures of the latter no more.
 fn game(eighths: [u32; 2]) -> String {
     let mut text = "game Job over \"done\"\ninit s0;\nstate s19: \"done\";\ns19 -> { s19 };\n".to_owned();
     for stage in 0..19 {
@@ -28,6 +29,7 @@ fn game(eighths: [u32; 2]) -> String {
         for p in eighths {
             let work = format!("{p}/8:s{} + 1-{p}/8:s{stage}", stage + 1);
             text += &format!("s{stage} -> {{ {work}, {p}/16:s{} + 1-{p}/16:s0 }};\n", (stage + 2).min(19));
+            text += &format!("s{stage} -> {{ {work} }};\n");
         }
     }
     text + "endgame\ncheck Job abstracts \"job.prism\";"

@@ -1,6 +1,7 @@
 //! The command line, run as its users run it.
 
 mod abstraction;
+mod automata;
 mod check;
 mod expectations;
 mod explain;

@@ -17,7 +17,6 @@ mod mixtures;
 mod partition;
 mod quotient;
 pub mod refinement;
-mod simplex;
 mod simulation;
 mod symbolic;
 mod system;

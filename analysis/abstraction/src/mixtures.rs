@@ -7,12 +7,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use probity_engine::simplex::Equations;
 use probity_engine::{Meter, Stop};
 use probity_model::Rational;
 
 use crate::lifting::Lifting;
 use crate::masses::{Lifted, exact};
-use crate::simplex::Equations;
 
 pub(crate) struct Mixer<'a> {
     lifting: Lifting<'a>,

@@ -12,6 +12,8 @@ mod outcome;
 mod quotients;
 mod runner;
 mod spaces;
+mod trials;
 
 pub use outcome::{Outcome, Reason, Size, Verdict};
 pub use runner::{Goal, Limits, Request, Runner, Statistics, Status};
+pub use trials::{Hearing, Winner};

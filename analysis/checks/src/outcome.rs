@@ -1,5 +1,6 @@
 //! What a check comes to.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use probity_abstraction::Matching;
@@ -12,6 +13,8 @@ use probity_engine::space::Survey;
 use probity_engine::structures::Dispute;
 use probity_engine::{Fault, Phase, Stop};
 use probity_model::{CommandId, Engine, Real, Truth};
+
+use crate::Hearing;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Outcome {
@@ -38,6 +41,8 @@ pub struct Outcome {
     pub dispute: Option<Dispute>,
     /// The evidence for a relation, which comes with its verdict.
     pub matching: Option<Matching>,
+    /// The evidence for a check on automata.
+    pub hearing: Option<Arc<Hearing>>,
     pub refinements: usize,
     /// Of an abstraction, once its check has ended.
     pub trail: Option<Trail>,

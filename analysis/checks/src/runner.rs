@@ -280,10 +280,11 @@ impl Shared {
         let solver = &self.solver.lock().clone();
         let direct =
             Direct { request, spaces: &self.spaces, budget, solver, solved_count: &self.solved_count, report: &report };
-        let work = || match (&request.job.inquiry, &request.goal) {
-            (Some(inquiry), _) => direct.inquire(inquiry),
-            (None, Goal::Verdict | Goal::Certificate) => direct.run(),
-            (None, goal) => direct.describe(goal),
+        let work = || match (&request.job.inquiry, &request.job.trial, &request.goal) {
+            (Some(inquiry), ..) => direct.inquire(inquiry),
+            (_, Some(trial), _) => direct.hear(trial),
+            (.., Goal::Verdict | Goal::Certificate) => direct.run(),
+            (.., goal) => direct.describe(goal),
         };
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());

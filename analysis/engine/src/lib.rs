@@ -14,6 +14,7 @@ pub mod logic;
 pub mod matrix;
 pub mod moves;
 mod prefetch;
+pub mod simplex;
 pub mod solve;
 pub mod space;
 pub mod structures;

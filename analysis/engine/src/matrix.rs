@@ -157,7 +157,7 @@ impl Matrix {
         states: impl IntoIterator<Item = C>,
         rename: impl Fn(StateId) -> StateId,
     ) -> Matrix {
-        let mut part = Matrix { shapes: self.shapes.clone(), ..Matrix::default() };
+        let mut part = self.blank();
         for choices in states {
             for choice in choices {
                 part.choice_shapes.push(self.shape(choice));
@@ -188,7 +188,14 @@ impl Matrix {
         self.push_shaped(shape, targets);
     }
 
-    pub(crate) fn push_shaped(&mut self, shape: ShapeId, targets: impl IntoIterator<Item = StateId>) {
+    /// An empty matrix that knows this one's shapes.
+    pub fn blank(&self) -> Matrix {
+        Matrix { shapes: self.shapes.clone(), ..Matrix::default() }
+    }
+
+    /// Adds a choice of a shape that the matrix knows.
+    #[inline]
+    pub fn push_shaped(&mut self, shape: ShapeId, targets: impl IntoIterator<Item = StateId>) {
         self.shapes.take_into_use(&[shape]);
         self.choice_shapes.push(shape);
         self.targets.extend(targets);

@@ -77,6 +77,7 @@ impl Workspace {
         let standings = self.standings(file);
         let touched = standings.iter().filter(|it| it.check.span.start <= span.end && span.start <= it.check.span.end);
         actions.extend(touched.take(1).flat_map(|standing| self.abstraction_actions(standing)));
+        actions.extend(self.automaton_actions(file, span));
         actions
     }
 
@@ -224,7 +225,7 @@ impl Workspace {
     }
 }
 
-fn newline_of(text: &str) -> &'static str {
+pub(crate) fn newline_of(text: &str) -> &'static str {
     if text.contains("\r\n") { "\r\n" } else { "\n" }
 }
 

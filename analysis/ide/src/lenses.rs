@@ -1,8 +1,8 @@
 //! Code lenses: what can be run, and the choices that a file is checked with.
 
 use probity_checks::{Reason, Status};
-use probity_semantics::{Pairing, SourceFile, pairing_of, structures_of};
-use probity_syntax::{Language, Span};
+use probity_semantics::{Pairing, SourceFile, automata_of, pairing_of, structures_of};
+use probity_syntax::{Kind, Language, Span};
 
 use crate::evidence::Wish;
 use crate::report::numbers::counted;
@@ -22,8 +22,10 @@ pub enum Command {
     Run(Option<usize>),
     Cancel(Option<usize>),
     Show(Option<usize>, Wish),
-    /// The structure of this name.
+    /// The structure or automaton of this name.
     Draw(String),
+    /// That of a property, as text.
+    Automaton(usize),
     SetConstants,
     ChooseModel,
 }
@@ -53,9 +55,12 @@ impl Workspace {
 
         let mut lenses: Vec<Lens> =
             heads.into_iter().map(|(title, command)| Lens { span: top, title, command }).collect();
-        for declared in structures_of(&self.db, file).iter().filter(|declared| declared.lowered.is_some()) {
-            let span = Span::empty(file.syntax(&self.db).node(declared.node).span().start);
-            lenses.push(Lens { span, title: "Picture".to_owned(), command: Command::Draw(declared.name.clone()) });
+        let structures = structures_of(&self.db, file).iter().filter(|declared| declared.lowered.is_some());
+        let is_derived = |node| file.syntax(&self.db).node(node).kind() == Kind::Derivation;
+        let automata = automata_of(&self.db, file).iter().filter(|it| it.written.is_some() || is_derived(it.node));
+        for (name, node) in structures.map(|it| (&it.name, it.node)).chain(automata.map(|it| (&it.name, it.node))) {
+            let span = Span::empty(file.syntax(&self.db).node(node).span().start);
+            lenses.push(Lens { span, title: "Picture".to_owned(), command: Command::Draw(name.clone()) });
         }
         for standing in self.standings(file).into_iter().filter(|standing| !standing.keys.is_empty()) {
             let (span, index) = (standing.check.span, Some(standing.check.index));

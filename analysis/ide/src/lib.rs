@@ -4,6 +4,7 @@
 //! Each feature is a method of [`Workspace`], in the file of its name.
 
 mod actions;
+mod automata;
 mod completion;
 pub mod evidence;
 mod highlighting;

@@ -13,8 +13,8 @@ const RESERVED: &str = "A bool clock const ctmc C double dtmc E endinit endinvar
     false formula filter func F global G init invariant I int label max mdp min module X nondeterministic observable observables of player \
     Pmax Pmin P pomdp popta probabilistic prob pta rate rewards Rmax Rmin R S smg stochastic system true U W";
 
-/// What a structure or a state cannot be called.
-const RESERVED_IN_STRUCTURES: &str = "endchain endgame endmodal false filter init may measure must over state true";
+/// What a structure, an automaton or a state cannot be called.
+const RESERVED_IN_STRUCTURES: &str = "accepting chain disjoint endautomaton endchain endgame endmodal false filter formula init intersecting may measure must over state true";
 
 impl Workspace {
     pub fn prepare_rename(&self, file: SourceFile, offset: u32) -> Result<Span, String> {

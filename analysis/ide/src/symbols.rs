@@ -71,15 +71,19 @@ fn symbols(parent: Node) -> Vec<DocumentSymbol> {
     parent.children().filter_map(symbol).collect()
 }
 
+fn plain(name: Node, colour: Colour, detail: String, span: Span) -> DocumentSymbol {
+    DocumentSymbol { name: name.text().to_owned(), detail, colour, span, name_span: name.span(), children: Vec::new() }
+}
+
+/// A state stands at its first rule.
+fn automaton(node: ast::Automaton) -> Option<DocumentSymbol> {
+    let mut seen = std::collections::BTreeSet::new();
+    let firsts = node.rules().filter(|rule| seen.insert(rule.state().text()));
+    let children = firsts.map(|rule| plain(rule.state(), Colour::Variable, String::new(), rule.span())).collect();
+    Some(DocumentSymbol { children, ..plain(node.name()?, Colour::Module, "automaton".to_owned(), node.span()) })
+}
+
 fn structure(node: ast::Structure) -> Option<DocumentSymbol> {
-    let plain = |name: Node, colour, detail: String, span| DocumentSymbol {
-        name: name.text().to_owned(),
-        detail,
-        colour,
-        span,
-        name_span: name.span(),
-        children: Vec::new(),
-    };
     let states = node.states().flat_map(|statement| {
         let labels = statement.beliefs().map(|belief| belief.0.text()).collect::<Vec<_>>().join(", ");
         statement.names().map(move |name| plain(name, Colour::Variable, labels.clone(), statement.span()))
@@ -94,6 +98,8 @@ fn symbol(node: Node) -> Option<DocumentSymbol> {
     let (colour, detail) = match node.kind() {
         Kind::Global => return symbol(node.children().next()?),
         Kind::Structure => return structure(ast::Structure(node)),
+        Kind::Automaton => return automaton(ast::Automaton(node)),
+        Kind::Derivation => (Colour::Module, format!("= {}", part(Field::Value))),
         Kind::Property if node.child(Field::Guard).is_some() => (Colour::Label, line(node)),
         Kind::Constant => (Colour::Constant, part(Field::Value)),
         Kind::Formula => (Colour::Formula, part(Field::Value)),

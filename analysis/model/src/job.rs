@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Expr, Fingerprint, Inquiry, Program};
+use crate::{Expr, Fingerprint, Inquiry, Program, Trial};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
@@ -11,6 +11,8 @@ pub struct Job {
     pub property: Expr,
     /// Where the check is about a structure. The program is then its vocabulary, unless it is the counterpart.
     pub inquiry: Option<Arc<Inquiry>>,
+    /// Where the check is about automata. The program is then the one to be accepted, if any is.
+    pub trial: Option<Arc<Trial>>,
     pub engine: Engine,
     /// The greatest half-width of a result, relative to its value.
     pub precision: f64,
@@ -62,8 +64,14 @@ pub enum Engine {
 impl Job {
     pub const DEFAULT_PRECISION: f64 = 1e-6;
 
+    /// Whether it asks a property of a PRISM model.
+    pub fn is_plain(&self) -> bool {
+        self.inquiry.is_none() && self.trial.is_none()
+    }
+
     pub fn fingerprint(&self) -> Fingerprint {
-        let subject = (self.program.fingerprint(), self.inquiry.as_ref().map(|inquiry| inquiry.fingerprint()));
+        let subject =
+            (self.program.fingerprint(), self.inquiry.as_ref().map(|inquiry| inquiry.fingerprint()), &self.trial);
         Fingerprint::of(&(subject, &self.property, self.engine, self.precision.to_bits(), &self.refinement))
     }
 }

@@ -1,8 +1,9 @@
-//! Programs, structures, formulas and exact numbers: what a check is about, once its text is gone.
+//! Programs, structures, automata, formulas and exact numbers: what a check is about, once its text is gone.
 //!
 //! Invariant: plain data with ids and no spans. Two values that mean the same check have the same
 //! [`Fingerprint`], however their files were laid out.
 
+mod automaton;
 mod bounds;
 mod evaluate;
 mod expr;
@@ -16,6 +17,7 @@ mod structure;
 mod transcendental;
 mod value;
 
+pub use automaton::*;
 pub use bounds::Bounds;
 pub use evaluate::{EvalError, NoState, Valuation};
 pub use expr::{Expr, ExprKind};

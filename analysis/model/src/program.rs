@@ -141,6 +141,10 @@ pub enum Site {
     State(Side, u32),
     /// The state, and the number among its transitions.
     Transition(Side, u32, u32),
+    /// The declaration of an automaton, by its number in the file.
+    Automaton(u32),
+    /// That number, and the number among its rules.
+    Rule(u32, u32),
 }
 
 impl Program {

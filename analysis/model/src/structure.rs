@@ -134,13 +134,20 @@ impl Structure {
         self.mass() == Mass::Probability && !self.has_intervals() && self.states.iter().all(is_plain)
     }
 
-    /// A program with no commands, whose variables are the labels. It gives formulas their names.
     pub fn vocabulary(&self) -> Program {
+        let kind = if self.kind == StructureKind::Chain { ProgramKind::Chain } else { ProgramKind::Decisions };
+        Program::of_labels(kind, &self.labels)
+    }
+}
+
+impl Program {
+    /// One with no commands, whose variables are these labels. It gives formulas their names.
+    pub fn of_labels(kind: ProgramKind, labels: &[String]) -> Program {
         let variable = |label: &String| Variable { name: format!("\"{label}\""), domain: Domain::Bool };
         Program::new(Behaviour {
-            kind: if self.kind == StructureKind::Chain { ProgramKind::Chain } else { ProgramKind::Decisions },
-            variables: self.labels.iter().map(variable).collect(),
-            initial: Initial::State(vec![0; self.labels.len()]),
+            kind,
+            variables: labels.iter().map(variable).collect(),
+            initial: Initial::State(vec![0; labels.len()]),
             actions: Vec::new(),
             commands: Vec::new(),
             synchronisations: Vec::new(),

@@ -69,7 +69,9 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
             .map(|model| file_settings(db, model).file.settings.clone())
             .unwrap_or_default()
             .with(&settings);
-        settings.constants.retain(|name| is_constant(db, pairing.model(), name) || is_constant(db, Some(file), name));
+        let embedded = embedded_models(db, file).iter().filter(|_| crate::trials::parts(node).is_some()).copied();
+        let owners: Vec<SourceFile> = pairing.model().into_iter().chain([file]).chain(embedded).collect();
+        settings.constants.retain(|name| owners.iter().any(|&owner| is_constant(db, Some(owner), name)));
         let name = node.child(Field::Name).map(|name| name.name().to_owned());
         Check {
             file,
@@ -83,6 +85,13 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
         }
     });
     checks.collect()
+}
+
+/// The models that the file's automata are made of.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn embedded_models(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
+    let embeddings = file.syntax(db).root().all::<ast::Derivation>().map(ast::Derivation::value);
+    embeddings.filter_map(|node| counterpart_file(db, file, node).0.model()).filter(|&model| model != file).collect()
 }
 
 pub(crate) fn is_constant(db: &dyn Db, file: Option<SourceFile>, name: &str) -> bool {
@@ -131,7 +140,7 @@ impl Check {
             Engine::Auto if rule != Refine::Off => Refinement { rule, ..Refinement::default() },
             _ => Refinement::default(),
         };
-        Job { program, property, inquiry: None, engine, precision, refinement }
+        Job { program, property, inquiry: None, trial: None, engine, precision, refinement }
     }
 }
 
@@ -241,7 +250,9 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagno
         Language::Structures => {
             let checks = checks(db, file, flags).iter().zip(file.syntax(db).properties());
             let declared = structures_of(db, file).iter().flat_map(|declared| &declared.diagnostics);
-            let own = reading_errors(db, file).iter().chain(declared).cloned();
+            let automata = crate::automata_of(db, file).iter().flat_map(|declared| &declared.diagnostics);
+            let own = reading_errors(db, file).iter().chain(declared).chain(automata).cloned();
+            let own = own.chain(crate::recipes::derivation_diagnostics(db, file));
             own.chain(checks.flat_map(|(check, node)| inquiry_diagnostics(db, check, node))).collect()
         }
     };

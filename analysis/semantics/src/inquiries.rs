@@ -13,7 +13,7 @@ use crate::elaborate::{Elaborator, Findings};
 use crate::settings::path_from;
 use crate::{
     BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Diagnostic, Location, Lowered, Pairing, SourceFile, Sweep,
-    outline_of, structure_named, structures_of,
+    outline_of, structure_named, structures_of, trials,
 };
 
 /// Whether the check stands in a file of structures, or has one for its model.
@@ -62,25 +62,17 @@ fn resolve<'db>(db: &'db dyn Db, check: &Check, node: ast::Property, report: &mu
     let left = named(db, name, report);
     let Some(relation) = ast::Relation::cast(node.value()) else { return Some(Sides { left: left?, right: None }) };
     let place = relation.counterpart();
-    if let Err(message) = given(relation) {
-        report.add(Code::Directive, relation.span(), message);
-    }
-    let right = match (other_file.problem(db), other_file.syntax(db).language()) {
+    named_file(db, check.file, relation, report)?;
+    let right = match other_file.syntax(db).language() {
         _ if place.kind() == Kind::Identifier => Some(named(db, place, report)?),
-        (None, Language::Structures) => Some(only_structure(db, other_file, place, report)?),
-        (None, Language::Model) => None,
-        (problem, _) => {
-            let problem = problem.as_deref().unwrap_or("it is a property file");
-            let message = format!("cannot read the model `{}`: {problem}", other_file.path(db).display());
-            report.add(Code::NoModel, place.span(), message);
-            return None;
-        }
+        Language::Model => None,
+        _ => Some(only_structure(db, other_file, place, report)?),
     };
     let left = left?;
     let theirs = outline_of(db, other_file);
     let has = |label: &String| match right {
         Some(right) => right.kind.is_none() || right.labels.contains(label),
-        None => theirs.labels.contains_key(label) || BUILT_IN_LABELS.contains(&label.as_str()) || !is_name(label),
+        None => has_label(db, other_file, label),
     };
     for label in left.labels.iter().filter(|label| right.is_none() && is_condition(db, other_file, label)) {
         let (given, place) = (check.settings.constants.fixed(), report.at(place.span()));
@@ -94,13 +86,7 @@ fn resolve<'db>(db: &'db dyn Db, check: &Check, node: ast::Property, report: &mu
         let message = format!("`{}` has no label `\"{label}\"`, which `{}` is over", side.name(), other.name());
         report.add(Code::UnknownName, side.span(), message);
     }
-    for constant in
-        relation.given().map(ast::Given::name).filter(|it| !crate::check::is_constant(db, Some(other_file), it.text()))
-    {
-        let known = crate::open_constants(db, other_file).into_iter().map(|(name, _)| name);
-        let message = format!("`{}` has no constant `{}`", place.name(), constant.text());
-        report.add(Code::UnknownName, constant.span(), message).suggest(constant.text(), constant.span(), known);
-    }
+    report_stray_constants(db, other_file, relation, report);
     let is_chain = theirs.model_type == crate::ModelType::Dtmc;
     let lowered = |declared: &'db Declared| Some(&*declared.lowered.as_ref()?.0);
     if let Some((left, right)) = lowered(left).zip(right.map_or(Some(None), |right| lowered(right).map(Some)))
@@ -109,6 +95,66 @@ fn resolve<'db>(db: &'db dyn Db, check: &Check, node: ast::Property, report: &mu
         report.add(Code::Incomparable, relation.span(), problem);
     }
     Some(Sides { left, right })
+}
+
+/// The file that a relation names or else its own, with the values after `with`.
+pub(crate) fn named_file(
+    db: &dyn Db,
+    own: SourceFile,
+    relation: ast::Relation,
+    report: &mut Report,
+) -> Option<(SourceFile, Sweep)> {
+    let (place, given) = (relation.counterpart(), given(relation));
+    let given = given.unwrap_or_else(|message| {
+        report.add(Code::Directive, relation.span(), message);
+        Sweep::default()
+    });
+    if place.kind() == Kind::Identifier {
+        return Some((own, given));
+    }
+    let file = db.file(&path_from(own.path(db), place.name()), Language::Model);
+    let is_properties = file.syntax(db).language() == Language::Properties;
+    let Some(problem) = file.problem(db).as_deref().or(is_properties.then_some("it is a property file")) else {
+        return Some((file, given));
+    };
+    report.add(Code::NoModel, place.span(), format!("cannot read the model `{}`: {problem}", file.path(db).display()));
+    None
+}
+
+pub(crate) fn report_stray_constants(db: &dyn Db, file: SourceFile, relation: ast::Relation, report: &mut Report) {
+    for constant in
+        relation.given().map(ast::Given::name).filter(|it| !crate::check::is_constant(db, Some(file), it.text()))
+    {
+        let known = crate::open_constants(db, file).into_iter().map(|(name, _)| name);
+        let message = format!("`{}` has no constant `{}`", relation.counterpart().name(), constant.text());
+        report.add(Code::UnknownName, constant.span(), message).suggest(constant.text(), constant.span(), known);
+    }
+}
+
+pub(crate) fn has_label(db: &dyn Db, model: SourceFile, label: &str) -> bool {
+    outline_of(db, model).labels.contains_key(label) || BUILT_IN_LABELS.contains(&label) || !is_name(label)
+}
+
+/// The condition of each label in a model that has them all. Errors in one that is spelt out are laid to `place`.
+pub(crate) fn labels_in_model(
+    db: &dyn Db,
+    (model, constants): (SourceFile, &Constants),
+    (labels, place): (&[String], Location),
+    findings: &mut Findings,
+) -> Option<Vec<Expr>> {
+    let mut elaborator = Elaborator::new(db, Some(model), None, constants)?.lowering();
+    let label = |label: &String| {
+        if !is_condition(db, model, label) {
+            return elaborator.label_named(label);
+        }
+        let (condition, found) = label_condition(db, model, constants, (label, place));
+        let is_whole = found == Findings::default();
+        findings.absorb(found);
+        is_whole.then_some(condition)
+    };
+    let all: Vec<_> = labels.iter().map(label).collect();
+    findings.absorb(elaborator.finish());
+    all.into_iter().collect()
 }
 
 fn is_name(label: &str) -> bool {
@@ -134,17 +180,27 @@ fn kind_of(relation: ast::Relation) -> Relation {
     if relation.operator().text() == "abstracts" { Relation::Abstracts } else { Relation::Bisimilar }
 }
 
-fn named<'db>(db: &'db dyn Db, name: Node, report: &mut Report) -> Option<&'db Declared> {
+pub(crate) fn named<'db>(db: &'db dyn Db, name: Node, report: &mut Report) -> Option<&'db Declared> {
     let found = structure_named(db, report.file, name.text());
     if found.is_none() {
         let known = structures_of(db, report.file).iter().map(|declared| declared.name.as_str());
         let message = format!("there is no structure `{}`", name.text());
-        report.add(Code::UnknownName, name.span(), message).suggest(name.text(), name.span(), known);
+        let is_automaton = crate::automaton_named(db, report.file, name.text()).is_some();
+        let diagnostic = report.add(Code::UnknownName, name.span(), message).suggest(name.text(), name.span(), known);
+        if is_automaton {
+            diagnostic
+                .help(format!("`{}` is an automaton, which `accepts` a chain or `simulates` another", name.text()));
+        }
     }
     found
 }
 
-fn only_structure<'db>(db: &'db dyn Db, file: SourceFile, place: Node, report: &mut Report) -> Option<&'db Declared> {
+pub(crate) fn only_structure<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    place: Node,
+    report: &mut Report,
+) -> Option<&'db Declared> {
     let all = structures_of(db, file);
     if all.len() != 1 && file.problem(db).is_none() {
         let (path, count) = (file.path(db).display(), all.len());
@@ -178,6 +234,9 @@ fn obstacle(relation: Relation, left: &Structure, right: Option<&Structure>, is_
 
 /// What is wrong in a check's own text.
 pub(crate) fn inquiry_diagnostics(db: &dyn Db, check: &Check, node: Node) -> Vec<Diagnostic> {
+    if let Some(parts) = trials::parts(node) {
+        return trials::trial_diagnostics(db, check, parts);
+    }
     let (mut report, given) = (Report::new(check.file), check.settings.constants.fixed());
     let Some(node) = ast::Property::cast(node) else { return Vec::new() };
     if let Some(sides) = resolve(db, check, node, &mut report).filter(|_| node.value().kind() != Kind::Relation)
@@ -189,20 +248,33 @@ pub(crate) fn inquiry_diagnostics(db: &dyn Db, check: &Check, node: Node) -> Vec
     report.diagnostics
 }
 
-/// The syntax errors of a file of structures that may have cut one of `used` short: all outside its checks and its
-/// other structures.
-fn structure_errors(db: &dyn Db, file: SourceFile, used: &[&Declared]) -> Vec<Diagnostic> {
-    let is_other = |it: &&Declared| !used.is_empty() && !used.iter().any(|used| std::ptr::eq(*used, *it));
-    let others = structures_of(db, file).iter().filter(is_other).map(|it| file.syntax(db).node(it.node));
-    let apart: Vec<_> = file.syntax(db).properties().chain(others).map(Node::span).collect();
+/// The syntax errors of a file of structures that lie in none of its declarations and checks. Any of them may have cut
+/// a declaration short.
+pub(crate) fn stray_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let nodes =
+        structures_of(db, file).iter().map(|it| it.node).chain(crate::automata_of(db, file).iter().map(|it| it.node));
+    let apart: Vec<_> =
+        nodes.map(|it| file.syntax(db).node(it)).chain(file.syntax(db).properties()).map(Node::span).collect();
     let is_outside = |error: &&Diagnostic| !apart.iter().any(|span| span.contains(error.location.span));
     reading_errors(db, file).iter().filter(is_outside).cloned().collect()
+}
+
+/// Those, and the syntax errors in the file's structures among `used`.
+pub(crate) fn structure_errors(db: &dyn Db, file: SourceFile, used: &[&Declared]) -> Vec<Diagnostic> {
+    let own = structures_of(db, file).iter().filter(|it| used.iter().any(|used| std::ptr::eq(*used, *it)));
+    let spans: Vec<_> = own.map(|it| file.syntax(db).node(it.node).span()).collect();
+    let inside =
+        reading_errors(db, file).iter().filter(|error| spans.iter().any(|span| span.contains(error.location.span)));
+    stray_errors(db, file).into_iter().chain(inside.cloned()).collect()
 }
 
 /// `errors` are those that fail any check.
 pub(crate) fn lower_inquiry(db: &dyn Db, check: &Check, constants: &Constants, mut errors: Vec<Diagnostic>) -> Lowered {
     let mut report = Report::new(check.file);
     let node = check.file.syntax(db).properties().nth(check.index).and_then(ast::Property::cast);
+    if let Some(parts) = node.and_then(|node| trials::parts(node.0)) {
+        return trials::lower_trial(db, check, parts, constants, errors);
+    }
     let sides = node.and_then(|node| resolve(db, check, node, &mut report));
     errors.append(&mut report.diagnostics);
     let used: Vec<&Declared> = sides.iter().flat_map(|sides| [Some(sides.left), sides.right]).flatten().collect();
@@ -243,21 +315,11 @@ fn build(
         (Some(relation), None) => {
             let model = check.pairing.model()?;
             let (lowered, in_model) = program(db, model, constants);
-            let mut elaborator = Elaborator::new(db, Some(model), None, constants)?.lowering();
-            let label = |label: &String| {
-                if !is_condition(db, model, label) {
-                    return elaborator.label_named(label);
-                }
-                let (condition, found) =
-                    label_condition(db, model, constants, (label, Location { file: check.file, span: check.span }));
-                let is_whole = found == Findings::default();
-                findings.absorb(found);
-                is_whole.then_some(condition)
-            };
-            let labels: Vec<_> = structure.labels.iter().map(label).collect();
-            [in_model.clone(), elaborator.finish()].into_iter().for_each(|found| findings.absorb(found));
+            findings.absorb(in_model.clone());
+            let place = Location { file: check.file, span: check.span };
+            let labels = labels_in_model(db, (model, constants), (&structure.labels, place), findings);
             vocabulary = lowered.clone()?;
-            Some((kind_of(relation), Counterpart::Program(labels.into_iter().collect::<Option<_>>()?)))
+            Some((kind_of(relation), Counterpart::Program(labels?)))
         }
     };
     Some(Job { inquiry: Some(Arc::new(Inquiry::new(structure, relation))), ..check.job(vocabulary, property) })

@@ -3,6 +3,7 @@
 //! Invariant: every answer is a function of the files' text and the folders' listings. A check leaves
 //! here as a [`probity_model::Job`], which is owned and has no spans, so it runs without the database.
 
+mod automata;
 mod check;
 mod composition;
 mod conditions;
@@ -17,10 +18,13 @@ pub mod names;
 mod outline;
 mod pairing;
 mod parts;
+mod recipes;
 pub mod settings;
 mod sites;
 mod structures;
+mod trials;
 
+pub use automata::{DeclaredAutomaton, Written, automata_of, automaton_named};
 pub use check::{Check, Lowered, Refusal, checks, diagnostics, lower};
 pub use composition::{Composition, composition_of};
 pub use constants::{Constants, Sweep};
@@ -31,6 +35,7 @@ pub use inquiries::structure_of;
 pub use outline::{BUILT_IN_LABELS, ModelType, Module, Outline, Symbol, SymbolKind, outline_of};
 pub use pairing::{Pairing, candidates, nearby_folders, pairing_of};
 pub use parts::{lower_expressions, lower_model, lower_part, missing_constants, open_constants};
+pub use recipes::recipe_of;
 pub use settings::path_from;
-pub use sites::{locate, locate_in_structure};
+pub use sites::{locate, locate_in_automaton, locate_in_structure};
 pub use structures::{Declared, DeclaredState, structure_named, structures_of};

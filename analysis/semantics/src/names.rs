@@ -18,6 +18,7 @@ pub enum Namespace {
     Module,
     Player,
     Function,
+    /// Structures and automata.
     Structure,
     State,
     /// A name in a renamed module's list, which stands for a value, an action or both.
@@ -64,6 +65,10 @@ pub fn mention(parent: Node, node: Node) -> Option<Mention> {
         (Kind::Header, Field::Name) => (Structure, Role::Declares),
         (Kind::Header, _) => (Label, Role::Declares),
         (Kind::Broken, _) if parent.syntax().language() == Language::Structures => (Structure, Role::Declares),
+        (Kind::Derivation, _) => (Structure, Role::Declares),
+        (Kind::Operand, _) => (Structure, Role::Reads),
+        (Kind::Rule, Field::Name) => (State, Role::Declares),
+        (Kind::Successor, _) => (State, Role::Reads),
         (Kind::States, _) => (State, Role::Declares),
         (Kind::Start | Kind::Transition | Kind::Share, _) => (State, Role::Reads),
         (Kind::Relation, _) if is_quoted => return None,

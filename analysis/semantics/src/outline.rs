@@ -164,7 +164,8 @@ impl<'a> Collector<'a> {
             (Kind::Formula, _) => SymbolKind::Formula,
             (Kind::Label | Kind::Observable, _) => SymbolKind::Label,
             (Kind::Property, _) => SymbolKind::Property,
-            (Kind::Structure, _) => return self.structure(ast::Structure(node)),
+            (Kind::Structure | Kind::Automaton, _) => return self.structure(ast::Structure(node)),
+            (Kind::Broken, Some("automaton")) => return,
             (Kind::Broken, keyword) if keyword != Some("module") => SymbolKind::Broken,
             (Kind::Global, _) => return node.all().for_each(|variable: ast::Variable| self.variable(variable.0, None)),
             (Kind::Player, _) => return self.outline.players.extend(name.map(|name| name.text().to_owned())),
@@ -201,7 +202,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Structures are compared by their labels, so one name is one label in all of a file's.
+    /// Structures and automata are compared by their labels, so one name is one label in all of a file's.
     fn structure(&mut self, structure: ast::Structure) {
         for (header, label) in structure.header().into_iter().flat_map(|it| it.labels().map(move |label| (it, label))) {
             let symbol = Symbol { kind: SymbolKind::Label, node: header.0.index(), name: label.name_span() };

@@ -5,7 +5,7 @@
 use probity_model::Site;
 use probity_syntax::{Kind, Node, Span, ast};
 
-use crate::{Db, Location, SourceFile, outline_of, structure_named};
+use crate::{Db, Location, SourceFile, automata_of, outline_of, structure_named};
 
 /// The site's place, and the name of the module if the place is the text of another that it renames.
 pub fn locate(db: &dyn Db, model: SourceFile, site: Site) -> Option<(Location, Option<&str>)> {
@@ -23,7 +23,7 @@ pub fn locate(db: &dyn Db, model: SourceFile, site: Site) -> Option<(Location, O
             ast::Rewards(syntax.node(outline.rewards.get(id.index())?.1)).items().nth(item as usize)?.span()
         }
         Site::Initial => ast::InitialStates(syntax.root().child_of_kind(Kind::InitialStates)?).value().span(),
-        Site::Property | Site::State(..) | Site::Transition(..) => return None,
+        Site::Property | Site::State(..) | Site::Transition(..) | Site::Automaton(_) | Site::Rule(..) => return None,
     };
     let module = owner.map(|&(module, _)| &outline.modules[module]).filter(|module| module.is_renaming());
     Some((Location { file: model, span }, module.map(|module| module.name.as_str())))
@@ -38,4 +38,15 @@ pub fn locate_in_structure(db: &dyn Db, file: SourceFile, name: &str, site: Site
         _ => return None,
     };
     Some(Location { file, span: file.syntax(db).node(node).span() })
+}
+
+/// The place of an automaton's name, or of one of its rules.
+pub fn locate_in_automaton(db: &dyn Db, file: SourceFile, site: Site) -> Option<Location> {
+    let (Site::Automaton(number) | Site::Rule(number, _)) = site else { return None };
+    let declared = automata_of(db, file).get(number as usize)?;
+    let span = match site {
+        Site::Rule(_, rule) => ast::Automaton(file.syntax(db).node(declared.node)).rules().nth(rule as usize)?.span(),
+        _ => declared.name_span,
+    };
+    Some(Location { file, span })
 }

@@ -28,6 +28,22 @@ pub struct Declared {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+impl Declared {
+    /// A chain with no states, which gives labels their meaning.
+    pub(crate) fn of_labels(name: &str, labels: Vec<String>) -> Declared {
+        let (states, diagnostics) = Default::default();
+        Declared {
+            name: name.to_owned(),
+            node: 0,
+            kind: Some(StructureKind::Chain),
+            labels,
+            states,
+            lowered: None,
+            diagnostics,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct DeclaredState {
     /// The node of its name, and of the statement around that.

@@ -45,7 +45,10 @@ pub fn explain(session: Session, target: Target, format: Format, is_abstract: bo
         (Format::Plot, Some(trail)) => plot(&page.title, &subject.job, trail).svg,
         (Format::Text | Format::Plot, _) => page.text(),
         (Format::Json, None) => match Clerk::new(&session.db, &subject).filter(|_| outcome.reason.is_none()) {
-            Some(clerk) => json::inquiry(&clerk, &subject.job, &page, &outcome),
+            Some(clerk) => match &outcome.hearing {
+                Some(hearing) => json::hearing(&clerk, &subject.job.program, &page, hearing),
+                None => json::inquiry(&clerk, &subject.job, &page, &outcome),
+            },
             None => json::evidence(&Scribe::new(&session.db, subject.model, &subject.job.program), &page, &outcome),
         },
         (Format::Dot, _) => dot(&page.title, &subject.diagram(&page)),

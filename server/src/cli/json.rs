@@ -2,10 +2,12 @@
 
 use probity_abstraction::refinement::{BlockView, Round, Trail};
 use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
-use probity_checks::{Outcome, Reason};
+use probity_automata::{Answer, Branch, Claim, Location, Pairing};
+use probity_checks::{Hearing, Outcome, Reason, Winner};
 use probity_engine::evidence::{Row, Step, Trap, trace};
 use probity_engine::structures::{Decision, Plan};
 use probity_ide::evidence::{Clerk, Page, Scribe};
+use probity_ide::report::automata::Printer;
 use probity_ide::report::expression::whole_expression;
 use probity_ide::report::{Report, relations};
 use probity_model::{CommandId, Expr, Job, Program, Rational, Real, Side, Site, Value};
@@ -134,7 +136,7 @@ fn state(program: &Program, values: &[i64]) -> Map<String, Json> {
 
 /// The evidence for a check on a structure, as one object.
 pub fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> String {
-    let name = |state: u32| &clerk.structure.states[state as usize].name;
+    let name = |state: u32| &clerk.structure().states[state as usize].name;
     let point = |side: Side, point: &Point| match point {
         Point::State(_) => json!(relations::point(job, side, point)),
         Point::Values(values) => json!(state(&job.program, values)),
@@ -167,7 +169,7 @@ pub fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> Stri
         (Some(Matching::Unmatched { path, cause, .. }), _) => {
             object["pairs"] = path.iter().map(|[a, b]| json!([point(Side::Left, a), point(Side::Right, b)])).collect();
             match cause {
-                Mismatch::Label(label, _) => object["label"] = json!(clerk.structure.labels[*label]),
+                Mismatch::Label(label, _) => object["label"] = json!(clerk.structure().labels[*label]),
                 Mismatch::Move { side, offers, rivals, .. } => {
                     let [offers, rivals] = [offers, rivals].map(|all| all.iter().map(offer).collect::<Vec<_>>());
                     object["move"] =
@@ -177,6 +179,67 @@ pub fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> Stri
         }
         (None, Some([low, high])) => (object["low"], object["high"]) = (plan(low), plan(high)),
         (None, None) => {}
+    }
+    object.to_string()
+}
+
+/// The winner's strategy in a check on automata, as one object. Claims and pairs name each other by their place, from 0.
+pub fn hearing(clerk: &Clerk, program: &Program, page: &Page, hearing: &Hearing) -> String {
+    let printer = Printer::new(&hearing.automaton);
+    let line = |site: Site| clerk.line_of(site).map(|(_, line)| line);
+    let location = |it: &Location| it.values.as_ref().map_or(json!(it.name), |values| json!(state(program, values)));
+    let branch = |it: &Branch| {
+        let picks =
+            it.picks.iter().map(|&(part, claim)| json!({ "condition": printer.condition(part), "claim": claim }));
+        json!({
+            "state": printer.name(it.state),
+            "rule_line": it.rule.and_then(|(site, _)| line(site)),
+            "target": location(&it.target),
+            "mass": real(&it.mass),
+            "value": real(&it.value),
+            "picks": picks.collect::<Vec<_>>(),
+        })
+    };
+    let claim = |it: &Claim| {
+        json!({
+            "location": location(&it.location),
+            "lines": it.location.sites.iter().map(|&site| line(site)).collect::<Vec<_>>(),
+            "condition": printer.condition(it.subject),
+            "value": real(&it.value),
+            "shared": it.is_shared,
+            "branches": it.branches.iter().map(branch).collect::<Vec<_>>(),
+        })
+    };
+    let answer = |it: &Answer| {
+        let letter: Map<_, _> = it
+            .letter
+            .iter()
+            .map(|(label, value)| (hearing.automaton.labels[label.index()].clone(), json!(value)))
+            .collect();
+        let readers = it
+            .readers
+            .iter()
+            .map(|&(state, rule)| json!({ "state": printer.name(state), "rule_line": rule.and_then(line) }));
+        json!({ "letter": letter, "readers": readers.collect::<Vec<_>>(), "mass": it.mass.as_ref().map(real), "pair": it.next })
+    };
+    let pair = |it: &Pairing| {
+        let ([simulated, simulating], answers) =
+            (it.conditions.map(|it| printer.condition(it)), Vec::from_iter(it.answers.iter().map(answer)));
+        json!({ "simulated": simulated, "simulating": simulating, "value": real(&it.value), "answers": answers })
+    };
+    let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
+    match &hearing.winner {
+        Winner::Acceptance(it) => {
+            object["openings"] = it
+                .openings
+                .iter()
+                .map(|(start, claims)| json!({ "location": location(start), "claims": claims }))
+                .collect();
+            (object["claims"], object["whole"]) = (it.claims.iter().map(claim).collect(), json!(it.is_whole));
+        }
+        Winner::Simulation(it) => {
+            (object["pairs"], object["whole"]) = (it.pairings.iter().map(pair).collect(), json!(it.is_whole))
+        }
     }
     object.to_string()
 }

@@ -25,6 +25,7 @@ pub const NAMES: &[&str] = &[
     "probity.picture",
     "probity.abstraction",
     "probity.certify",
+    "probity.automaton",
     "probity.follow",
     "probity.selectStep",
 ];
@@ -57,6 +58,7 @@ pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
         Request::Show(property, Wish::Draw) => ("picture", *property),
         Request::Show(property, Wish::Abstraction) => ("abstraction", *property),
         Request::Show(property, Wish::Certify) => ("certify", *property),
+        Request::Automaton(property) => ("automaton", Some(*property)),
         Request::Draw(_) => ("picture", None),
         Request::SetConstants => ("setConstants", None),
         Request::ChooseModel => ("chooseModel", None),
@@ -100,6 +102,9 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.play" => state.workspace.wish(file, index, Wish::Play)?,
         "probity.abstraction" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Abstraction)?,
         "probity.certify" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Certify)?,
+        "probity.automaton" => {
+            evidence::show(state, Ok(state.workspace.show_automaton(file, index.ok_or(NO_PROPERTY)?)?))
+        }
         "probity.picture"
             if index.is_none() && file.syntax(state.workspace.db()).language() == Language::Structures =>
         {

@@ -20,7 +20,7 @@ pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
     let says = |words: &[&str]| words.iter().any(|word| language_id.to_lowercase().contains(word));
     let language = Language::of_path(&path).unwrap_or(match () {
         () if says(&["props", "propert", "pctl", "csl"]) => Language::Properties,
-        () if says(&["pabs"]) => Language::Structures,
+        () if says(&["pabs", "paut"]) => Language::Structures,
         () => Language::Model,
     });
     let file = state.workspace.open(&path, language, &text);

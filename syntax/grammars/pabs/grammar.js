@@ -1,4 +1,4 @@
-// Probity's structures, and the checks on them. The formulas are those of property files.
+// Probity's structures and p-automata, and the checks on them. The formulas are those of property files.
 //
 // Every kind of structure takes every form of transition here. What does not suit the kind is told later, in better words.
 
@@ -7,6 +7,13 @@ const { PRECEDENCE, separated } = require("../common");
 const amounts = ($, precedence, operator) =>
   prec.left(precedence, seq($._amount, field("operator", operator), $._amount));
 
+/** `&` and `|` between two of `operand`. */
+const connected = (operand) =>
+  choice(
+    prec.left(PRECEDENCE.or, seq(operand, field("operator", "|"), operand)),
+    prec.left(PRECEDENCE.and, seq(operand, field("operator", "&"), operand)),
+  );
+
 module.exports = grammar(require("../prism_props/grammar"), {
   name: "pabs",
 
@@ -14,7 +21,7 @@ module.exports = grammar(require("../prism_props/grammar"), {
   reserved: { global: () => ["false", "filter", "true"] },
 
   rules: {
-    source_file: ($) => repeat(choice($.structure, $.property)),
+    source_file: ($) => repeat(choice($.structure, $.automaton, $.derivation, $.property)),
 
     structure: ($) => seq($.header, repeat(choice($.start, $.states, $.transition)), $.end),
 
@@ -76,6 +83,73 @@ module.exports = grammar(require("../prism_props/grammar"), {
 
     _enclosed_amount: ($) => seq("(", $._amount, ")"),
 
+    automaton: ($) =>
+      seq(
+        alias($._automaton_header, $.header),
+        repeat(choice($.opening, $.accepting, $.rule)),
+        alias("endautomaton", $.end),
+      ),
+
+    _automaton_header: ($) => seq(field("type", "automaton"), field("name", $.identifier), optional($._labels)),
+
+    opening: ($) => seq("init", field("value", $._condition), ";"),
+
+    accepting: ($) => seq("accepting", separated($.successor), ";"),
+
+    rule: ($) =>
+      seq(field("name", $.identifier), ":", field("guard", $._expression), "->", field("value", $._condition), ";"),
+
+    _condition: ($) =>
+      choice(
+        $.boolean,
+        $.successor,
+        $.term,
+        $.sharing,
+        alias($._connected_condition, $.binary),
+        alias($._enclosed_condition, $.parenthesized),
+      ),
+
+    _connected_condition: ($) => connected($._condition),
+
+    _enclosed_condition: ($) => seq("(", $._condition, ")"),
+
+    successor: ($) => field("value", $.identifier),
+
+    term: ($) =>
+      seq("[[", $.successor, "]]", field("operator", choice(">", ">=", "<", "<=")), field("value", $._amount)),
+
+    sharing: ($) => seq(field("operator", choice("disjoint", "intersecting")), "(", separated($.term), ")"),
+
+    derivation: ($) =>
+      seq(
+        field("type", "automaton"),
+        field("name", $.identifier),
+        "=",
+        field("value", choice($._combination, $.embedding)),
+        ";",
+      ),
+
+    _combination: ($) =>
+      choice(
+        $.operand,
+        alias($._negated_combination, $.unary),
+        alias($._connected_combination, $.binary),
+        alias($._enclosed_combination, $.parenthesized),
+      ),
+
+    operand: ($) => field("value", $.identifier),
+
+    _negated_combination: ($) => prec(PRECEDENCE.not, seq(field("operator", "!"), $._combination)),
+
+    _connected_combination: ($) => connected($._combination),
+
+    _enclosed_combination: ($) => seq("(", $._combination, ")"),
+
+    embedding: ($) =>
+      choice(seq(field("type", "formula"), field("value", $._expression)), field("value", alias($._chain, $.relation))),
+
+    _chain: ($) => seq(field("operator", "chain"), $._counterpart),
+
     property: ($) =>
       seq(
         "check",
@@ -84,11 +158,10 @@ module.exports = grammar(require("../prism_props/grammar"), {
         ";",
       ),
 
-    relation: ($) =>
-      seq(
-        field("operator", choice("abstracts", "bisimilar")),
-        choice(field("value", $.identifier), seq(field("value", $.string), optional(seq("with", separated($.given))))),
-      ),
+    relation: ($) => seq(field("operator", choice("abstracts", "bisimilar", "accepts", "simulates")), $._counterpart),
+
+    _counterpart: ($) =>
+      choice(field("value", $.identifier), seq(field("value", $.string), optional(seq("with", separated($.given))))),
 
     given: ($) => seq(field("name", $.identifier), "=", field("value", choice($._amount, $.boolean))),
   },

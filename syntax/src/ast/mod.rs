@@ -3,11 +3,13 @@
 //! Only a statement that parsed whole has a typed node, so a child that the grammar requires is
 //! always there.
 
+mod automaton;
 mod expression;
 mod model;
 mod property;
 mod structure;
 
+pub use automaton::*;
 pub use expression::*;
 pub use model::*;
 pub use property::*;

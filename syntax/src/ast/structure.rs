@@ -5,6 +5,8 @@ use crate::{Field, Kind, Node};
 
 /// The keywords that open a structure. Each is closed by itself with `end` in front.
 pub const STRUCTURE_KINDS: [&str; 3] = ["game", "chain", "modal"];
+/// Likewise, those of all blocks in a file of structures.
+pub const BLOCK_KINDS: [&str; 4] = ["game", "chain", "modal", "automaton"];
 
 typed! {
     /// `game G over "a" … endgame`. It lacks a header or an end only in a file with errors.
@@ -29,7 +31,7 @@ typed! {
     Distribution { shares: all Share }
     /// `1/2:t`. The mass is a number or an [`Interval`](super::Interval).
     Share { mass: optional Guard, target: field Value }
-    /// `abstracts "model.prism" with N=3`
+    /// `abstracts "model.prism" with N=3`, or the `chain M` that an automaton is made of.
     Relation { operator: field Operator, counterpart: field Value, given: all Given }
     /// `N=3`
     Given { name: field Name, value: field Value }

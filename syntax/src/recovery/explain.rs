@@ -35,8 +35,9 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
     let wanted = match (expected.as_slice(), context) {
         _ if read.is_empty() && context == Context::Module => Some("a variable, a command or `endmodule`".to_owned()),
         _ if read.is_empty() && context == Context::Structure => Some("`init`, `state` or a transition".to_owned()),
+        _ if read.is_empty() && context == Context::Automaton => Some("`init`, `accepting` or a rule".to_owned()),
         _ if read.is_empty() && probe.language == Language::Structures => {
-            Some("`game`, `chain`, `modal` or `check`".to_owned())
+            Some("`game`, `chain`, `modal`, `automaton` or `check`".to_owned())
         }
         _ if read.is_empty() && probe.language == Language::Model && context == Context::File => {
             Some("a declaration, such as `module` or `const`".to_owned())
@@ -75,10 +76,22 @@ fn expected_after(probe: &mut Probe, prefix: &str) -> Vec<&'static str> {
     }
     let mut quoted = vec!["`;`", "`)`", "`]`", "`}`", "`->`", "`:`", "`..`", "`,`", "`[`"];
     quoted.extend(is_structures.then_some("`{`"));
+    // In an automaton, where a condition or the rest of a term may follow.
+    let is_automaton = is_structures && !starts_expression && !continues_expression;
+    quoted.extend(["`[[`", "`]]`", "`>=`", "`>`"].into_iter().filter(|_| is_automaton));
     // Where any name will do, so will one that is spelt like a keyword of the other language.
     if !accepts("x") {
         quoted.extend(["`endmodule`", "`endinit`", "`endsystem`", "`endplayer`", "`endinvariant`", "`endobservables`"]);
-        let words = ["`abstracts`", "`bisimilar`", "`with`", "`probability`", "`weight`", "`possibility`"];
+        let words = [
+            "`abstracts`",
+            "`bisimilar`",
+            "`accepts`",
+            "`simulates`",
+            "`with`",
+            "`probability`",
+            "`weight`",
+            "`possibility`",
+        ];
         quoted.extend(words.into_iter().filter(|_| is_structures));
     }
     if !continues_expression && !starts_expression {

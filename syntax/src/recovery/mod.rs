@@ -45,7 +45,7 @@ impl TreeBuilder<'_> {
             // A statement with no keyword is counted as a property.
             ("check", _) if self.language == Language::Structures => None,
             (keyword, _) if self.language == Language::Structures => {
-                Some(if crate::ast::STRUCTURE_KINDS.contains(&keyword) { 1 } else { head.len() })
+                Some(if crate::ast::BLOCK_KINDS.contains(&keyword) { 1 } else { head.len() })
             }
             ("const", "int" | "double" | "bool") => Some(2),
             ("const" | "formula" | "label" | "global" | "module", _) => Some(1),

@@ -27,6 +27,8 @@ impl Context {
             Context::Rewards => ("rewards \"\" ", " endrewards"),
             Context::Header => ("", " endgame"),
             Context::Structure => ("game g init s; ", " endgame"),
+            Context::AutomatonHeader => ("", " endautomaton"),
+            Context::Automaton => ("automaton a init true; ", " endautomaton"),
         }
     }
 }

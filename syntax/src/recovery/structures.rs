@@ -1,8 +1,8 @@
-//! Cuts a file of structures with errors into headers, states, transitions and checks.
+//! Cuts a file of structures with errors into headers, states, transitions, rules and checks.
 
 use super::cutter::Cutter;
 use super::probe::Probe;
-use crate::ast::STRUCTURE_KINDS;
+use crate::ast::{BLOCK_KINDS, STRUCTURE_KINDS};
 use crate::convert::{Context, TreeBuilder};
 use crate::tokens::{Token, TokenKind};
 use crate::{Field, Kind};
@@ -11,7 +11,9 @@ pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Toke
     let mut cutter = Cutter { builder, probe, tokens, at: 0 };
     while cutter.at < tokens.len() {
         if STRUCTURE_KINDS.contains(&cutter.text(cutter.at)) {
-            cutter.structure();
+            cutter.structure_block(Kind::Structure, [Context::Header, Context::Structure]);
+        } else if cutter.text(cutter.at) == "automaton" && cutter.text(cutter.at + 2) != "=" {
+            cutter.structure_block(Kind::Automaton, [Context::AutomatonHeader, Context::Automaton]);
         } else {
             cutter.cut(Context::File, Cutter::starts_item);
         }
@@ -19,12 +21,12 @@ pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Toke
 }
 
 impl Cutter<'_, '_> {
-    fn structure(&mut self) {
+    fn structure_block(&mut self, kind: Kind, [header, inside]: [Context; 2]) {
         let (keyword, closer) = (self.tokens[self.at].span, format!("end{}", self.text(self.at)));
-        self.builder.open(Kind::Structure, keyword.start);
-        self.cut(Context::Header, Cutter::ends_header);
+        self.builder.open(kind, keyword.start);
+        self.cut(header, Cutter::ends_header);
         while self.at < self.tokens.len() && !self.is_end(self.at) && !self.starts_item(self.at) {
-            self.cut(Context::Structure, Cutter::starts_member);
+            self.cut(inside, Cutter::starts_member);
         }
         if self.is_end(self.at) {
             self.builder.leaf(Kind::End, Field::None, self.tokens[self.at].span);
@@ -46,26 +48,31 @@ impl Cutter<'_, '_> {
     }
 
     fn is_end(&self, index: usize) -> bool {
-        self.text(index).strip_prefix("end").is_some_and(|kind| STRUCTURE_KINDS.contains(&kind))
+        self.text(index).strip_prefix("end").is_some_and(|kind| BLOCK_KINDS.contains(&kind))
     }
 
     /// A state may have any of these words for its name.
     fn starts_item(&self, index: usize) -> bool {
         let word = self.text(index);
-        (word == "check" || STRUCTURE_KINDS.contains(&word))
+        (word == "check" || BLOCK_KINDS.contains(&word))
+            && self.text(index - 1) != "="
             && (self.tokens[index].starts_line || self.text(index - 1) == ";")
             && (!self.is(index + 1, TokenKind::Symbol) || self.tokens[index + 1].starts_line)
     }
 
     fn starts_member(&self, index: usize) -> bool {
-        let is_start = matches!(self.text(index), "init" | "state") || self.text(index + 1) == "->";
+        let is_named = self.is(index, TokenKind::Word) && self.text(index) != "true";
+        let is_rule = self.text(index + 1) == ":"
+            && (self.is(index + 2, TokenKind::String) || matches!(self.text(index + 2), "true" | "!" | "("));
+        let is_start = matches!(self.text(index), "init" | "state" | "accepting")
+            || is_named && (is_rule || self.text(index + 1) == "->");
         self.is_end(index) || self.starts_item(index) || is_start && self.tokens[index].starts_line
     }
 
     fn ends_header(&self, index: usize) -> bool {
         let is_joined = |word: &str| matches!(word, "," | "over" | "measure");
         self.starts_member(index)
-            || matches!(self.text(index), "init" | "state")
+            || matches!(self.text(index), "init" | "state" | "accepting")
             || self.tokens[index].starts_line && !is_joined(self.text(index)) && !is_joined(self.text(index - 1))
     }
 }

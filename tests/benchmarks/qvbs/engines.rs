@@ -31,11 +31,16 @@ fn check(instance: &Instance, (engine, basis): (&str, &str), seconds: u32) -> Va
     answer
 }
 
-/// `cegar` takes only upper bounds, so a query for a greatest probability becomes one that is a tenth above its value.
+/// `cegar` takes only upper bounds, so a query for a greatest probability becomes one that is a little
+/// above its value: by a tenth of the distance to 0 or 1, whichever is nearer.
 fn safety(instance: &Instance) -> Option<String> {
     let text = std::fs::read_to_string(&instance.properties).ok()?;
     let line = text.lines().find_map(|line| line.strip_prefix(&format!("\"{}\": ", instance.property)))?;
-    Some(format!("P<={:e}{}", instance.result? * 1.1, line.strip_prefix("Pmax=?").or(line.strip_prefix("P=?"))?))
+    Some(format!(
+        "P<={:e}{}",
+        instance.result.map(|it| it + it.min(1.0 - it) / 10.0)?,
+        line.strip_prefix("Pmax=?").or(line.strip_prefix("P=?"))?
+    ))
 }
 
 fn cell(answer: &Value) -> String {

@@ -71,7 +71,14 @@ impl<'a> Rounds<'a> {
             }
             if self.task.engine == Engine::Cegar {
                 match self.examine(meter)? {
-                    Some(spurious) => blame = spurious,
+                    // A round that split only where the paths have failed would gain little.
+                    Some(mut spurious) => {
+                        blame
+                            .splits
+                            .into_iter()
+                            .for_each(|(block, classes)| _ = spurious.splits.entry(block).or_insert(classes));
+                        blame = spurious;
+                    }
                     None => return Ok(()),
                 }
             }

@@ -37,7 +37,8 @@ pub(crate) struct Symbolic<'a> {
     /// For the blocks that have been looked at: their cases, or the first test if those were too many.
     known: FxHashMap<u32, Result<Cases<Behaviour>, Rc<Test>>>,
     known_bytes: usize,
-    /// The blocks of all valuations, where a Cartesian state may cover them.
+    /// The blocks of all valuations, which a Cartesian state covers while refinement is off. With it on, the blocks
+    /// that are reached serve as well, and are far fewer.
     everywhere: Vec<u32>,
     may_refine: bool,
     /// How many blocks may still be split in this round just for having too many cases.
@@ -135,7 +136,7 @@ impl<'a> Symbolic<'a> {
         if is_stale(&self.tree.blocks.initial, &self.tree) {
             self.tree.blocks.initial = self.initial_blocks(meter)?;
         }
-        if is_whole && is_stale(&self.everywhere, &self.tree) {
+        if is_whole && !self.may_refine && is_stale(&self.everywhere, &self.tree) {
             self.everywhere = self.blocks_where(&Expr::literal(true), meter)?;
         }
         let mut live = FxIndexSet::from_iter(self.tree.blocks.initial.iter().chain(&self.everywhere).copied());

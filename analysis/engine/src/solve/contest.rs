@@ -32,7 +32,7 @@ pub struct Played<N> {
 /// How many steps of a bounded strategy are kept.
 const MOST_STAGES: usize = 32;
 
-type Fixed<'a, N> = &'a dyn Fn(StateId) -> Option<N>;
+pub type Fixed<'a, N> = &'a dyn Fn(StateId) -> Option<N>;
 
 impl Contest<'_> {
     /// `holds` gives the truth of each of the path's operands, by their place. A state for which `sink` has a value is
@@ -100,7 +100,8 @@ impl Contest<'_> {
         Played { least, most: None, stages: VecDeque::new(), is_endless: false }
     }
 
-    fn endless<N: Number>(
+    /// The worth of a play that goes on until a state is `fixed`, as [`Stakes`] has it.
+    pub fn endless<N: Number>(
         &self,
         (rewards, forever): (Option<&Rewarded<N>>, N),
         fixed: Fixed<N>,

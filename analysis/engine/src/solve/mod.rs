@@ -33,9 +33,8 @@ use probity_model::Direction;
 pub use self::contest::{Contest, Played};
 pub use self::duel::{Aims, Duel, Stakes, Strategies, duel};
 pub use self::exact::Exact;
-pub use self::number::Number;
-pub(crate) use self::steps::choice_value;
-pub use self::steps::step;
+pub use self::number::{Number, row_error};
+pub use self::steps::{choice_value, step};
 pub use self::topological::solve;
 use crate::matrix::{NumberId, Numbers};
 

@@ -46,6 +46,11 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     fn beats(&self, other: &Self, direction: Direction) -> bool;
     fn may_equal(&self, other: &Self) -> bool;
 
+    /// The least and the greatest that it can be.
+    fn bounds(&self) -> Bounds {
+        self.to_real().bounds()
+    }
+
     /// The values of a solution in this arithmetic.
     fn values_of(solution: &Solution) -> Option<&[Self]>;
 
@@ -68,7 +73,7 @@ pub trait Number: Clone + PartialEq + Send + Sync {
 /// It covers the probabilities' own error, dividing them by a sum of some of them, and the products
 /// and additions of the row: all on numbers of one sign, so the errors add up and nothing cancels.
 #[inline]
-pub(super) fn row_error(shapes: &Shapes, entries: usize) -> f64 {
+pub fn row_error(shapes: &Shapes, entries: usize) -> f64 {
     5.0 * shapes.error() + (2 * entries + 6) as f64 * f64::EPSILON
 }
 
@@ -111,6 +116,11 @@ impl Number for Bounds {
 
     fn to_real(&self) -> Real {
         Real::from(*self)
+    }
+
+    #[inline]
+    fn bounds(&self) -> Bounds {
+        *self
     }
 
     fn can_weigh(shapes: &Shapes) -> bool {

@@ -108,12 +108,7 @@ pub(super) fn best_choice<N: Number>(
 }
 
 #[inline(always)]
-pub(crate) fn choice_value<N: Number>(
-    matrix: &Matrix,
-    choice: usize,
-    values: &[N],
-    rewards: Option<&Rewarded<N>>,
-) -> N {
+pub fn choice_value<N: Number>(matrix: &Matrix, choice: usize, values: &[N], rewards: Option<&Rewarded<N>>) -> N {
     let expected = match matrix.targets(choice) {
         [only] => values[only.index()].clone(),
         targets => {

@@ -1,5 +1,6 @@
 //! Completion that knows its place.
 
+mod automata;
 mod cursor;
 mod directives;
 mod model;

@@ -3,7 +3,7 @@
 use probity_model::StructureKind;
 use probity_semantics::{Declared, candidates, outline_of, structure_named, structures_of};
 use probity_syntax::ast::STRUCTURE_KINDS;
-use probity_syntax::{Language, Span};
+use probity_syntax::{Kind, Language, Span};
 
 use super::Completer;
 use crate::{Colour, relative_path};
@@ -13,6 +13,11 @@ const ITEMS: &[(&str, &str, &str)] = &[
     ("game", "a two-player game", "game ${1:G} over \"${2:a}\"\n\tinit s;\n\tstate s;\n\ts -> { s };$0\nendgame"),
     ("chain", "a three-valued chain", "chain ${1:C} over \"${2:a}\"\n\tinit s;\n\tstate s;\n\ts -> s;$0\nendchain"),
     ("modal", "a modal structure", "modal ${1:M} over \"${2:a}\"\n\tinit s;\n\tstate s;\n\ts -> must s;$0\nendmodal"),
+    (
+        "automaton",
+        "a p-automaton",
+        "automaton ${1:A} over \"${2:a}\"\n\tinit [[q]]>=1/2;\n\tq: \"${2:a}\" -> true;$0\nendautomaton",
+    ),
 ];
 
 const MEMBERS: &[(&str, &str, &str)] =
@@ -36,15 +41,18 @@ impl<'a> Completer<'a> {
     }
 
     pub(super) fn in_structures(&mut self) {
+        if self.in_automata() {
+            return;
+        }
         let (words, structure) = (self.cursor.words.clone(), self.structure());
         let is_modal = structure.is_some_and(|it| matches!(it.kind, Some(StructureKind::Modal(_))));
         match (self.cursor.block, &words[..]) {
             (None, []) => self.add_snippets(ITEMS),
-            (None, ["check"] | ["check", _, "abstracts" | "bisimilar"]) => {
-                for declared in structures_of(self.db, self.file).iter().filter(|it| words.get(1) != Some(&&*it.name)) {
-                    self.add(&declared.name, Colour::Module, "", &declared.name);
-                }
+            (None, ["check"]) => {
+                self.add_structures(None);
+                self.add_automata(None);
             }
+            (None, ["check", own, "abstracts" | "bisimilar"]) => self.add_structures(Some(own)),
             (None, ["check", _]) => self.add_snippets(RELATIONS),
             (None, ["check", _, ":", ..]) => self.in_properties(),
             (None, ["check", _, _, path]) if path.starts_with('"') => self.add_words(Colour::Keyword, ["with"]),
@@ -74,6 +82,12 @@ impl<'a> Completer<'a> {
         }
     }
 
+    pub(super) fn add_structures(&mut self, but: Option<&str>) {
+        for declared in structures_of(self.db, self.file).iter().filter(|it| Some(&*it.name) != but) {
+            self.add(&declared.name, Colour::Module, "", &declared.name);
+        }
+    }
+
     fn add_states(&mut self, after: &str) {
         let syntax = self.file.syntax(self.db);
         for state in self.structure().into_iter().flat_map(|structure| &structure.states) {
@@ -86,7 +100,7 @@ impl<'a> Completer<'a> {
 
     pub(super) fn in_quotes_of_structures(&mut self, closer: &str, offset: u32) {
         match self.cursor.words[..] {
-            ["check", _, "abstracts" | "bisimilar"] => {
+            ["check", _, "abstracts" | "bisimilar" | "accepts"] | ["automaton", _, "=", "chain"] => {
                 let before = &self.file.syntax(self.db).text()[..offset as usize];
                 self.cursor.typed =
                     Span::new(before.rfind('"').map_or(offset, |at| at as u32 + 1), self.cursor.typed.end);
@@ -94,12 +108,15 @@ impl<'a> Completer<'a> {
                     self.add_quoted(&relative_path(self.file.path(self.db), model), "model", "", closer);
                 }
             }
-            [keyword, ..] if STRUCTURE_KINDS.contains(&keyword) => {
+            [keyword, ..] if STRUCTURE_KINDS.contains(&keyword) || keyword == "automaton" => {
                 let files = [Some(self.file), self.model].into_iter().flatten();
                 let known = files.flat_map(|file| outline_of(self.db, file).labels.keys());
                 std::collections::BTreeSet::from_iter(known)
                     .into_iter()
                     .for_each(|it| self.add_quoted(it, "", "", closer));
+            }
+            _ if self.cursor.block.is_some_and(|it| it.kind() == Kind::Automaton) => {
+                self.add_automaton_labels("", closer)
             }
             _ => self.add_labels("", closer),
         }

@@ -1,11 +1,15 @@
-//! What a picture shows, of a part of a state space, of a structure or of an abstraction.
+//! What a picture shows, of a part of a state space, of a structure, of an abstraction or of an automaton.
 
 use probity_abstraction::refinement::Trail;
 use probity_engine::evidence::{self, Graph, Role};
-use probity_model::{Belief, Program, Rational, Real, Share, Side, Site, Structure, StructureKind, StructureState};
+use probity_model::{
+    Automaton, Belief, Condition, ConditionId, FxIndexSet, PlaceId, Program, Rational, Real, Share, Side, Site,
+    Structure, StructureKind, StructureState,
+};
 
 use super::abstraction::worth;
 use super::page::short;
+use crate::report::automata::{Printer, kind_name};
 use crate::report::expression::conditions;
 use crate::report::one_line;
 
@@ -82,6 +86,70 @@ impl Diagram {
         Diagram { state_count: sinks + trail.rounds.last().map_or(0, |round| round.states), ..diagram }
     }
 
+    /// The states that the initial condition leads to, the nearest first, each with its component.
+    pub fn of_automaton(automaton: &Automaton, initial: ConditionId) -> Diagram {
+        let (graph, printer) =
+            (probity_automata::Graph::from_conditions(automaton, &[initial]), Printer::new(automaton));
+        let (mut order, mut edges) = (FxIndexSet::from_iter([None]), Vec::new());
+        let mut nodes = Vec::new();
+        while let Some(&state) = order.get_index(nodes.len()) {
+            let (from, own) = (
+                nodes.len(),
+                state.map(|state: PlaceId| (automaton.state(state), graph.component_of[state.index()].unwrap_or(0))),
+            );
+            let rules = own.iter().flat_map(|(state, _)| &state.rules).map(|rule| (Some(rule), rule.condition));
+            for (rule, condition) in rules.chain(state.is_none().then_some((None, initial))) {
+                let guard = rule.and_then(|rule| printer.guard(&rule.guard)).filter(|guard| guard != "true");
+                let guard = guard.map(|guard| one_line(&guard, 24)).unwrap_or_default();
+                for leaf in automaton.leaves(condition).into_iter().map(|leaf| automaton.condition(leaf)) {
+                    let bounds: Vec<String> = match leaf {
+                        Condition::Terms { is_intersecting, terms } => {
+                            let mark = if terms.len() == 1 {
+                                ""
+                            } else if *is_intersecting {
+                                "∩ "
+                            } else {
+                                "* "
+                            };
+                            terms
+                                .iter()
+                                .map(|it| format!("{mark}{}{}", if it.is_strict { ">" } else { ">=" }, it.bound))
+                                .collect()
+                        }
+                        _ => vec![String::new()],
+                    };
+                    for (target, bound) in leaf.states().zip(bounds) {
+                        let (to, label) =
+                            (order.insert_full(Some(target)).0, format!("{guard} {bound}").trim().to_owned());
+                        edges.push(Edge {
+                            from,
+                            to,
+                            label,
+                            is_may: bound.is_empty(),
+                            site: rule.map(|rule| rule.site),
+                        });
+                    }
+                }
+            }
+            nodes.push(match own {
+                None => Node { label: "init".to_owned(), look: Look::State(Role::Start), site: None },
+                Some((state, component)) => Node {
+                    label: format!(
+                        "{}\n{} {}",
+                        state.name,
+                        kind_name(graph.kind(component)),
+                        graph.components.len() - component
+                    ),
+                    look: Look::State(if state.is_accepting { Role::Goal } else { Role::Plain }),
+                    site: state.rules.first().map(|rule| rule.site),
+                },
+            });
+        }
+        let legend =
+            Some("Under a state is its component. Green accepts, dashes are bare, * is disjoint, ∩ intersecting.");
+        Diagram { state_count: nodes.len(), nodes, edges, legend }
+    }
+
     pub fn of_structure(structure: &Structure) -> Diagram {
         let caption = |number: u32| {
             let state = &structure.states[number as usize];
@@ -147,6 +215,9 @@ pub(super) fn beliefs(structure: &Structure, state: &StructureState) -> String {
     marked.collect::<Vec<_>>().join(", ")
 }
 
+/// Of a block. Each of its states may have a move of its own.
+const MOST_MOVES: usize = 5;
+
 /// A state's label and role.
 type Caption<'a> = &'a dyn Fn(u32) -> (String, Role);
 
@@ -174,7 +245,12 @@ impl Sketch<'_> {
 
     fn transitions(&mut self, state: u32) {
         let (kind, start) = (self.structure.kind, self.state(state));
-        for (number, transition) in (0..).zip(&self.structure.states[state as usize].transitions) {
+        let all = &self.structure.states[state as usize].transitions;
+        let shown = if self.is_literal { all.len() } else { all.len().min(MOST_MOVES) };
+        if shown < all.len() {
+            self.diagram.nodes[start].label += &format!("\n({shown} of {} moves)", all.len());
+        }
+        for (number, transition) in (0..).zip(&all[..shown]) {
             let style = (!transition.is_must, Some(Site::Transition(Side::Left, state, number)));
             let has_second = kind == StructureKind::Game && (self.is_literal || transition.options.len() > 1);
             let chooser = if has_second { self.waypoint(start, Look::Second, style) } else { start };

@@ -1,11 +1,13 @@
 //! Evidence in the editor: asking for it, and the documents that it has been written to.
 //!
-//! `page`, `wording`, `commentary`, `structures`, `abstraction` and `certificate` turn the engines' evidence into text,
-//! and `diagram`, `picture` and `plot` into drawings, for the command line too.
+//! `page`, `clerk`, `wording`, `commentary`, `structures`, `automata`, `abstraction` and `certificate` turn the engines'
+//! evidence into text, and `diagram`, `picture` and `plot` into drawings, for the command line too.
 //! `reading` has the editor's features inside a document.
 
 mod abstraction;
+mod automata;
 mod certificate;
+mod clerk;
 mod commentary;
 mod diagram;
 mod page;
@@ -21,16 +23,18 @@ use std::sync::Arc;
 
 use probity_abstraction::refinement::Trail;
 use probity_checks::{Goal, Limits, Outcome, Reason, Request, Status, Verdict};
+use probity_engine::Stop;
 use probity_model::{Basis, Engine, Fingerprint, Job, Site, Type};
 use probity_semantics::{
-    Check, Code, Constants, Diagnostic, Location, SourceFile, locate, locate_in_structure, lower_model, structures_of,
+    Check, Code, Constants, DeclaredAutomaton, Diagnostic, Location, SourceFile, automata_of, locate,
+    locate_in_automaton, locate_in_structure, lower_model, recipe_of, structures_of,
 };
 
+pub use self::clerk::Clerk;
 pub use self::diagram::Diagram;
 pub use self::page::{Line, Link, Page, Scribe};
 pub use self::picture::{Picture, dot, draw};
 pub use self::plot::plot;
-pub use self::structures::Clerk;
 use crate::report::{Report, faults, one_line, relations, survey, unsettled};
 use crate::workspace::shared_scope;
 use crate::{Standing, Workspace};
@@ -97,6 +101,9 @@ impl Subject {
             (_, Wish::Certify) => {
                 return Subject::certificate(db, check, report.constants.clone(), job, outcome.trail.as_ref());
             }
+            (Some(Reason::Stopped(Stop::Cancelled, ..)), Wish::Abstraction) if !is_abstract => {
+                return Err("a cancelled check keeps no abstraction; one that a `time-limit` ends does".to_owned());
+            }
             (_, Wish::Abstraction) if !is_abstract => {
                 return Err("this verdict was not reached by an abstraction".to_owned());
             }
@@ -106,7 +113,7 @@ impl Subject {
             (_, Wish::Explain | Wish::Draw | Wish::Abstraction) if is_abstract || outcome.evidence.is_some() => {
                 Goal::Verdict
             }
-            (_, Wish::Play) if job.inquiry.is_some() => {
+            (_, Wish::Play) if !job.is_plain() => {
                 return Err("only a property of a PRISM model can be played".to_owned());
             }
             (None, _) if outcome.matching.is_some() => Goal::Verdict,
@@ -144,7 +151,7 @@ impl Subject {
         let model = check
             .pairing
             .model()
-            .filter(|_| job.inquiry.is_none())
+            .filter(|_| job.is_plain())
             .ok_or("only a property of a PRISM model has a certificate")?;
         let mut own = Job { engine: Engine::Game, ..job.clone() };
         own.refinement.basis = earlier.and_then(|trail| trail.basis).or(own.refinement.basis);
@@ -177,6 +184,9 @@ impl Subject {
         if let Some(trail) = &page.trail {
             return Diagram::of_abstraction(&self.job.program, trail);
         }
+        if let Some(hearing) = &page.hearing {
+            return Diagram::of_automaton(&hearing.automaton, hearing.initial);
+        }
         match self.job.inquiry.as_ref().filter(|_| page.graph.nodes.is_empty()) {
             Some(inquiry) => Diagram::of_structure(&inquiry.structure),
             None => Diagram::of_graph(&self.job.program, &page.graph),
@@ -184,9 +194,12 @@ impl Subject {
     }
 
     pub fn page(&self, db: &dyn probity_semantics::Db, outcome: &Outcome, limits: Limits) -> Result<Page, String> {
-        match (Clerk::new(db, self), &outcome.matching, &outcome.dispute) {
-            (Some(clerk), Some(matching), _) => return Ok(clerk.matching(matching)),
-            (Some(clerk), _, Some(dispute)) => return Ok(clerk.dispute(dispute)),
+        match (Clerk::new(db, self), &outcome.matching, &outcome.dispute, &outcome.hearing) {
+            (Some(clerk), Some(matching), ..) => return Ok(clerk.matching(matching)),
+            (Some(clerk), _, Some(dispute), _) => return Ok(clerk.dispute(dispute)),
+            (Some(clerk), .., Some(hearing)) => {
+                return Ok(Page { hearing: Some(hearing.clone()), ..clerk.hearing(hearing) });
+            }
             _ => {}
         }
         let (scribe, place) = (Scribe::new(db, self.model, &self.job.program), survey::headline(db, self.model));
@@ -329,15 +342,44 @@ impl Workspace {
         Showing::Picture(picture, places)
     }
 
-    /// The picture of the structure with this name, or else of the file's first.
+    /// The picture of the automaton or structure with this name, or else of the file's first.
     pub fn draw_structure(&self, file: SourceFile, name: Option<&str>) -> Result<Showing, String> {
-        let mut all = structures_of(&self.db, file).iter();
-        let declared = all.find(|it| name.is_none_or(|name| it.name == name)).ok_or("there is no such structure")?;
+        let is_it = |own: &str| name.is_none_or(|name| own == name);
+        let declared = structures_of(&self.db, file).iter().find(|it| is_it(&it.name));
+        let automaton = automata_of(&self.db, file).iter().find(|it| is_it(&it.name));
+        if let Some(automaton) = automaton.filter(|it| declared.is_none_or(|other| it.node < other.node)) {
+            return self.draw_automaton(file, automaton);
+        }
+        let declared = declared.ok_or("there is no such structure")?;
         let (structure, _) = declared.lowered.as_ref().ok_or_else(|| format!("`{}` has errors", declared.name))?;
         let picture = draw(&structure.name, &Diagram::of_structure(structure));
         let places =
             picture.targets.iter().map(|&it| locate_in_structure(&self.db, file, &structure.name, it)).collect();
         Ok(Showing::Picture(picture, places))
+    }
+
+    /// One that is written out is drawn also where its cycles are at fault.
+    fn draw_automaton(&self, file: SourceFile, declared: &DeclaredAutomaton) -> Result<Showing, String> {
+        let diagram = match (&declared.written, recipe_of(&self.db, file, &declared.name)) {
+            (Some(written), _) => Diagram::of_automaton(&written.automaton, written.initial),
+            (_, Some(recipe)) => {
+                crate::automata::made(&recipe).map(|(it, initial)| Diagram::of_automaton(&it, initial))?
+            }
+            _ => return Err(format!("`{}` has errors", declared.name)),
+        };
+        let picture = draw(&declared.name, &diagram);
+        let places = picture.targets.iter().map(|&it| locate_in_automaton(&self.db, file, it)).collect();
+        Ok(Showing::Picture(picture, places))
+    }
+
+    /// Into the cache, under a name like that of `origin`.
+    pub(crate) fn write_text(&self, origin: SourceFile, extension: &str, text: &str) -> Result<PathBuf, String> {
+        shelf::write(
+            &self.options.cache,
+            &origin.path(&self.db).file_stem().unwrap_or_default().to_string_lossy(),
+            extension,
+            text,
+        )
     }
 
     /// For an editor that cannot show a picture itself.
@@ -368,7 +410,7 @@ impl Workspace {
                 .flat_map(|check| self.jobs(check))
                 .any(|(_, job)| job.is_ok_and(|job| Goal::Verdict.key(&job) == subject.origin))
         };
-        if subject.job.inquiry.is_some() {
+        if !subject.job.is_plain() {
             return is_gone(subject.file);
         }
         lower_model(&self.db, subject.model, &subject.constants).as_ref() != Some(&subject.job.program)
@@ -418,6 +460,7 @@ impl Workspace {
                 vec![(if truth == Some(true) { "Relation" } else { "Mismatch" }, Wish::Explain)]
             }
             (Goal::Verdict, _) => vec![("Path to the fault", Wish::Explain)],
+            _ if subject.job.trial.is_some() => vec![("Strategy", Wish::Explain)],
             _ if !subject.job.property.has_query() => Vec::new(),
             _ if subject.job.inquiry.is_some() => vec![("Strategies", Wish::Explain)],
             (_, None) => vec![(if has_choices { "Strategy" } else { "Details" }, Wish::Explain)],

@@ -1,6 +1,9 @@
 //! An evidence document: lines of text, each of which may stand for a state and lead to commands.
 
+use std::sync::Arc;
+
 use probity_abstraction::refinement::Trail;
+use probity_checks::Hearing;
 use probity_engine::evidence::{Graph, Step, Via};
 use probity_model::{ActionId, CommandId, Expr, Program, Real, Site};
 use probity_semantics::{Constants, Db, SourceFile, locate};
@@ -19,6 +22,8 @@ pub struct Page {
     pub graph: Graph,
     /// Where the page is about an abstraction.
     pub trail: Option<Box<Trail>>,
+    /// Where it is about automata.
+    pub hearing: Option<Arc<Hearing>>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -87,7 +87,8 @@ pub fn plot(title: &str, job: &Job, trail: &Trail) -> Picture {
     for (value, label) in scale.marks() {
         body += &(level("grid", scale.height(value)) + &text(LEFT - 8.0, scale.height(value), "end", &label));
     }
-    for round in (0..all.len()).step_by(all.len().div_ceil(10).max(1)) {
+    let mut strides = (0..).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
+    for round in (0..all.len()).step_by(strides.find(|stride| 10 * stride >= all.len()).unwrap_or(1)) {
         body += &text((across(round) + across(round + 1)) / 2.0, BOTTOM + 16.0, "middle", &grouped(round));
     }
     body += &text(

@@ -55,9 +55,10 @@ impl Workspace {
             if written.starts_with('#') {
                 colours.push((Span::of(written, &text), Colour::Keyword));
             }
-            for cell in written.split(" | ").filter(|_| line.state.is_some()) {
-                let (action, rest) =
-                    cell.split_at(if cell.starts_with('[') { cell.find(']').map_or(0, |end| end + 1) } else { 0 });
+            let is_row = (document.1.trail.is_some() || document.1.hearing.is_some()) && written.starts_with(' ');
+            for cell in written.split(" | ").filter(|_| (line.state.is_some() || is_row) && !written.starts_with('#')) {
+                let has_action = cell.starts_with('[') && line.state.is_some() && document.1.hearing.is_none();
+                let (action, rest) = cell.split_at(cell.find(']').filter(|_| has_action).map_or(0, |end| end + 1));
                 if !action.is_empty() {
                     colours
                         .extend([(Span::of(action, &text), Colour::Action), (Span::of(rest, &text), Colour::Comment)]);

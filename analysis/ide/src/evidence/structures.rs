@@ -3,53 +3,17 @@
 use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
 use probity_engine::structures::{Dispute, Plan};
 use probity_model::{Belief, Direction, Real, Side, Site, Structure, StructureKind};
-use probity_semantics::{Db, SourceFile};
-use probity_syntax::{Document, PositionEncoding};
 
 use super::page::short;
-use super::{Line, Link, Page, Scribe, Subject};
+use super::{Clerk, Page};
 use crate::report::expression::expression;
 use crate::report::numbers::{counted, grouped};
 use crate::report::relations;
 
-pub struct Clerk<'a> {
-    scribe: Scribe<'a>,
-    subject: &'a Subject,
-    /// The one on the left.
-    pub structure: &'a Structure,
-    documents: [(SourceFile, Document); 2],
-}
-
 impl<'a> Clerk<'a> {
-    /// `None` for a check that is about no structure.
-    pub fn new(db: &'a dyn Db, subject: &'a Subject) -> Option<Clerk<'a>> {
-        let document = |file: SourceFile| (file, Document::new(file.syntax(db).language(), file.syntax(db).text()));
-        Some(Clerk {
-            structure: &subject.job.inquiry.as_ref()?.structure,
-            scribe: Scribe::new(db, subject.model, &subject.job.program),
-            subject,
-            documents: [subject.file, subject.model].map(document),
-        })
-    }
-
-    /// A site's file name, and its line counted from 1.
-    pub fn line_of(&self, site: Site) -> Option<(String, u32)> {
-        let place = self.subject.locate(self.scribe.db, site)?;
-        let (_, document) = self.documents.iter().find(|(file, _)| *file == place.file)?;
-        let name = place.file.path(self.scribe.db).file_name()?.to_string_lossy().replace(char::is_control, " ");
-        Some((name, document.position(place.span.start, PositionEncoding::Utf8).line + 1))
-    }
-
-    /// A line that ends with the place of its sites, and leads to them.
-    fn row(&mut self, cells: &[String], sites: Vec<Site>) -> &mut Line {
-        let places: Vec<(String, u32)> = sites.iter().take(6).filter_map(|&site| self.line_of(site)).collect();
-        let mut lines: Vec<String> = places.iter().map(|(_, line)| line.to_string()).collect();
-        lines.dedup();
-        let more = if sites.len() > places.len() { ",…" } else { "" };
-        let place = places.first().map(|(name, _)| format!("{name}:{}{more}", lines.join(",")));
-        let line = self.scribe.line(cells.iter().cloned().chain(place).collect::<Vec<_>>().join(" | "));
-        line.sites = sites;
-        line
+    /// The one on the left of a check that is about a structure.
+    pub fn structure(&self) -> &'a Structure {
+        &self.subject.job.inquiry.as_ref().expect("only a structure's evidence asks").structure
     }
 
     /// The states of a pair have a line each, so that each leads to its own source.
@@ -61,12 +25,7 @@ impl<'a> Clerk<'a> {
     }
 
     fn name(&self, state: u32) -> &'a str {
-        &self.structure.states[state as usize].name
-    }
-
-    fn begin(&mut self, kind: &'static str) {
-        self.scribe.title(kind, format!("{kind} for {}", self.subject.property.0), &self.subject.constants);
-        self.scribe.page.lines[0].links.push(("Picture".to_owned(), Link::Picture));
+        &self.structure().states[state as usize].name
     }
 
     pub(super) fn matching(mut self, matching: &Matching) -> Page {
@@ -142,7 +101,7 @@ impl<'a> Clerk<'a> {
 
     pub(super) fn dispute(mut self, dispute: &Dispute) -> Page {
         self.begin(if dispute.plans.is_some() { "Strategies" } else { "Reason" });
-        let (initial, text) = (self.structure.initial, expression(&self.subject.job.program, &dispute.subject));
+        let (initial, text) = (self.structure().initial, expression(&self.subject.job.program, &dispute.subject));
         let state = format!("the initial state {}", self.name(initial));
         self.scribe.paragraph(&match dispute.belief {
             Some(belief) => format!("`{text}` is {} in {state}.", belief.name()),
@@ -158,8 +117,8 @@ impl<'a> Clerk<'a> {
         let measure = dispute.subject.as_threshold().map(|it| it.measure).or(dispute.subject.as_measure());
         let is_least = measure.is_none_or(|measure| measure.direction == Direction::Min);
         let (noun, [first, second]) =
-            (self.structure.mass().name(), if is_least { ["least", "may"] } else { ["greatest", "must"] });
-        let how = match self.structure.kind {
+            (self.structure().mass().name(), if is_least { ["least", "may"] } else { ["greatest", "must"] });
+        let how = match self.structure().kind {
             StructureKind::Game => {
                 format!("Player 2 makes the {noun} {first}. Player 1 makes it low in one play, and high in the other.")
             }

@@ -1,5 +1,6 @@
 //! Hovers, in Markdown: what a name is, what a property says, and what a part of one comes to.
 
+mod automata;
 mod english;
 mod names;
 mod structures;

@@ -27,8 +27,12 @@ impl Workspace {
                     .find(|it| it.name == name)
                     .map(|it| format!("{}\n\n{}", block(&it.label()), it.about));
             }
-            (Namespace::Structure, _) => return self.describe_structure(named),
-            (Namespace::State, _) => return self.describe_state(named),
+            (Namespace::Structure, _) => {
+                return self.describe_structure(named).or_else(|| self.describe_automaton(named));
+            }
+            (Namespace::State, _) => {
+                return self.describe_state(named).or_else(|| self.describe_automaton_state(named));
+            }
             (Namespace::Label, _) if syntax.language() == Language::Structures => return None,
             (Namespace::Label, "init") => return Some("Holds in the initial states.".to_owned()),
             (Namespace::Label, "deadlock") => {

@@ -38,6 +38,10 @@ pub(super) fn relation(check: ast::Property, kind: Option<StructureKind>) -> Opt
     let (left, relation) = (code(check.structure()?.text()), ast::Relation::cast(check.value())?);
     let right = code(relation.counterpart().text());
     Some(match (relation.operator().text(), kind) {
+        ("accepts", _) => format!("The initial condition of {left} holds in each initial state of {right}."),
+        ("simulates", _) => {
+            format!("{left} can answer every move of {right}, so it accepts every chain that {right} does.")
+        }
         ("bisimilar", _) => {
             format!("{left} and {right} have the same labels and match each other's moves, one for one.")
         }

@@ -53,7 +53,9 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
         Site::Assignment(..) | Site::Command(_) => "this update",
         Site::RewardItem(..) => "this reward",
         Site::Initial => "the condition of `init`",
-        Site::Property | Site::State(..) | Site::Transition(..) => "this property",
+        Site::Property | Site::State(..) | Site::Transition(..) | Site::Automaton(_) | Site::Rule(..) => {
+            "this property"
+        }
     };
     let advice = |text: &str| Some(text.to_owned());
     match &fault.cause {

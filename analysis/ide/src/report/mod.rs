@@ -1,6 +1,7 @@
 //! A check's result in words, with ids turned back into places.
 
 pub mod abstractions;
+pub mod automata;
 pub mod expression;
 pub mod faults;
 pub mod numbers;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 use probity_checks::{Limits, Outcome, Reason, Verdict};
 use probity_engine::{Phase, Stop};
-use probity_model::{Comparison, Engine, Expr, Job, Query, Real, Threshold, Truth};
+use probity_model::{Comparison, Engine, Expr, Job, Query, Real, Threshold, Trial, Truth};
 use probity_semantics::{Check, Code, Constants, Db, Diagnostic, Expectation, Expected, Location, Refusal};
 use probity_syntax::tokens::{self, TokenKind};
 
@@ -95,6 +96,18 @@ impl Report {
         let (job, outcome) = self.run.as_ref().filter(|_| self.verdict == Verdict::Violated)?;
         if let Some(sentence) = outcome.matching.as_ref().and_then(|matching| relations::failure(job, matching)) {
             return Some(format!("violated: {sentence}"));
+        }
+        match job.trial.as_deref() {
+            Some(Trial::Accepts(automaton, _)) => {
+                return Some(format!("violated: `{}` rejects this chain", automaton.name));
+            }
+            Some(Trial::Simulates([left, right])) => {
+                let [left, right] = [&left.name, &right.name];
+                return Some(format!(
+                    "violated: `{left}` does not simulate `{right}`, though it may still accept all that `{right}` does"
+                ));
+            }
+            None => {}
         }
         // A modal structure with no transition to take violates even a bound that its value meets.
         let is_missed = |it: &Threshold| {
@@ -231,6 +244,8 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                 }
                 Phase::Exploring => "try smaller constants",
                 Phase::Comparing if job.inquiry.is_some() => "give the structure fewer moves and options",
+                Phase::Comparing if job.trial.is_some() => "compare smaller automata",
+                Phase::Solving | Phase::SolvingExactly if job.trial.is_some() => "try a smaller chain or automaton",
                 Phase::Comparing => "use the engine `direct`",
                 Phase::Refining if job.engine == Engine::Unfold => {
                     "try the engine `game`, which can reason about states that are never found"

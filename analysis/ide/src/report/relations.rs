@@ -3,11 +3,17 @@
 use probity_abstraction::{Matching, Mismatch, Need, Point};
 use probity_engine::moves::enabled;
 use probity_model::{Job, Relation, Side, Site};
-use probity_semantics::{Db, Location, SourceFile, locate, locate_in_structure};
+use probity_semantics::{Db, Location, SourceFile, locate, locate_in_automaton, locate_in_structure};
 
 /// Any site of a job. `files` are the check's own, and its model's.
 pub fn locate_site(db: &dyn Db, files: [SourceFile; 2], job: &Job, site: Site) -> Option<Location> {
+    if let Site::Automaton(_) | Site::Rule(..) = site {
+        return locate_in_automaton(db, files[0], site);
+    }
     let (Site::State(side, _) | Site::Transition(side, ..)) = site else { return Some(locate(db, files[1], site)?.0) };
+    if let Some(trial) = &job.trial {
+        return locate_in_structure(db, files[1], &trial.written_chain()?.name, site);
+    }
     let inquiry = job.inquiry.as_ref()?;
     let file = files[usize::from(side == Side::Right || inquiry.relation.is_none())];
     locate_in_structure(db, file, &inquiry.side(side)?.name, site)

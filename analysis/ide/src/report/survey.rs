@@ -22,6 +22,7 @@ pub fn request(db: &dyn Db, model: SourceFile, constants: &Constants, limits: Li
         program,
         property: Expr::literal(true),
         inquiry: None,
+        trial: None,
         engine: Engine::Direct,
         precision: Job::DEFAULT_PRECISION,
         refinement: Default::default(),

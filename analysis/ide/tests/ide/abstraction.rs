@@ -63,7 +63,7 @@ fn a_real_counterexample_opens_as_any_other() {
         # Counterexample to P<=0.05 [ F "given_up" ]
         Model: m.prism
 
-        In the initial state, Pmax<=0.05 [ F s=3 ] does not hold: the greatest probability is [0.0679999,
+        In the initial state, Pmax<=0.05 [ F s=3 ] does not hold: the greatest probability is in [0.0679999,
         0.250001].
 
         That is shown, under the strategy below, by paths that satisfy the path formula and together have a

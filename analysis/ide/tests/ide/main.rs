@@ -1,7 +1,9 @@
 //! The workspace as an editor drives it.
 
 mod abstraction;
+mod acceptance;
 mod actions;
+mod automata;
 mod completion;
 mod evidence;
 mod fixture;

@@ -13,6 +13,15 @@ pub fn config(cases: u32) -> ProptestConfig {
     }
 }
 
+/// For a test that also counts what its cases were like.
+pub fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
+    let run = proptest::test_runner::TestRunner::new(config(cases)).run(&strategy, |value| {
+        test(value);
+        Ok(())
+    });
+    run.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
 fn integer() -> impl Strategy<Value = String> + Clone {
     let leaf = prop_oneof![3 => select(vec!["x", "y", "g"]).prop_map(String::from), 1 => (-1..4).prop_map(|it: i32| it.to_string())];
     leaf.prop_recursive(2, 4, 2, |inner| {

@@ -64,7 +64,7 @@ fn verdicts_follow_the_structure_and_its_model() {
     let checks = fixture.workspace.statistics().checks;
     fixture.replace(file, "  air -> { tails };", "  air -> {tails}; // A comment.");
     fixture.replace(fixture.model, "p = 0.25", "p = 0.5");
-    assert_eq!(hints(&fixture, file), ["stale (held before)", "✓ 0 to 0.5", "?", "stale (was violated)"]);
+    assert_eq!(hints(&fixture, file), ["stale (held before)", "✓ [0, 0.5]", "?", "stale (was violated)"]);
     fixture.save(fixture.model);
     assert_eq!((&*hints(&fixture, file)[3], fixture.workspace.statistics().checks), ("✓", checks + 3));
 }
@@ -282,7 +282,7 @@ fn completion_knows_its_place() {
         state down: $0  →  "heads"
         state down: "$0  →  heads
         up -> $0  →  may must
-        $0  →  check game chain modal
+        $0  →  check game chain modal automaton
         check $0  →  Toss Fair
         check Toss $0  →  abstracts bisimilar
         check Toss abstracts $0  →  Fair

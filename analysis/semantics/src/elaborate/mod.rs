@@ -109,6 +109,11 @@ impl<'a> Elaborator<'a> {
         Some(Elaborator { structure: Some(structure), ..this })
     }
 
+    /// For conditions and formulas over the labels of something that is a chain or reads one.
+    pub fn over_labels(db: &'a dyn Db, file: SourceFile, owner: &'a Declared, given: &'a Constants) -> Option<Self> {
+        Some(Elaborator { structure: Some(owner), ..Elaborator::new(db, Some(file), Some(file), given)? }.lowering())
+    }
+
     pub fn lowering(mut self) -> Self {
         (self.is_lowering, self.place.is_building) = (true, true);
         self

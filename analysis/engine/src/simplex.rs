@@ -1,13 +1,14 @@
 //! Whether some linear equations have a solution with no negative part: the simplex method's first phase, in fractions.
 
-use probity_engine::{Meter, Stop};
 use probity_model::{Rational, bits};
+
+use crate::{Meter, Stop};
 
 /// Variables in ascending order, with their factors, none of them zero.
 type Terms = Vec<(usize, Rational)>;
 
 #[derive(Default)]
-pub(crate) struct Equations {
+pub struct Equations {
     rows: Vec<Row>,
     variable_count: usize,
 }
@@ -103,7 +104,7 @@ mod tests {
             let sign = if *sum < 0 { -1 } else { 1 };
             equations.add(factors.iter().map(|it| (it * sign).into()).enumerate().collect(), (sum * sign).into());
         }
-        equations.solve(&mut probity_engine::Budget::default().meter()).unwrap()
+        equations.solve(&mut crate::Budget::default().meter()).unwrap()
     }
 
     proptest! {
