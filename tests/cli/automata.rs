@@ -47,3 +47,76 @@ fn both_strategies_come_as_json() {
     assert_eq!([&pair["simulating"], &pair["value"]["exact"]], ["[[next]]>=1/3", "1"]);
     assert_eq!(pair["answers"][0]["readers"][1], json!({ "state": "next", "rule_line": 3 }));
 }
+
+#[test]
+fn the_constants_of_the_accepted_model_stay_out_of_derivations() {
+    let folder = Folder::with(&[
+        ("third.prism", &format!("//! const: p=1/3\n{COIN}")),
+        ("half.prism", &format!("//! const: p=1/2\n{COIN}")),
+        ("fixed.prism", &COIN.replace("double p;", "double p = 1/2;")),
+        (
+            "m.paut",
+            "automaton Third = chain \"third.prism\"; automaton Fixed = chain \"fixed.prism\";
+             check Third accepts \"half.prism\";
+             check Third accepts \"third.prism\" with p=1/2;
+             check Third accepts \"half.prism\" with p=1/3;
+             check Fixed accepts \"half.prism\";",
+        ),
+    ]);
+    assert_eq!(folder.run(&["check", "m.paut", "--json"]).verdicts(), ["violated", "violated", "holds", "holds"]);
+    assert_eq!(
+        folder.run(&["check", "m.paut", "--const", "p=1/5", "--json"]).verdicts(),
+        ["holds", "holds", "holds", "violated"]
+    );
+}
+
+#[test]
+fn what_is_wrong_in_an_embedded_model_is_told_there() {
+    let folder = Folder::with(&[
+        ("coin.prism", COIN),
+        ("bad.prism", "dtmc module m y : [0..1]; [] true -> (y'=y+1); endmodule"),
+        ("near.prism", "dtmc module m y : [0..1]; [] true -> 0.3333333:(y'=1) + 0.6666666:(y'=0); endmodule"),
+        (
+            "bad.paut",
+            "automaton A = chain \"bad.prism\"; check A simulates A; check A accepts \"coin.prism\" with p=0;",
+        ),
+        ("near.paut", "automaton A = chain \"near.prism\"; check A simulates A;"),
+    ]);
+    assert_eq!(folder.run(&["check", "bad.paut", "--json"]).verdicts(), ["error"; 2]);
+    for arguments in [&["check", "bad.paut"][..], &["explain", "bad.paut", "--property", "2"]] {
+        let told = folder.run(arguments).transcript();
+        assert!(told.contains("sets `y` to 2") && told.contains("bad.prism:1"), "{told}");
+    }
+    let told = folder.run(&["check", "near.paut"]).transcript();
+    assert!(told.contains("warning[normalised]") && told.contains("near.prism:1"), "{told}");
+}
+
+#[test]
+fn conditions_that_share_their_parts_cost_no_more_than_their_text() {
+    let nested = (0..60).fold("\"a\"".to_owned(), |inner, _| format!("(P>0 [ X \"a\" ] <=> {inner})"));
+    let text = format!(
+        "chain C over \"a\" init s; state s: \"a\"; state t; s -> 1/2:s + 1/2:t; t -> t; endchain
+         automaton A = formula {nested}; automaton B = formula P>=1 [ {nested} U !\"a\" ];
+         check A accepts C; check B accepts C;"
+    );
+    let folder = Folder::with(&[("m.paut", &text)]);
+    assert_eq!(folder.run(&["check", "m.paut", "--json"]).verdicts(), ["holds"; 2]);
+    assert_eq!(folder.run(&["explain", "m.paut", "--property", "2"]).status, 0);
+}
+
+#[test]
+fn a_strategy_leaves_a_cycle_that_would_lose() {
+    let text = "chain C over \"a\" init s; state s: \"a\"; s -> s; endchain
+        automaton A over \"a\"
+          init [[u]]>=1;
+          accepting u;
+          u: true -> u & ([[q]]>0 | [[r]]>0);
+          q: true -> [[q]]>0 | [[r]]>0;
+          r: \"a\" -> true;
+        endautomaton
+        check A accepts C;";
+    let strategy: Value =
+        serde_json::from_str(&Folder::with(&[("m.paut", text)]).run(&["explain", "m.paut", "--json"]).out).unwrap();
+    let claim = strategy["claims"].as_array().unwrap().iter().find(|claim| claim["condition"] == "[[q]]>0").unwrap();
+    assert_eq!(claim["branches"][0]["picks"][0]["condition"], "[[r]]>0");
+}

@@ -75,6 +75,7 @@ impl<'a> Simulation<'a> {
         let (mut queue, mut is_queued) =
             (VecDeque::from_iter(right.matrix().states().rev()), vec![true; self.latest.len()]);
         let (mut answers, mut class_bytes) = (FxHashMap::<Fingerprint, u32>::default(), 0);
+        let mut survivals = FxHashMap::<Fingerprint, bool>::default();
         while let Some(state) = queue.pop_front() {
             is_queued[state.index()] = false;
             let before = self.class_at(state, u32::MAX);
@@ -91,12 +92,22 @@ impl<'a> Simulation<'a> {
             } else {
                 let mut kept = Vec::new();
                 for &other in &self.classes[before as usize] {
-                    kept.extend(self.unmatched(other, &demands, meter)?.is_none().then_some(other));
+                    let gist = self.gist(other, &demands, meter)?;
+                    let survives = match survivals.get(&gist) {
+                        Some(&known) => known,
+                        None => *survivals.entry(gist).or_insert(self.unmatched(other, &demands, meter)?.is_none()),
+                    };
+                    kept.extend(survives.then_some(other));
                 }
                 let (count, size) = (self.classes.len(), size_of_val(&kept[..]));
                 let after = self.class(kept);
                 class_bytes += (self.classes.len() - count) * (60 + size);
-                meter.fits(class_bytes + 40 * answers.len() + size_of_val(&self.log[..]) + self.masses.bytes())?;
+                meter.fits(
+                    class_bytes
+                        + 40 * (answers.len() + survivals.len())
+                        + size_of_val(&self.log[..])
+                        + self.masses.bytes(),
+                )?;
                 *answers.entry(question).or_insert(after)
             };
             if after == before {
@@ -111,6 +122,18 @@ impl<'a> Simulation<'a> {
             queue.extend(waking.filter(|owner| !std::mem::replace(&mut is_queued[owner.index()], true)));
         }
         Ok(())
+    }
+
+    /// What decides whether an abstract state meets the demands. Of a class, only that state's successors matter.
+    fn gist(&self, state: StateId, demands: &[Demand], meter: &mut Meter) -> Result<Fingerprint, Stop> {
+        let successors = self.sides[0].matrix().successors(state);
+        let shares = demands.iter().flat_map(|demand| &demand.options).flatten();
+        meter.spend(50 + 10 * successors.len() * shares.clone().count())?;
+        let members = shares.flat_map(|&(class, _)| successors.iter().map(move |it| (class, it)));
+        let members = Vec::from_iter(members.map(|(class, it)| self.classes[class as usize].binary_search(it).is_ok()));
+        let masses = |option: &Lifted| Vec::from_iter(option.iter().map(|share| share.1));
+        let shapes = demands.iter().map(|it| (it.is_must, Vec::from_iter(it.options.iter().map(masses))));
+        Ok(Fingerprint::of(&(state, members, Vec::from_iter(shapes))))
     }
 
     fn class(&mut self, members: Vec<StateId>) -> u32 {

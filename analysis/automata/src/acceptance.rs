@@ -30,11 +30,15 @@ pub(crate) struct Pass<'a, N> {
     /// For each state, and for each condition that is made of terms. Empty until solved, and once no longer needed.
     pub values: Vec<Vec<N>>,
     truths: Vec<Vec<bool>>,
+    /// Of each condition, as a tree.
+    sizes: Vec<usize>,
     answers: FxHashMap<Fingerprint, bool>,
     held: usize,
     /// What the strategy is read from, if one is wanted.
     pub record: Option<Record>,
 }
+
+const SMALL: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Record {
@@ -99,6 +103,12 @@ impl Task<'_> {
             rules: vec![Vec::new(); automaton.states.len()],
             values: vec![Vec::new(); automaton.states.len()],
             truths: vec![Vec::new(); automaton.conditions.len()],
+            sizes: automaton.conditions.iter().fold(Vec::new(), |mut sizes, condition| {
+                let parts =
+                    if let Condition::All(parts) | Condition::Any(parts) = condition { &parts[..] } else { &[] };
+                sizes.push(parts.iter().fold(1usize, |sum, part| sum.saturating_add(sizes[part.index()])));
+                sizes
+            }),
             answers: FxHashMap::default(),
             held: chain.matrix().bytes(),
             record: wants_strategy.then(Record::default),
@@ -201,6 +211,16 @@ impl<N: Number> Pass<'_, N> {
 
     /// Where `holds` gives the truth of terms.
     pub fn value_by(&self, id: ConditionId, location: StateId, holds: &impl Fn(ConditionId) -> bool) -> N {
+        self.value_with(id, location, holds, &mut FxHashMap::default())
+    }
+
+    fn value_with(
+        &self,
+        id: ConditionId,
+        location: StateId,
+        holds: &impl Fn(ConditionId) -> bool,
+        known: &mut FxHashMap<ConditionId, N>,
+    ) -> N {
         let indicator = |truth: bool| if truth { N::ONE } else { N::ZERO };
         let (parts, direction) = match self.automaton.condition(id) {
             Condition::Constant(truth) => return indicator(*truth),
@@ -209,13 +229,17 @@ impl<N: Number> Pass<'_, N> {
             Condition::All(parts) => (parts, Direction::Min),
             Condition::Any(parts) => (parts, Direction::Max),
         };
+        if let Some(value) = known.get(&id) {
+            return value.clone();
+        }
         let (mut best, decisive) = (indicator(direction == Direction::Min), indicator(direction == Direction::Max));
         for &part in parts {
-            best = best.best(self.value_by(part, location, holds), direction);
+            best = best.best(self.value_with(part, location, holds, known), direction);
             if best == decisive {
                 break;
             }
         }
+        known.extend(self.is_large(id).then(|| (id, best.clone())));
         best
     }
 
@@ -223,13 +247,14 @@ impl<N: Number> Pass<'_, N> {
         self.truths[terms.index()][location.index()]
     }
 
+    /// Whether its value is worth keeping. Conditions share their parts, so as a tree one can be exponentially large.
+    pub fn is_large(&self, id: ConditionId) -> bool {
+        self.sizes[id.index()] > SMALL
+    }
+
     /// What evaluating the condition once may cost.
-    pub fn work(&self, id: ConditionId, known: &mut FxHashMap<ConditionId, usize>) -> usize {
-        let (Condition::All(parts) | Condition::Any(parts)) = self.automaton.condition(id) else { return 5 };
-        known.get(&id).copied().unwrap_or_else(|| {
-            let work = parts.iter().fold(5, |sum: usize, &part| sum.saturating_add(self.work(part, known)));
-            *known.entry(id).or_insert(work)
-        })
+    pub fn work(&self, id: ConditionId) -> usize {
+        5 * self.sizes[id.index()].min(SMALL * self.sizes.len())
     }
 
     /// The values of a state whose rules name only what is solved.
@@ -244,7 +269,7 @@ impl<N: Number> Pass<'_, N> {
                 Some((id, _)) => {
                     if !judged.contains_key(&id) {
                         meter.fits((judged.len() + 1) * matrix.state_count() * size_of::<N>())?;
-                        meter.spend(self.work(id, &mut FxHashMap::default()).saturating_mul(matrix.state_count()))?;
+                        meter.spend(self.work(id).saturating_mul(matrix.state_count()))?;
                         judged.insert(id, matrix.states().map(|it| self.value(id, it)).collect());
                     }
                     choice_value(matrix, location.index(), &judged[&id], None)
@@ -331,7 +356,8 @@ impl<N: Number> Pass<'_, N> {
             unreachable!("it has terms")
         };
         let matrix = self.chain.matrix();
-        meter.spend(30 * terms.len() * matrix.targets(location.index()).len())?;
+        let work = |term: &Term| 30 + self.rule(term.state, location).map_or(0, |rule| self.work(rule.condition));
+        meter.spend(terms.iter().map(work).sum::<usize>() * matrix.targets(location.index()).len())?;
         let is_hopeless =
             |term: &Term| self.rule(term.state, location).is_none() && (term.is_strict || !term.bound.is_zero());
         if !is_intersecting && terms.iter().any(is_hopeless) {

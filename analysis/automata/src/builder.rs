@@ -27,8 +27,9 @@ pub struct Builder {
     dual_conditions: FxHashMap<ConditionId, ConditionId>,
 }
 
-/// Lends a program's whole state space to a task.
+/// Lends a task the whole state space of the program that the automaton at a site is made of.
 pub type Spaces<'a> = &'a dyn Fn(
+    Site,
     &Arc<Program>,
     &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>,
 ) -> Result<ConditionId, Failure>;
@@ -107,9 +108,9 @@ impl Builder {
             Making::Chain(Chain::Written(chain)) => {
                 self.embed(recipe, &Locations::of_structure(chain, &recipe.labels, meter)?, meter)?
             }
-            Making::Chain(Chain::Program(program, labels)) => {
-                spaces(program, &mut |space| self.embed(recipe, &Locations::of_space(space, labels, meter)?, meter))?
-            }
+            Making::Chain(Chain::Program(program, labels)) => spaces(recipe.site, program, &mut |space| {
+                self.embed(recipe, &Locations::of_space(space, labels, meter)?, meter)
+            })?,
         };
         self.made.insert(Fingerprint::of(recipe), initial);
         Ok(initial)

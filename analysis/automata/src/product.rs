@@ -26,6 +26,7 @@ enum Extra<N> {
     Choice((ConditionId, StateId), Vec<(ConditionId, StateId)>),
 }
 
+#[derive(Clone)]
 enum Folded<N> {
     Value(N),
     Node(StateId),
@@ -50,14 +51,12 @@ impl<N: Number> Pass<'_, N> {
                 None => matrix.push_shaped(ShapeId::DEADLOCK, [StateId::new(product.first_extra)]),
                 Some(id) => {
                     meter.fits(matrix.bytes() + 4 * count * known.len() + 100 * product.extras.len())?;
-                    let (nodes, work) = known
-                        .entry(id)
-                        .or_insert_with(|| (vec![UNSEEN; count], product.pass.work(id, &mut FxHashMap::default())));
+                    let (nodes, work) = known.entry(id).or_insert_with(|| (vec![UNSEEN; count], product.pass.work(id)));
                     let targets = chain.targets(location.index());
                     meter.spend(work.saturating_mul(targets.len()))?;
                     let node = |&target: &StateId| {
                         if nodes[target.index()] == UNSEEN {
-                            let folded = product.fold(id, target);
+                            let folded = product.fold(id, target, &mut FxHashMap::default());
                             nodes[target.index()] = product.node(folded);
                         }
                         nodes[target.index()]
@@ -128,7 +127,21 @@ impl<N: Number> Product<'_, '_, N> {
         }
     }
 
-    fn fold(&mut self, id: ConditionId, location: StateId) -> Folded<N> {
+    fn fold(&mut self, id: ConditionId, location: StateId, known: &mut FxHashMap<ConditionId, Folded<N>>) -> Folded<N> {
+        if let Some(folded) = known.get(&id) {
+            return folded.clone();
+        }
+        let folded = self.fold_parts(id, location, known);
+        known.extend(self.pass.is_large(id).then(|| (id, folded.clone())));
+        folded
+    }
+
+    fn fold_parts(
+        &mut self,
+        id: ConditionId,
+        location: StateId,
+        known: &mut FxHashMap<ConditionId, Folded<N>>,
+    ) -> Folded<N> {
         let (automaton, graph) = (self.pass.automaton, self.pass.graph);
         let (parts, direction) = match automaton.condition(id) {
             Condition::All(parts) => (parts, Direction::Min),
@@ -143,7 +156,7 @@ impl<N: Number> Product<'_, '_, N> {
         // The first part that matters is kept apart, since it is nearly always the only one.
         let (mut first, mut others) = (None, Vec::new());
         for &part in parts {
-            match self.fold(part, location) {
+            match self.fold(part, location, known) {
                 Folded::Value(value) if value == useless => {}
                 Folded::Value(value) if value == decisive => {
                     (first, others) = (Some((part, Folded::Value(value))), Vec::new());

@@ -36,6 +36,8 @@ pub struct Claim {
 /// What a state's rule comes to at one successor.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Branch {
+    /// The place among the claim's terms, and that term's state.
+    pub term: usize,
     pub state: PlaceId,
     /// The rule's site and condition. With none, the condition is false.
     pub rule: Option<(Site, ConditionId)>,
@@ -101,7 +103,9 @@ impl<N: Number> Reader<'_, '_, N> {
             match (self.pass.automaton.condition(id), self.is_accepted) {
                 _ if !seen.insert(id) => {}
                 (Condition::Any(parts), true) | (Condition::All(parts), false) => {
-                    let recorded = self.pass.record.as_ref().and_then(|record| record.picks.get(&(id, location)));
+                    // A component above may have recorded a pick that pays no heed to time.
+                    let record = self.pass.record.as_ref().filter(|_| now.is_none());
+                    let recorded = record.and_then(|record| record.picks.get(&(id, location)));
                     let worths = parts.iter().map(|&part| (self.value(part, location, now), part));
                     let best = || {
                         worths.reduce(|best, it| if it.0.beats(&best.0, direction) { it } else { best }).map(|it| it.1)
@@ -140,7 +144,7 @@ impl<N: Number> Reader<'_, '_, N> {
                 let picks =
                     rule.filter(|_| *value != lost).map(|(_, id)| self.picks(id, target, now)).unwrap_or_default();
                 let (target, value) = (pass.chain.describe(target), value.to_real());
-                branches.push(Branch { state: term.state, rule, mass, target, value, picks });
+                branches.push(Branch { term: place, state: term.state, rule, mass, target, value, picks });
             }
         }
         let value = pass.value(subject, location).to_real();

@@ -12,7 +12,7 @@ use probity_engine::matrix::Matrix;
 use probity_engine::space::Survey;
 use probity_engine::structures::Dispute;
 use probity_engine::{Fault, Phase, Stop};
-use probity_model::{CommandId, Engine, Real, Truth};
+use probity_model::{CommandId, Engine, Program, Real, Site, Truth};
 
 use crate::Hearing;
 
@@ -34,6 +34,8 @@ pub struct Outcome {
     pub time: Duration,
     /// The commands whose probabilities only came near a sum of one, with that sum.
     pub normalised: Vec<(CommandId, Real)>,
+    /// The same for the models that the automata at these sites are made of.
+    pub embedded_normalised: Vec<(Site, (CommandId, Real))>,
     pub survey: Option<Survey>,
     pub evidence: Option<Evidence>,
     pub play: Option<Play>,
@@ -61,6 +63,8 @@ pub struct Size {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reason {
     Fault(Box<Fault>),
+    /// Of the model that the automaton at this site is made of.
+    EmbeddedFault(Site, Arc<Program>, Box<Fault>),
     /// In this phase, with this many states found.
     Stopped(Stop, Phase, usize),
     /// The check is still running.
@@ -104,8 +108,10 @@ impl Outcome {
             (None, Some(Some(Truth::True))) => Verdict::Holds,
             (None, Some(Some(Truth::False))) => Verdict::Violated,
             (None, Some(None)) => Verdict::Value,
-            (Some(Reason::Fault(fault)), _) if fault.is_doubtful() => Verdict::Unknown,
-            (Some(Reason::Fault(_) | Reason::Panic(_)), _) => Verdict::Error,
+            (Some(Reason::Fault(fault) | Reason::EmbeddedFault(.., fault)), _) if fault.is_doubtful() => {
+                Verdict::Unknown
+            }
+            (Some(Reason::Fault(_) | Reason::EmbeddedFault(..) | Reason::Panic(_)), _) => Verdict::Error,
             (Some(Reason::Inconsistent), _) => Verdict::Inconsistent,
             (Some(Reason::Unsupported(_)), _) => Verdict::Unsupported,
             _ => Verdict::Unknown,

@@ -1,15 +1,16 @@
 //! Checks on p-automata: whether one accepts a chain, or simulates another.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use probity_automata::{Builder, ComponentKind, Graph, Locations, Simulation, Strategy, accepts, simulates};
 use probity_engine::logic::Answer;
 use probity_engine::space::{Scope, StateSpace};
-use probity_engine::{Failure, Meter};
+use probity_engine::{Failure, Meter, Phase};
 use probity_model::{Automaton, Chain, Condition, ConditionId, Engine, Program, Recipe, Trial};
 
 use crate::direct::Direct;
-use crate::{Goal, Outcome, Size};
+use crate::{Goal, Outcome, Reason, Size};
 
 /// The automata of a check, made into one, and how its game is won.
 #[derive(Debug, PartialEq)]
@@ -45,17 +46,37 @@ impl Direct<'_> {
             Trial::Simulates([left, right]) => self.simulation([left, right], &mut outcome, meter),
         };
         match result {
-            Ok(()) => outcome,
-            Err(failure) => Outcome { reason: Some(self.reason(failure)), ..outcome },
+            Err(failure) if outcome.reason.is_none() => Outcome { reason: Some(self.reason(failure)), ..outcome },
+            _ => outcome,
         }
     }
 
-    /// With the initial condition of each.
-    fn assemble(&self, recipes: &[&Arc<Recipe>], meter: &mut Meter) -> Result<(Automaton, Vec<ConditionId>), Failure> {
-        let mut builder = Builder::over(&recipes[0].labels);
-        let lend = |program: &Arc<Program>, task: &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>| {
-            task(&self.spaces.get(program, &Scope::everything(), self.budget, self.request.limits.time)?.space)
+    /// With the initial condition of each. What is the matter with a model that one is made of goes to the outcome.
+    fn assemble(
+        &self,
+        recipes: &[&Arc<Recipe>],
+        outcome: &mut Outcome,
+        meter: &mut Meter,
+    ) -> Result<(Automaton, Vec<ConditionId>), Failure> {
+        let (mut builder, outcome) = (Builder::over(&recipes[0].labels), RefCell::new(outcome));
+        let lend = |site, program: &Arc<Program>, task: &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>| {
+            let built = self.spaces.get(program, &Scope::everything(), self.budget, self.request.limits.time);
+            let outcome = &mut **outcome.borrow_mut();
+            let result = built.and_then(|built| {
+                outcome.embedded_normalised.extend(built.space.normalised().iter().map(|it| (site, it.clone())));
+                self.budget.progress.report(Phase::Solving, 0);
+                task(&built.space)
+            });
+            outcome.reason = match &result {
+                Err(Failure::Fault(fault)) => Some(Reason::EmbeddedFault(site, program.clone(), fault.clone())),
+                Err(Failure::Unrepresentable) => Some(Reason::Unsupported(
+                    "a chain's automaton needs fractions, and this model has irrational numbers".to_owned(),
+                )),
+                _ => None,
+            };
+            result
         };
+        self.budget.progress.report(Phase::Solving, 0);
         let initial = recipes.iter().map(|recipe| builder.make(recipe, &lend, meter)).collect::<Result<_, _>>()?;
         builder.condition(Condition::Constant(false));
         Ok((builder.finish(), initial))
@@ -68,7 +89,7 @@ impl Direct<'_> {
         outcome: &mut Outcome,
         meter: &mut Meter,
     ) -> Result<(), Failure> {
-        let ((automaton, initial), built) = (self.assemble(&[recipe], meter)?, &mut None);
+        let ((automaton, initial), built) = (self.assemble(&[recipe], outcome, meter)?, &mut None);
         let locations = match chain {
             Chain::Written(chain) => Locations::of_structure(chain, &recipe.labels, meter)?,
             Chain::Program(program, labels) => {
@@ -94,7 +115,7 @@ impl Direct<'_> {
     }
 
     fn simulation(&self, recipes: [&Arc<Recipe>; 2], outcome: &mut Outcome, meter: &mut Meter) -> Result<(), Failure> {
-        let (automaton, initial) = self.assemble(&recipes, meter)?;
+        let (automaton, initial) = self.assemble(&recipes, outcome, meter)?;
         let graph = Graph::from_conditions(&automaton, &initial);
         let edges = || graph.components.iter().flatten().flat_map(|state| &graph.edges[state.index()]);
         let leaves = || initial.iter().flat_map(|&initial| automaton.leaves(initial));

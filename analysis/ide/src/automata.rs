@@ -29,7 +29,7 @@ const TOO_LARGE: &str = "this automaton is too large to write out";
 pub(crate) fn made(recipe: &Recipe) -> Result<(Automaton, ConditionId), String> {
     let budget =
         Budget { deadline: Some(Instant::now() + PATIENCE), bytes: MOST_BYTES, threads: 1, ..Budget::default() };
-    let lend = |program: &Arc<Program>, task: &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>| {
+    let lend = |_, program: &Arc<Program>, task: &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>| {
         let mut explorer = Explorer::new(program.clone(), &Scope::everything());
         explorer.run(&budget)?;
         task(&explorer.finish())

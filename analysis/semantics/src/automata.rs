@@ -75,8 +75,12 @@ pub fn automata_of(db: &dyn Db, file: SourceFile) -> Vec<DeclaredAutomaton> {
 
 /// With its number. Of two, the second has the error.
 pub fn automaton_named<'db>(db: &'db dyn Db, file: SourceFile, name: &str) -> Option<(u32, &'db DeclaredAutomaton)> {
-    let all = automata_of(db, file);
-    all.iter().rposition(|declared| declared.name == name).map(|number| (number as u32, &all[number]))
+    numbers_of(db, file).get(name).map(|&number| (number, &automata_of(db, file)[number as usize]))
+}
+
+#[salsa::tracked(no_eq, returns(ref))]
+fn numbers_of(db: &dyn Db, file: SourceFile) -> FxHashMap<String, u32> {
+    automata_of(db, file).iter().map(|declared| declared.name.clone()).zip(0..).collect()
 }
 
 struct Reader<'a, 'r> {

@@ -32,6 +32,8 @@ pub struct Check {
     pub pairing: Pairing,
     /// The constants are those that the model or the file declares.
     pub settings: Settings,
+    /// Those whose values come from flags or from this file's directives, and so are not for its counterpart alone.
+    pub common_constants: Vec<String>,
     pub expectations: Vec<Expectation>,
 }
 
@@ -55,6 +57,9 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
         let own = directives.properties.get(index).map(|level| &level.settings);
         let mut settings = own.into_iter().fold(directives.file.settings.clone(), Settings::with);
         let named = (syntax.language() == Language::Structures).then(|| counterpart_file(db, file, node));
+        let is_given = |name: &&str| named.iter().any(|(_, given)| given.names().any(|it| it == *name));
+        let common = settings.constants.names().filter(|name| !is_given(name)).chain(flags.constants.names());
+        let common_constants = common.map(str::to_owned).collect();
         named.iter().for_each(|(_, given)| settings.constants.merge(given));
         let settings = settings.with(&flags);
         let pairing = match (named, &settings.model) {
@@ -81,6 +86,7 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
             formula: node.child(Field::Guard).map_or(value, |structure| structure.span().cover(value)),
             pairing,
             settings,
+            common_constants,
             expectations,
         }
     });

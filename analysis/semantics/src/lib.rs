@@ -35,7 +35,7 @@ pub use inquiries::structure_of;
 pub use outline::{BUILT_IN_LABELS, ModelType, Module, Outline, Symbol, SymbolKind, outline_of};
 pub use pairing::{Pairing, candidates, nearby_folders, pairing_of};
 pub use parts::{lower_expressions, lower_model, lower_part, missing_constants, open_constants};
-pub use recipes::recipe_of;
+pub use recipes::{embedded_model, recipe_of};
 pub use settings::path_from;
 pub use sites::{locate, locate_in_automaton, locate_in_structure};
 pub use structures::{Declared, DeclaredState, structure_named, structures_of};

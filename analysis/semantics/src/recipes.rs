@@ -27,8 +27,9 @@ pub(crate) struct Cook<'a> {
     /// `None` while one is being made.
     known: FxHashMap<u32, Option<Option<Arc<Recipe>>>>,
     depth: usize,
-    /// The check's values, which override those of directives, but not a derivation's own `with`.
+    /// The check's values. Those that are `common` also reach a derivation's model, unless it has its own `with`.
     pub flagged: Constants,
+    pub common: &'a [String],
 }
 
 /// How many derivations may each lead to the next.
@@ -38,6 +39,13 @@ const DEEPEST: usize = 1000;
 pub fn recipe_of(db: &dyn Db, file: SourceFile, name: &str) -> Option<Arc<Recipe>> {
     let mut cook = Cook::new(db, file);
     cook.recipe(automaton_named(db, file, name)?.0).filter(|_| !cook.has_errors())
+}
+
+/// The model that the automaton at this site is made of.
+pub fn embedded_model(db: &dyn Db, file: SourceFile, site: Site) -> Option<SourceFile> {
+    let Site::Automaton(number) = site else { return None };
+    let derivation = ast::Derivation::cast(file.syntax(db).node(automata_of(db, file).get(number as usize)?.node))?;
+    crate::inquiries::counterpart_file(db, file, derivation.value()).0.model()
 }
 
 /// What is wrong in the file's derivations.
@@ -50,7 +58,7 @@ pub(crate) fn derivation_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagn
 impl<'a> Cook<'a> {
     pub fn new(db: &'a dyn Db, file: SourceFile) -> Cook<'a> {
         let (findings, known, flagged) = Default::default();
-        Cook { db, report: Report::new(file), findings, known, depth: 0, flagged }
+        Cook { db, report: Report::new(file), findings, known, depth: 0, flagged, common: &[] }
     }
 
     fn has_errors(&self) -> bool {
@@ -140,6 +148,12 @@ impl<'a> Cook<'a> {
         );
         let (owner, given) = (Declared::of_labels(name, labels.into_iter().collect()), Constants::default());
         let mut elaborator = Elaborator::over_labels(self.db, self.report.file, &owner, &given)?;
+        if node.descendants().any(|it| it.kind() == Kind::Operator && it.text().starts_with('R')) {
+            let (place, message) = (self.report.at(node.span()), "rewards have no automaton".to_owned());
+            self.report.add(Code::Unsupported, place.span, &message);
+            self.findings.absorb(Findings { unsupported: Some((place, message)), ..Findings::default() });
+            return None;
+        }
         let (formula, mut found) = (elaborator.lone_condition(node), elaborator.finish());
         self.report.diagnostics.append(&mut found.diagnostics);
         let obstacle =
@@ -213,11 +227,16 @@ impl<'a> Cook<'a> {
             );
             return None;
         }
-        let mut sweep = file_settings(db, model).file.settings.constants.clone();
-        [&file_settings(db, self.report.file).file.settings.constants, &given]
-            .into_iter()
-            .for_each(|it| sweep.merge(it));
-        let flagged = self.flagged.filtered(|name| self.depth == 0 || given.fixed().get(name).is_none());
+        let (mut sweep, mut common) = (
+            file_settings(db, model).file.settings.constants.clone(),
+            file_settings(db, self.report.file).file.settings.constants.clone(),
+        );
+        let is_open = |name: &str| crate::open_constants(db, model).iter().any(|it| it.0 == name);
+        common.retain(is_open);
+        [&common, &given].into_iter().for_each(|it| sweep.merge(it));
+        let is_common =
+            |name: &str| self.common.iter().any(|it| it == name) && is_open(name) && given.names().all(|it| it != name);
+        let flagged = self.flagged.filtered(|name| self.depth == 0 || is_common(name));
         let mut constants = sweep.fixed().filtered(|name| flagged.get(name).is_none());
         constants.0.extend(flagged.0);
         let own = || Vec::from_iter(model.syntax(db).root().all::<ast::Label>().map(|it| it.name().name().to_owned()));

@@ -50,7 +50,7 @@ pub(crate) fn lower_trial(
     errors: Vec<Diagnostic>,
 ) -> Lowered {
     let mut cook = Cook::new(db, check.file);
-    cook.flagged = constants.clone();
+    (cook.flagged, cook.common) = (constants.clone(), &check.common_constants);
     let job = trial(&mut cook, parts).map(|trial| {
         let program = match &trial {
             Trial::Accepts(_, Chain::Program(program, _)) => program.clone(),

@@ -111,7 +111,8 @@ fn run_file(
                     true => terminal::print(&json::line(&session.db, &path.display().to_string(), check, &report)),
                     false => {
                         // A flag may have overridden the values after a relation's `with`.
-                        let is_relation = report.outcome().is_some_and(|it| it.matching.is_some());
+                        let is_relation =
+                            report.run.as_ref().is_some_and(|(job, it)| it.matching.is_some() || job.trial.is_some());
                         let shows_point = is_sweep || is_relation && has_flagged_constants && !constants.0.is_empty();
                         print_text(&property_text(&session.db, check), width, &report, shows_point)
                     }
@@ -139,7 +140,11 @@ fn print_text(property: &str, width: usize, report: &Report, shows_point: bool) 
     };
     terminal::print(&format!("{point}{property:width$}  {result}"));
     let mismatch = report.run.as_ref().and_then(|(job, outcome)| relations::failure(job, outcome.matching.as_ref()?));
-    mismatch.into_iter().chain(report.reduction()).for_each(|remark| terminal::print(&format!("    {remark}")));
+    mismatch
+        .into_iter()
+        .chain(report.caveat())
+        .chain(report.reduction())
+        .for_each(|remark| terminal::print(&format!("    {remark}")));
     let Some((job, answer)) = report.run.as_ref().and_then(|(job, outcome)| Some((job, outcome.answer.as_ref()?)))
     else {
         return;

@@ -41,6 +41,9 @@ pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
     if let Some(size) = outcome.and_then(|outcome| outcome.concrete_size) {
         object["concrete_states"] = size.states.into();
     }
+    if let Some(caveat) = report.caveat() {
+        object["caveat"] = caveat.into();
+    }
     object.to_string()
 }
 

@@ -86,7 +86,7 @@ enum Command {
         #[command(flatten)]
         flags: Flags,
     },
-    /// Report what is wrong with models, property files and structures, without checking them
+    /// Report what is wrong with models, property files, structures and automata, without checking them
     Lint {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
@@ -95,7 +95,7 @@ enum Command {
         #[arg(long)]
         explore: bool,
     },
-    /// Lay out models, property files and structures
+    /// Lay out models, property files, structures and automata
     Fmt {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]

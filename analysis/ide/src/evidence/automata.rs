@@ -67,7 +67,19 @@ impl Clerk<'_> {
             .last_mut()
             .into_iter()
             .for_each(|line| (line.sites, line.state) = (sites.clone(), values.clone()));
-        for branches in claim.branches.chunk_by(|a, b| a.state == b.state) {
+        if let Condition::Terms { is_intersecting, terms } = printer.automaton.condition(claim.subject)
+            && terms.len() > 1
+            && !claim.is_shared
+        {
+            self.scribe.line(match is_intersecting {
+                true => "   However the successors are shared out, some term holds. Each is shown with all of them."
+                    .to_owned(),
+                false => {
+                    "   No way to share the successors out meets every term. Each is shown with all of them.".to_owned()
+                }
+            });
+        }
+        for branches in claim.branches.chunk_by(|a, b| a.term == b.term) {
             let Branch { state, rule, .. } = &branches[0];
             let total = branches.iter().try_fold(Real::ZERO, |sum, it| sum.plus(&it.mass.times(&it.value)?));
             let total = total
@@ -122,7 +134,15 @@ impl Clerk<'_> {
                 let readers = answer.readers.iter().map(|it| printer.name(it.0)).collect::<Vec<_>>().join(" and ");
                 let letter = answer.letter.iter().map(literal).reduce(|first, second| format!("{first} & {second}"));
                 let step = match readers.is_empty() {
-                    true => "a pick".to_owned(),
+                    true => simulation.pairings.get(answer.next).map_or("a pick".to_owned(), |next| {
+                        let picked = next.conditions.into_iter().zip(pairing.conditions).zip([true, false]);
+                        let mut picked = picked.filter(|((new, old), _)| new != old);
+                        picked.next().map_or("a pick".to_owned(), |((part, whole), is_simulated)| {
+                            let is_all = matches!(printer.automaton.condition(whole), Condition::All(_));
+                            let player = if is_all == is_simulated { "simulator" } else { "challenger" };
+                            format!("the {player} picks {}", tight(printer, part))
+                        })
+                    }),
                     false => format!("{readers} read {}", letter.as_deref().unwrap_or("any letter")),
                 };
                 let mass =
@@ -132,6 +152,9 @@ impl Clerk<'_> {
                     &[format!("      {step}{mass}"), next],
                     answer.readers.iter().filter_map(|it| it.1).collect::<Vec<Site>>(),
                 );
+            }
+            if pairing.answers.is_empty() && pairing.value != Real::ONE {
+                self.scribe.line("      nothing that the left side promises gives what the right side asks".to_owned());
             }
             self.scribe.align(start);
             self.leave_out(pairing.answers.len());

@@ -98,9 +98,16 @@ impl Diagram {
                 state.map(|state: PlaceId| (automaton.state(state), graph.component_of[state.index()].unwrap_or(0))),
             );
             let rules = own.iter().flat_map(|(state, _)| &state.rules).map(|rule| (Some(rule), rule.condition));
+            let mut endings = String::new();
             for (rule, condition) in rules.chain(state.is_none().then_some((None, initial))) {
-                let guard = rule.and_then(|rule| printer.guard(&rule.guard)).filter(|guard| guard != "true");
-                let guard = guard.map(|guard| one_line(&guard, 24)).unwrap_or_default();
+                let guard = match rule.and_then(|rule| printer.guard(&rule.guard)) {
+                    Some(guard) if guard != "true" => one_line(&guard, 24),
+                    _ if own.is_some_and(|(state, _)| state.rules.len() > 1) => "else".to_owned(),
+                    _ => String::new(),
+                };
+                if let Condition::Constant(value) = automaton.condition(condition) {
+                    endings += &format!("\n{guard} -> {value}");
+                }
                 for leaf in automaton.leaves(condition).into_iter().map(|leaf| automaton.condition(leaf)) {
                     let bounds: Vec<String> = match leaf {
                         Condition::Terms { is_intersecting, terms } => {
@@ -132,10 +139,10 @@ impl Diagram {
                 }
             }
             nodes.push(match own {
-                None => Node { label: "init".to_owned(), look: Look::State(Role::Start), site: None },
+                None => Node { label: format!("init{endings}"), look: Look::State(Role::Start), site: None },
                 Some((state, component)) => Node {
                     label: format!(
-                        "{}\n{} {}",
+                        "{}\n{} {}{endings}",
                         state.name,
                         kind_name(graph.kind(component)),
                         graph.components.len() - component

@@ -13,7 +13,9 @@ use std::sync::Arc;
 use probity_checks::{Limits, Outcome, Reason, Verdict};
 use probity_engine::{Phase, Stop};
 use probity_model::{Comparison, Engine, Expr, Job, Query, Real, Threshold, Trial, Truth};
-use probity_semantics::{Check, Code, Constants, Db, Diagnostic, Expectation, Expected, Location, Refusal};
+use probity_semantics::{
+    Check, Code, Constants, Db, Diagnostic, Expectation, Expected, Location, Refusal, embedded_model,
+};
 use probity_syntax::tokens::{self, TokenKind};
 
 #[derive(Clone, Debug)]
@@ -56,7 +58,9 @@ impl Report {
     ) -> Report {
         let (verdict, place) = (outcome.verdict(), Location { file: check.file, span: check.span });
         let model = check.pairing.model().unwrap_or(check.file);
+        let embedded = |site| embedded_model(db, check.file, site).unwrap_or(model);
         let cause = outcome.reason.as_ref().map(|reason| match reason {
+            Reason::EmbeddedFault(site, program, fault) => faults::fault(db, embedded(*site), program, fault, place),
             Reason::Fault(fault) => faults::fault(db, model, &job.program, fault, place),
             _ => abstractions::with_remarks(unsettled(reason, job, limits, place), job, &outcome),
         });
@@ -66,6 +70,9 @@ impl Report {
         let diagnostics = cause
             .into_iter()
             .chain(outcome.normalised.iter().map(|it| faults::normalised(db, model, it, place)))
+            .chain(
+                outcome.embedded_normalised.iter().map(|(site, it)| faults::normalised(db, embedded(*site), it, place)),
+            )
             .collect();
         Report {
             verdict,
@@ -91,23 +98,25 @@ impl Report {
         Some(format!("{} reduced to {}", numbers::counted(concrete.states, "state"), numbers::grouped(size.states)))
     }
 
+    /// What a failed simulation does not show.
+    pub fn caveat(&self) -> Option<String> {
+        let (job, _) = self.run.as_ref().filter(|_| self.verdict == Verdict::Violated)?;
+        let Trial::Simulates([left, right]) = job.trial.as_deref()? else { return None };
+        let [left, right] = [&left.name, &right.name];
+        Some(format!("`{left}` does not simulate `{right}`, though it may still accept all that `{right}` does"))
+    }
+
     /// A sentence on why a violated property is so.
     pub fn violation(&self) -> Option<String> {
         let (job, outcome) = self.run.as_ref().filter(|_| self.verdict == Verdict::Violated)?;
         if let Some(sentence) = outcome.matching.as_ref().and_then(|matching| relations::failure(job, matching)) {
             return Some(format!("violated: {sentence}"));
         }
-        match job.trial.as_deref() {
-            Some(Trial::Accepts(automaton, _)) => {
-                return Some(format!("violated: `{}` rejects this chain", automaton.name));
-            }
-            Some(Trial::Simulates([left, right])) => {
-                let [left, right] = [&left.name, &right.name];
-                return Some(format!(
-                    "violated: `{left}` does not simulate `{right}`, though it may still accept all that `{right}` does"
-                ));
-            }
-            None => {}
+        if let Some(Trial::Accepts(automaton, _)) = job.trial.as_deref() {
+            return Some(format!("violated: `{}` rejects this chain", automaton.name));
+        }
+        if let Some(caveat) = self.caveat() {
+            return Some(format!("violated: {caveat}"));
         }
         // A modal structure with no transition to take violates even a bound that its value meets.
         let is_missed = |it: &Threshold| {
@@ -290,7 +299,9 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             format!("the check failed inside Probity: {message}"),
             Some("please report this bug".to_owned()),
         ),
-        Reason::Unfinished | Reason::Fault(_) => (Code::Unknown, "the check is still running".to_owned(), None),
+        Reason::Unfinished | Reason::Fault(_) | Reason::EmbeddedFault(..) => {
+            (Code::Unknown, "the check is still running".to_owned(), None)
+        }
     };
     Diagnostic { help, ..Diagnostic::new(code, place, message) }
 }

@@ -87,7 +87,7 @@ fn faults_are_told_at_their_place() {
         unknown-name at `qq`: there is no state `qq`
         cycle at `C`: `C` is made of itself
         unknown-name at `Nothing`: there is no automaton `Nothing`
-        unknown-name at `R`: the model has no reward structure
+        unsupported at `R<1 [ F "a" ]`: rewards have no automaton
         unknown-name at `"m.prism"`: `m.prism` has no label `"tails"`, which `F` reads
         incomparable at `"m.prism"`: `simulates` compares two automata
     "#]].assert_eq(&fixture.diagnostics(file));
@@ -188,14 +188,14 @@ fn strategies_lead_to_rules_and_commands() {
         worth 1.
 
         ## 1. [[until_3]]>1/2 | is_heads_2 against [[until]]>0 | is_heads is worth 1
-              a pick | see 2
-              a pick | see 3
+              the challenger picks [[until_3]]>1/2 | see 2
+              the challenger picks is_heads_2      | see 3
 
         ## 2. [[until_3]]>1/2 against [[until]]>0 | is_heads is worth 1
-              a pick | see 4
+              the simulator picks [[until]]>0 | see 4
 
         ## 3. is_heads_2 against [[until]]>0 | is_heads is worth 1
-              a pick | see 5
+              the simulator picks is_heads | see 5
 
         ## 4. [[until_3]]>1/2 against [[until]]>0 is worth 1
               until_3 and until read any letter, with the mass 0.5 | see 6 | m.paut:11,12
@@ -205,18 +205,18 @@ fn strategies_lead_to_rules_and_commands() {
               is_heads_2 and is_heads read !"heads" | see 8
 
         ## 6. until_3 | is_heads_2 against until | is_heads is worth 1
-              a pick | see 9
-              a pick | see 10
+              the challenger picks until_3    | see 9
+              the challenger picks is_heads_2 | see 10
 
         ## 7. true against true is worth 1
 
         ## 8. false against false is worth 1
 
         ## 9. until_3 against until | is_heads is worth 1
-              a pick | see 11
+              the simulator picks until | see 11
 
         ## 10. is_heads_2 against until | is_heads is worth 1
-              a pick | see 5
+              the simulator picks is_heads | see 5
 
         ## 11. until_3 against until is worth 1
               until_3 and until read any letter | see 6 | m.paut:11,12
@@ -230,15 +230,17 @@ fn strategies_lead_to_rules_and_commands() {
         worth 1.
 
         ## 1. [[until_3]]>0 | is_heads_2 against [[until]]>1/2 | is_heads is worth 0
-              a pick | see 2
+              the challenger picks [[until_3]]>0 | see 2
 
         ## 2. [[until_3]]>0 against [[until]]>1/2 | is_heads is worth 0
-              a pick | see 3
-              a pick | see 4
+              the simulator picks [[until]]>1/2 | see 3
+              the simulator picks is_heads      | see 4
 
         ## 3. [[until_3]]>0 against [[until]]>1/2 is worth 0
+              nothing that the left side promises gives what the right side asks
 
         ## 4. [[until_3]]>0 against is_heads is worth 0
+              nothing that the left side promises gives what the right side asks
     "##]]
     .assert_eq(&text);
 }
