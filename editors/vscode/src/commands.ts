@@ -30,6 +30,7 @@ export function registerCommands(server: Server): vscode.Disposable[] {
     "probity.abstractionAtCursor": () => atCursor(server, "probity.abstraction"),
     "probity.certifyAtCursor": () => atCursor(server, "probity.certify"),
     "probity.automatonAtCursor": () => atCursor(server, "probity.automaton"),
+    "probity.auditAtCursor": () => atCursor(server, "probity.audit"),
     "probity.restartServer": () => server.restart(),
     "probity.showLog": () => server.log.show(),
   };
@@ -48,7 +49,7 @@ function activeEditor(): vscode.TextEditor {
 /** Acts on a model, on the property that the cursor is in, or else on the next, as from one of its comments. */
 async function atCursor(
   server: Server,
-  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify" | "automaton"}`,
+  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify" | "automaton" | "audit"}`,
 ): Promise<unknown> {
   const { document, selection } = activeEditor();
   if (document.languageId === MODEL) return server.execute(command, document.uri);

@@ -18,6 +18,7 @@ export interface Commands {
   "probity.picture": { takes: { property?: number; structure?: string }; gives: unknown };
   "probity.abstraction": { takes: { property: number }; gives: unknown };
   "probity.certify": { takes: { property: number }; gives: unknown };
+  "probity.audit": { takes: { property: number }; gives: unknown };
   "probity.automaton": { takes: { property: number }; gives: unknown };
   "probity.selectStep": { takes: { line?: number }; gives: unknown };
 }

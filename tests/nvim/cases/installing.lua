@@ -44,7 +44,7 @@ return {
   ["the command completes, and explains misuse"] = function()
     editor.equal(vim.fn.getcompletion("Probity r", "cmdline"), { "restart", "run", "run-all" })
     vim.cmd("Probity walk")
-    editor.expect_message("expected one of abstraction, automaton, build%-parsers")
+    editor.expect_message("expected one of abstraction, audit, automaton, build%-parsers")
     vim.cmd("Probity cancel everything")
     editor.expect_message("`cancel` takes no argument")
     vim.cmd("Probity run")

@@ -88,6 +88,10 @@ M.subcommands = {
     description = "Show the property under the cursor as a p-automaton",
     run = on_property("probity.automaton", {}),
   },
+  audit = {
+    description = "Show whether the scheduler of the property under the cursor uses hidden state",
+    run = on_property("probity.audit", {}),
+  },
   constants = {
     description = "Give values to constants",
     run = function(buffer, values)
