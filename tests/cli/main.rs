@@ -7,6 +7,7 @@ mod expectations;
 mod explain;
 mod fmt;
 mod input;
+mod partial;
 mod structures;
 mod threads;
 

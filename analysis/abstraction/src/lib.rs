@@ -4,6 +4,7 @@
 //! pair in it has been checked against the final relation, in exact arithmetic. Like the engine, it knows no text.
 //!
 //! [`refinement`] has the abstracting engines, and `symbolic` builds their blocks from a program's commands.
+//! [`partial`] refines what schedulers may know.
 //!
 //! For a relation, both sides become a `system`. `simulation` shrinks a relation to its greatest fixed point, asking `mixtures` about
 //! games and `lifting` about single transitions. `bisimulation` splits a `partition`. Where either fails, `matching`
@@ -14,6 +15,7 @@ mod lifting;
 mod masses;
 mod matching;
 mod mixtures;
+pub mod partial;
 mod partition;
 mod quotient;
 pub mod refinement;

@@ -65,11 +65,17 @@ impl<'a> Simulation<'a> {
                 *by_labels.entry(beliefs).or_insert_with(|| this.class(left.matrix().states().filter(fits).collect()));
             this.log.push(Entry { class, earlier: None });
         }
-        meter.holding(12 * right.matrix().entry_count(), |meter| this.shrink(meter))?;
+        // Most pairs part by their targets alone, which is far cheaper to see than anything about mixtures.
+        for is_rough in modal.is_none().then_some(true).into_iter().chain([false]) {
+            if !meter.holding(12 * right.matrix().entry_count(), |meter| this.shrink(is_rough, meter))? {
+                break;
+            }
+        }
         Ok(this)
     }
 
-    fn shrink(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+    /// Says whether it has come to its end.
+    fn shrink(&mut self, is_rough: bool, meter: &mut Meter) -> Result<bool, Stop> {
         let [left, right] = self.sides;
         let (predecessors, starts) = (Predecessors::new(right.matrix()), [left, right].map(System::initial_states));
         let (mut queue, mut is_queued) =
@@ -92,6 +98,10 @@ impl<'a> Simulation<'a> {
             } else {
                 let mut kept = Vec::new();
                 for &other in &self.classes[before as usize] {
+                    if is_rough {
+                        kept.extend(self.has_fitting_targets(other, &demands, meter)?.then_some(other));
+                        continue;
+                    }
                     let gist = self.gist(other, &demands, meter)?;
                     let survives = match survivals.get(&gist) {
                         Some(&known) => known,
@@ -116,12 +126,28 @@ impl<'a> Simulation<'a> {
             let earlier = std::mem::replace(&mut self.latest[state.index()], self.log.len() as u32);
             self.log.push(Entry { class: after, earlier: Some(earlier) });
             if starts[1].binary_search(&state).is_ok() && self.parted([starts[0][0], state]).is_some() {
-                break;
+                return Ok(false);
             }
             let waking = predecessors.of(state).map(|(owner, _)| owner);
             queue.extend(waking.filter(|owner| !std::mem::replace(&mut is_queued[owner.index()], true)));
         }
-        Ok(())
+        Ok(true)
+    }
+
+    /// What a game's state needs at least to meet the demands, whatever the masses are.
+    fn has_fitting_targets(&self, state: StateId, demands: &[Demand], meter: &mut Meter) -> Result<bool, Stop> {
+        let (left, successors) = (self.sides[0], self.sides[0].matrix().successors(state));
+        let lifting = Lifting {
+            abstraction: left.matrix(),
+            mass: Mass::Probability,
+            masses: &self.masses,
+            classes: &self.classes,
+        };
+        let mut shares = demands.iter().flat_map(|demand| &demand.options).flatten();
+        meter.spend(50 + 20 * successors.len() * shares.clone().count())?;
+        let is_covered = |option: &[Lifted]| left.matrix().choices(state).any(|choice| lifting.covers(choice, option));
+        Ok(shares.all(|&(class, _)| successors.iter().any(|&it| lifting.relates(it, class)))
+            && demands.iter().all(|demand| demand.options.chunks(1).all(is_covered)))
     }
 
     /// What decides whether an abstract state meets the demands. Of a class, only that state's successors matter.

@@ -9,6 +9,7 @@ mod auto;
 mod direct;
 mod inquiries;
 mod outcome;
+mod partial;
 mod quotients;
 mod runner;
 mod spaces;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use probity_abstraction::Matching;
+use probity_abstraction::partial::Findings;
 use probity_abstraction::refinement::{Certificate, Trail};
 use probity_engine::evidence::Evidence;
 use probity_engine::game::Play;
@@ -45,6 +46,8 @@ pub struct Outcome {
     pub matching: Option<Matching>,
     /// The evidence for a check on automata.
     pub hearing: Option<Arc<Hearing>>,
+    /// Under partial information, with the evidence.
+    pub findings: Option<Arc<Findings>>,
     pub refinements: usize,
     /// Of an abstraction, once its check has ended.
     pub trail: Option<Trail>,

@@ -283,7 +283,9 @@ impl Shared {
         let work = || match (&request.job.inquiry, &request.job.trial, &request.goal) {
             (Some(inquiry), ..) => direct.inquire(inquiry),
             (_, Some(trial), _) => direct.hear(trial),
-            (.., Goal::Verdict | Goal::Certificate) => direct.run(),
+            (.., Goal::Verdict | Goal::Certificate) => {
+                request.job.sights.as_ref().map_or_else(|| direct.run(), |it| direct.restrict(it))
+            }
             (.., goal) => direct.describe(goal),
         };
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {

@@ -21,6 +21,8 @@ pub enum Cause {
     Sum(Real),
     NegativeReward(Real),
     NoInitialState,
+    /// The site's module has no enabled command for this action, though the module that controls it has.
+    Blocks(probity_model::ActionId),
     /// A filter that needs one state, or at least one, has this many.
     FilterStates(usize),
 }

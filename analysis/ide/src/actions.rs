@@ -103,7 +103,7 @@ impl Workspace {
         pin.into_iter().chain(certify).collect()
     }
 
-    fn set_own_directive(&self, check: &Check, key: &str, value: String) -> Edit {
+    pub(crate) fn set_own_directive(&self, check: &Check, key: &str, value: String) -> Edit {
         let (file, text) = (check.file, check.file.syntax(&self.db).text());
         if let Some(span) =
             file_settings(&self.db, file).properties.get(check.index).and_then(|it| it.spans_of(key).last())

@@ -72,7 +72,8 @@ impl Workspace {
             lenses.push(Lens { span, title: title.to_owned(), command });
             let mut offers =
                 standing.report().map(|report| self.evidence_lenses(standing.check, report)).unwrap_or_default();
-            offers.extend((!offers.is_empty() && language == Language::Properties).then_some(("Picture", Wish::Draw)));
+            let has_picture = !offers.is_empty() && standing.check.settings.partial_information != Some(true);
+            offers.extend((has_picture && language == Language::Properties).then_some(("Picture", Wish::Draw)));
             lenses.extend(offers.into_iter().map(|(title, wish)| Lens {
                 span,
                 title: title.to_owned(),

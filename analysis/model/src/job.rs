@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Expr, Fingerprint, Inquiry, Program, Trial};
+use crate::{Expr, Fingerprint, Inquiry, Program, Trial, VariableId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
@@ -13,10 +13,29 @@ pub struct Job {
     pub inquiry: Option<Arc<Inquiry>>,
     /// Where the check is about automata. The program is then the one to be accepted, if any is.
     pub trial: Option<Arc<Trial>>,
+    /// Where schedulers have partial information.
+    pub sights: Option<Arc<Sights>>,
     pub engine: Engine,
     /// The greatest half-width of a result, relative to its value.
     pub precision: f64,
     pub refinement: Refinement,
+}
+
+/// What each module of a program sees and controls.
+#[derive(Debug, PartialEq, Hash)]
+pub struct Sights {
+    pub modules: Vec<Sight>,
+    /// The module of each command.
+    pub owners: Vec<usize>,
+    /// For each action. With none, whether it happens is chosen with full knowledge.
+    pub controllers: Vec<Option<usize>>,
+}
+
+#[derive(Debug, PartialEq, Hash)]
+pub struct Sight {
+    pub name: String,
+    /// In ascending order.
+    pub variables: Vec<VariableId>,
 }
 
 /// How an abstraction begins and is refined.
@@ -41,6 +60,8 @@ pub enum Refine {
     #[default]
     Strategy,
     Value,
+    /// Under partial information, where all other rules but `Off` mean the shortest projection.
+    MinimumVariable,
     Off,
 }
 
@@ -64,14 +85,18 @@ pub enum Engine {
 impl Job {
     pub const DEFAULT_PRECISION: f64 = 1e-6;
 
-    /// Whether it asks a property of a PRISM model.
+    /// Whether it asks a property of a PRISM model, under all schedulers.
     pub fn is_plain(&self) -> bool {
-        self.inquiry.is_none() && self.trial.is_none()
+        self.inquiry.is_none() && self.trial.is_none() && self.sights.is_none()
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
-        let subject =
-            (self.program.fingerprint(), self.inquiry.as_ref().map(|inquiry| inquiry.fingerprint()), &self.trial);
+        let subject = (
+            self.program.fingerprint(),
+            self.inquiry.as_ref().map(|inquiry| inquiry.fingerprint()),
+            &self.trial,
+            &self.sights,
+        );
         Fingerprint::of(&(subject, &self.property, self.engine, self.precision.to_bits(), &self.refinement))
     }
 }

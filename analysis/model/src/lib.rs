@@ -22,7 +22,7 @@ pub use bounds::Bounds;
 pub use evaluate::{EvalError, NoState, Valuation};
 pub use expr::{Expr, ExprKind};
 pub use fingerprint::Fingerprint;
-pub use job::{Basis, Engine, Job, Refine, Refinement};
+pub use job::{Basis, Engine, Job, Refine, Refinement, Sight, Sights};
 pub use operator::{Comparison, Operator, TypeError};
 pub use program::*;
 pub use query::*;

@@ -13,6 +13,7 @@ use crate::expectation::expectations;
 use crate::inquiries::{counterpart_file, inquiry_diagnostics, is_inquiry, lower_inquiry};
 use crate::names::mentions_in_comments;
 use crate::settings::{Level, Settings, file_settings};
+use crate::sights::{controllers, sights};
 use crate::{
     Code, Constants, Db, Diagnostic, Expectation, Location, Pairing, SourceFile, SymbolKind, composition_of,
     outline_of, pairing_of, structures_of,
@@ -123,16 +124,21 @@ pub fn lower(db: &dyn Db, check: &Check, constants: &Constants) -> Lowered {
     let property = elaborator.as_mut().zip(node).and_then(|(elaborator, node)| elaborator.property(node));
     let mut findings = in_model.clone();
     findings.absorb(elaborator.map(Elaborator::finish).unwrap_or_default());
-    if check.settings.partial_information == Some(true)
-        && program.as_ref().is_some_and(|it| it.kind == ProgramKind::Decisions)
-    {
-        let message = "schedulers with partial information are not checked yet".to_owned();
-        findings.unsupported.get_or_insert((Location { file: check.file, span: check.span }, message));
-    }
     let (predicates, in_predicates) = predicates(db, check, constants);
     findings.absorb(in_predicates);
     let mut job = program.clone().zip(property).map(|(program, property)| check.job(program, property));
     job.iter_mut().for_each(|job| job.refinement.predicates.clone_from(&predicates));
+    let is_restricted = |job: &&mut Job| job.program.kind == ProgramKind::Decisions && job.property.has_query();
+    if let Some(job) = job.as_mut().filter(is_restricted).filter(|_| check.settings.partial_information == Some(true)) {
+        let (controllers, errors) = controllers(db, check, model);
+        findings.diagnostics.extend(errors);
+        if model.syntax(db).root().child_of_kind(probity_syntax::Kind::System).is_some() {
+            let message = "partial information is not checked in a model with a `system` block".to_owned();
+            findings.unsupported.get_or_insert((Location { file: check.file, span: check.span }, message));
+        }
+        job.sights = Some(Arc::new(sights(db, model, &job.program, controllers)));
+        job.refinement = Refinement { rule: check.settings.refine.unwrap_or_default(), ..Refinement::default() };
+    }
     conclude(check, job, findings)
 }
 
@@ -146,7 +152,7 @@ impl Check {
             Engine::Auto if rule != Refine::Off => Refinement { rule, ..Refinement::default() },
             _ => Refinement::default(),
         };
-        Job { program, property, inquiry: None, trial: None, engine, precision, refinement }
+        Job { program, property, inquiry: None, trial: None, sights: None, engine, precision, refinement }
     }
 }
 
@@ -337,6 +343,7 @@ fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<D
             } else {
                 ast::Property::cast(nodes[check.index]).map(|property| elaborator.property(property));
                 all.extend(predicates(db, check, &given).1.diagnostics);
+                all.extend(readable(check.pairing).into_iter().flat_map(|model| controllers(db, check, model).1));
             }
         }
         all.extend(elaborator.finish().diagnostics);

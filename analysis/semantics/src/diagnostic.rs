@@ -94,6 +94,7 @@ codes! {
     Incomparable "incomparable" Error,
     NotUniform "not-uniform" Error,
     NotWeak "not-weak" Error,
+    NotInputEnabled "not-input-enabled" Error,
     Directive "directive" Error,
     NoModel "no-model" Error,
     UndefinedConstant "undefined-constant" Error,

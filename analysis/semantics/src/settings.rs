@@ -15,69 +15,25 @@ pub struct Key {
     pub name: &'static str,
     pub about: &'static str,
     pub values: &'static [&'static str],
-    /// Whether it steers a method that exists yet.
-    pub is_available: bool,
 }
 
 pub const KEYS: [Key; 11] = [
-    Key {
-        name: "model",
-        is_available: true,
-        about: "The model to check, as a path from this file's folder.",
-        values: &[],
-    },
-    Key {
-        name: "const",
-        is_available: true,
-        about: "Values for undefined constants: `N=16, p=1/3`, or a range `N=2:2:10`.",
-        values: &[],
-    },
-    Key { name: "engine", is_available: true, about: "The method that checks.", values: &ENGINES },
-    Key {
-        name: "precision",
-        is_available: true,
-        about: "The greatest relative error of a number, such as `1e-9`.",
-        values: &[],
-    },
-    Key {
-        name: "time-limit",
-        is_available: true,
-        about: "How long a check may take, such as `30s` or `5m`.",
-        values: &[],
-    },
-    Key {
-        name: "memory-limit",
-        is_available: true,
-        about: "How much memory a check may take, such as `512MB` or `4GB`.",
-        values: &[],
-    },
-    Key {
-        name: "predicates",
-        is_available: true,
-        about: "An abstraction's starting partition: `x<2; x=0`.",
-        values: &[],
-    },
-    Key {
-        name: "abstract-from",
-        is_available: true,
-        about: "What an abstraction is built from.",
-        values: &["states", "program"],
-    },
+    Key { name: "model", about: "The model to check, as a path from this file's folder.", values: &[] },
+    Key { name: "const", about: "Values for undefined constants: `N=16, p=1/3`, or a range `N=2:2:10`.", values: &[] },
+    Key { name: "engine", about: "The method that checks.", values: &ENGINES },
+    Key { name: "precision", about: "The greatest relative error of a number, such as `1e-9`.", values: &[] },
+    Key { name: "time-limit", about: "How long a check may take, such as `30s` or `5m`.", values: &[] },
+    Key { name: "memory-limit", about: "How much memory a check may take, such as `512MB` or `4GB`.", values: &[] },
+    Key { name: "predicates", about: "An abstraction's starting partition: `x<2; x=0`.", values: &[] },
+    Key { name: "abstract-from", about: "What an abstraction is built from.", values: &["states", "program"] },
     Key {
         name: "refine",
-        is_available: true,
-        about: "How an abstraction is refined.",
+        about: "How an abstraction is refined, or what a scheduler may know.",
         values: &["strategy", "value", "off", "shortest-projection", "minimum-variable"],
     },
-    Key {
-        name: "schedulers",
-        is_available: false,
-        about: "What a scheduler may see.",
-        values: &["all", "partial-information"],
-    },
+    Key { name: "schedulers", about: "What a scheduler may see.", values: &["all", "partial-information"] },
     Key {
         name: "control",
-        is_available: false,
         about: "The shared actions that a module controls: `module = action, action`.",
         values: &[],
     },
@@ -103,6 +59,8 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<usize>,
     pub partial_information: Option<bool>,
+    /// Modules, each with an action that it controls.
+    pub control: Vec<(String, String)>,
     /// As written.
     pub predicates: Option<String>,
     pub basis: Option<Basis>,
@@ -147,10 +105,21 @@ impl Settings {
                     Some((kilobytes.ok_or_else(|| expected("a size such as `512MB` or `4GB`"))? * 1024.0) as usize);
             }
             "schedulers" => self.partial_information = Some(value == "partial-information"),
+            "control" => {
+                let is_name =
+                    |name: &str| !name.is_empty() && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+                let (module, actions) = value.split_once('=').unwrap_or_default();
+                let (module, actions) = (module.trim(), actions.split(',').map(str::trim));
+                if !is_name(module) || !actions.clone().all(is_name) {
+                    return Err(expected("`module = action, action`"));
+                }
+                self.control.extend(actions.map(|action| (module.to_owned(), action.to_owned())));
+            }
             "predicates" => self.predicates = Some(value.to_owned()),
             "abstract-from" => self.basis = Some(if value == "states" { Basis::States } else { Basis::Program }),
             "refine" => {
-                let rules = [("value", Refine::Value), ("off", Refine::Off)];
+                let rules =
+                    [("value", Refine::Value), ("minimum-variable", Refine::MinimumVariable), ("off", Refine::Off)];
                 self.refine = Some(rules.into_iter().find(|it| it.0 == value).map_or(Refine::Strategy, |it| it.1));
             }
             _ => {}
@@ -161,6 +130,8 @@ impl Settings {
     /// These settings, with those that `narrower` has taken from it.
     pub fn with(mut self, narrower: &Settings) -> Settings {
         self.constants.merge(&narrower.constants);
+        self.control.retain(|(_, action)| narrower.control.iter().all(|it| it.1 != *action));
+        self.control.extend_from_slice(&narrower.control);
         Settings {
             model: narrower.model.clone().or(self.model),
             constants: self.constants,
@@ -169,6 +140,7 @@ impl Settings {
             time_limit: narrower.time_limit.or(self.time_limit),
             memory_limit: narrower.memory_limit.or(self.memory_limit),
             partial_information: narrower.partial_information.or(self.partial_information),
+            control: self.control,
             predicates: narrower.predicates.clone().or(self.predicates),
             basis: narrower.basis.or(self.basis),
             refine: narrower.refine.or(self.refine),

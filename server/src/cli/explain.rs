@@ -37,13 +37,23 @@ pub enum Format {
 }
 
 pub fn explain(session: Session, target: Target, format: Format, is_abstract: bool) -> Result<Exit, String> {
-    let wish = if is_abstract || format == Format::Plot { Wish::Abstraction } else { Wish::Explain };
+    let wish = match format {
+        _ if is_abstract || format == Format::Plot => Wish::Abstraction,
+        Format::Dot | Format::Svg => Wish::Draw,
+        _ => Wish::Explain,
+    };
     let (subject, exit) = subject(&session, target, wish)?;
     let (outcome, page) = work_out(&session, &subject)?;
     let text = match (format, &page.trail) {
         (Format::Json, Some(trail)) => json::abstraction(&subject.job.program, &page, trail),
         (Format::Plot, Some(trail)) => plot(&page.title, &subject.job, trail).svg,
         (Format::Text | Format::Plot, _) => page.text(),
+        (Format::Json, None) if outcome.findings.is_some() => json::findings(
+            &Scribe::new(&session.db, subject.model, &subject.job.program),
+            &subject.job,
+            &page,
+            &outcome,
+        ),
         (Format::Json, None) => match Clerk::new(&session.db, &subject).filter(|_| outcome.reason.is_none()) {
             Some(clerk) => match &outcome.hearing {
                 Some(hearing) => json::hearing(&clerk, &subject.job.program, &page, hearing),

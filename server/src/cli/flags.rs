@@ -33,13 +33,14 @@ pub struct Flags {
     /// states, or program, which needs Z3 [default: states where they fit]
     #[arg(long, value_name = "SOURCE")]
     abstract_from: Option<String>,
-    /// strategy, value or off [default: strategy]
+    /// strategy, value or off; under partial information, shortest-projection, minimum-variable or off [default: the first]
     #[arg(long, value_name = "RULE")]
     refine: Option<String>,
-    // These steer methods that are not available yet.
-    #[arg(long, hide = true)]
+    /// all, or partial-information, where each module decides by what it has seen [default: all]
+    #[arg(long, value_name = "CLASS")]
     schedulers: Option<String>,
-    #[arg(long, hide = true)]
+    /// The shared actions that a module controls, under partial information; may be repeated
+    #[arg(long, value_name = "MODULE=ACTION,…")]
     control: Vec<String>,
 }
 

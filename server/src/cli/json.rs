@@ -1,16 +1,17 @@
 //! A result, or its evidence, as one line of JSON. Scripts rely on these keys and their meaning.
 
+use probity_abstraction::partial::{Cheat, Habit};
 use probity_abstraction::refinement::{BlockView, Round, Trail};
 use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
 use probity_automata::{Answer, Branch, Claim, Location, Pairing};
 use probity_checks::{Hearing, Outcome, Reason, Winner};
 use probity_engine::evidence::{Row, Step, Trap, trace};
 use probity_engine::structures::{Decision, Plan};
-use probity_ide::evidence::{Clerk, Page, Scribe};
+use probity_ide::evidence::{Clerk, Page, Scribe, hidden_variables};
 use probity_ide::report::automata::Printer;
 use probity_ide::report::expression::whole_expression;
 use probity_ide::report::{Report, relations};
-use probity_model::{CommandId, Expr, Job, Program, Rational, Real, Side, Site, Value};
+use probity_model::{CommandId, Expr, Job, Program, Rational, Real, Side, Site, Value, VariableId};
 use probity_semantics::{Check, Db};
 use serde_json::{Map, Value as Json, json};
 
@@ -60,19 +61,60 @@ fn constant(value: &Value) -> Json {
         .unwrap_or(Json::String(text))
 }
 
+fn lines(scribe: &Scribe, commands: &[CommandId]) -> Vec<Option<u32>> {
+    commands.iter().map(|&command| scribe.line_of(Site::Command(command))).collect()
+}
+
+fn steps(scribe: &Scribe, steps: &[Step]) -> Vec<Json> {
+    let step = |step: &Step| {
+        let mut object = json!({ "state": state(scribe.program, &step.state) });
+        if let Some(via) = &step.via {
+            (object["action"], object["lines"]) =
+                (json!(scribe.action(via.action)), json!(lines(scribe, &via.commands)));
+            object["probability"] = real(&via.probability);
+        }
+        object
+    };
+    steps.iter().map(step).collect()
+}
+
+/// The evidence under partial information, as one object.
+pub fn findings(scribe: &Scribe, job: &Job, page: &Page, outcome: &Outcome) -> String {
+    let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
+    let Some((sights, findings)) = job.sights.as_ref().zip(outcome.findings.as_ref()) else {
+        return object.to_string();
+    };
+    let name = |variable: &VariableId| &job.program.variables[variable.index()].name;
+    let cheat = |it: &Cheat| {
+        let (paths, hidden) = (
+            it.paths.each_ref().map(|path| steps(scribe, path)),
+            Vec::from_iter(hidden_variables(sights, it).iter().map(name)),
+        );
+        json!({ "module": sights.modules[it.module].name, "paths": paths, "lines": lines(scribe, &it.commands), "hidden": hidden })
+    };
+    let habit = |it: &Habit| {
+        let sight = &sights.modules[it.module];
+        let seen = |values: &Vec<i64>| {
+            Map::from_iter(
+                state(&job.program, values)
+                    .into_iter()
+                    .filter(|(key, _)| sight.variables.iter().any(|it| name(it) == key)),
+            )
+        };
+        json!({ "module": sight.name, "history": Vec::from_iter(it.history.iter().map(seen)), "line": scribe.line_of(Site::Command(it.command)) })
+    };
+    (object["low"], object["high"], object["total"]) =
+        (real(&findings.ends[0]), real(&findings.ends[1]), real(&findings.total));
+    (object["cheat"], object["whole"]) = (json!(findings.cheat.as_deref().map(cheat)), json!(findings.has_all_habits));
+    object["rows"] = findings.habits.iter().map(habit).collect();
+    object.to_string()
+}
+
 /// All of a property's evidence, or the path to its fault, as one object.
 pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
     let state = |values: &[i64]| state(scribe.program, values);
-    let lines = |commands: &[CommandId]| {
-        commands.iter().map(|&command| scribe.line_of(Site::Command(command))).collect::<Vec<_>>()
-    };
-    let step = |step: &Step| match &step.via {
-        None => json!({ "state": state(&step.state) }),
-        Some(via) => {
-            json!({ "state": state(&step.state), "action": scribe.action(via.action), "lines": lines(&via.commands), "probability": real(&via.probability) })
-        }
-    };
-    let steps = |steps: &[Step]| steps.iter().map(step).collect::<Vec<_>>();
+    let lines = |commands: &[CommandId]| self::lines(scribe, commands);
+    let steps = |steps: &[Step]| self::steps(scribe, steps);
     let trap = |trap: &Trap| json!({ "size": trap.size, "steps": steps(&trap.lasso) });
     let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
     if let Some(Reason::Fault(fault)) = &outcome.reason {

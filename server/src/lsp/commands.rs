@@ -26,6 +26,7 @@ pub const NAMES: &[&str] = &[
     "probity.abstraction",
     "probity.certify",
     "probity.automaton",
+    "probity.audit",
     "probity.follow",
     "probity.selectStep",
 ];
@@ -58,6 +59,7 @@ pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
         Request::Show(property, Wish::Draw) => ("picture", *property),
         Request::Show(property, Wish::Abstraction) => ("abstraction", *property),
         Request::Show(property, Wish::Certify) => ("certify", *property),
+        Request::Show(property, Wish::Audit) => ("audit", *property),
         Request::Automaton(property) => ("automaton", Some(*property)),
         Request::Draw(_) => ("picture", None),
         Request::SetConstants => ("setConstants", None),
@@ -75,7 +77,9 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
     let argument: Argument = serde_json::from_value(argument)
         .map_err(|error| format!("`{}` takes an object with a `uri`: {error}", params.command))?;
     if let Some(path) = evidence::path(&argument.uri) {
+        let edit = state.workspace.offered_edit(&path, argument.line.unwrap_or(0), argument.link);
         match params.command.as_str() {
+            "probity.follow" if edit.is_some() => edit.into_iter().try_for_each(|edit| apply(state, edit))?,
             "probity.selectStep" => evidence::select(state, &path, argument.line),
             // The title's line offers the picture.
             "probity.follow" | "probity.picture" => {
@@ -102,6 +106,7 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.play" => state.workspace.wish(file, index, Wish::Play)?,
         "probity.abstraction" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Abstraction)?,
         "probity.certify" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Certify)?,
+        "probity.audit" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Audit)?,
         "probity.automaton" => {
             evidence::show(state, Ok(state.workspace.show_automaton(file, index.ok_or(NO_PROPERTY)?)?))
         }

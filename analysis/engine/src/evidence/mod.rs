@@ -18,7 +18,7 @@ use probity_model::{ActionId, CommandId, Comparison, Expr, Real, Site};
 pub use self::explain::explain;
 pub use self::graph::{Edge, Graph, Role};
 pub(crate) use self::steps::steps_via;
-pub use self::steps::{Step, Via, commands_of_choice, trace};
+pub use self::steps::{Step, Via, commands_of_choice, trace, trace_choices};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evidence {

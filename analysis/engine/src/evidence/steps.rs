@@ -82,3 +82,10 @@ pub fn trace(program: &Program, states: &[Vec<i64>]) -> Vec<Step> {
     };
     (0..states.len()).map(step).collect()
 }
+
+/// The path through these states, each of which is left by the choice beside it.
+pub fn trace_choices(space: &StateSpace, taken: &[(StateId, usize)]) -> Vec<Step> {
+    let first = taken.first().map(|&(state, _)| Step { state: space.values(state), via: None });
+    let later = taken.windows(2).flat_map(|pair| steps_via(space, pair[0].0, pair[0].1, &[pair[1].0]));
+    first.into_iter().chain(later.map(|(state, via)| Step { state, via: Some(via) })).collect()
+}

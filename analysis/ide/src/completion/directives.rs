@@ -22,7 +22,7 @@ impl Completer<'_> {
             Language::Structures => key != "model",
             Language::Properties => true,
         };
-        let keys: Vec<_> = KEYS.iter().filter(|key| key.is_available && is_offered(key.name)).collect();
+        let keys: Vec<_> = KEYS.iter().filter(|key| is_offered(key.name)).collect();
         match key {
             None => {
                 for key in keys {

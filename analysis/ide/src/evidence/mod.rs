@@ -1,6 +1,6 @@
 //! Evidence in the editor: asking for it, and the documents that it has been written to.
 //!
-//! `page`, `clerk`, `wording`, `commentary`, `structures`, `automata`, `abstraction` and `certificate` turn the engines'
+//! `page`, `clerk`, `wording`, `commentary`, `structures`, `automata`, `partial`, `abstraction` and `certificate` turn the engines'
 //! evidence into text, and `diagram`, `picture` and `plot` into drawings, for the command line too.
 //! `reading` has the editor's features inside a document.
 
@@ -11,6 +11,7 @@ mod clerk;
 mod commentary;
 mod diagram;
 mod page;
+mod partial;
 mod picture;
 mod plot;
 mod reading;
@@ -21,18 +22,20 @@ mod wording;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use probity_abstraction::partial::Quest;
 use probity_abstraction::refinement::Trail;
 use probity_checks::{Goal, Limits, Outcome, Reason, Request, Status, Verdict};
 use probity_engine::Stop;
-use probity_model::{Basis, Engine, Fingerprint, Job, Site, Type};
+use probity_model::{Basis, Engine, Fingerprint, Job, Refine, Site, Type};
 use probity_semantics::{
     Check, Code, Constants, DeclaredAutomaton, Diagnostic, Location, SourceFile, automata_of, locate,
-    locate_in_automaton, locate_in_structure, lower_model, recipe_of, structures_of,
+    locate_in_automaton, locate_in_structure, lower, lower_model, outline_of, recipe_of, structures_of,
 };
 
 pub use self::clerk::Clerk;
 pub use self::diagram::Diagram;
 pub use self::page::{Line, Link, Page, Scribe};
+pub use self::partial::hidden_variables;
 pub use self::picture::{Picture, dot, draw};
 pub use self::plot::plot;
 use crate::report::{Report, faults, one_line, relations, survey, unsettled};
@@ -49,6 +52,8 @@ pub enum Wish {
     /// The blocks and rounds of an abstraction.
     Abstraction,
     Certify,
+    /// Whether the scheduler behind a verdict uses what a module cannot see.
+    Audit,
 }
 
 /// What has become ready to show.
@@ -104,6 +109,11 @@ impl Subject {
             (Some(Reason::Stopped(Stop::Cancelled, ..)), Wish::Abstraction) if !is_abstract => {
                 return Err("a cancelled check keeps no abstraction; one that a `time-limit` ends does".to_owned());
             }
+            (_, Wish::Audit) if job.sights.is_none() => return Subject::audit(db, check, report, job),
+            (_, Wish::Draw) if job.sights.is_some() => {
+                return Err("there is no picture under partial information".to_owned());
+            }
+            (_, Wish::Explain | Wish::Audit) if outcome.findings.is_some() => Goal::Verdict,
             (_, Wish::Abstraction) if !is_abstract => {
                 return Err("this verdict was not reached by an abstraction".to_owned());
             }
@@ -114,7 +124,7 @@ impl Subject {
                 Goal::Verdict
             }
             (_, Wish::Play) if !job.is_plain() => {
-                return Err("only a property of a PRISM model can be played".to_owned());
+                return Err("only a property of a PRISM model can be played, and only under all schedulers".to_owned());
             }
             (None, _) if outcome.matching.is_some() => Goal::Verdict,
             (Some(Reason::Indefinite | Reason::Inconsistent), _) => Goal::Evidence(None),
@@ -140,6 +150,30 @@ impl Subject {
         })
     }
 
+    /// The same check under partial information, as far as its first round.
+    fn audit(db: &dyn probity_semantics::Db, check: &Check, report: &Report, job: &Job) -> Result<Subject, String> {
+        let mut restricted = check.clone();
+        (restricted.settings.partial_information, restricted.settings.refine) = (Some(true), Some(Refine::Off));
+        restricted.settings.engine = None;
+        let own =
+            lower(db, &restricted, &report.constants).map_err(|refusal| refusal.diagnostics[0].message.clone())?;
+        let model = check
+            .pairing
+            .model()
+            .filter(|_| own.sights.is_some())
+            .ok_or("only a probability in an MDP has a scheduler that could cheat")?;
+        Ok(Subject {
+            file: check.file,
+            model,
+            constants: report.constants.clone(),
+            property: (one_line(&check.file.syntax(db).text()[check.formula], 160), None),
+            origin: Goal::Verdict.key(job),
+            job: own,
+            goal: Goal::Verdict,
+            is_abstract: false,
+        })
+    }
+
     /// The game that decides a check, whatever its own engine is. It is built from what `earlier` was.
     pub fn certificate(
         db: &dyn probity_semantics::Db,
@@ -152,7 +186,7 @@ impl Subject {
             .pairing
             .model()
             .filter(|_| job.is_plain())
-            .ok_or("only a property of a PRISM model has a certificate")?;
+            .ok_or("only a property of a PRISM model has a certificate, and only under all schedulers")?;
         let mut own = Job { engine: Engine::Game, ..job.clone() };
         own.refinement.basis = earlier.and_then(|trail| trail.basis).or(own.refinement.basis);
         Ok(Subject {
@@ -194,6 +228,11 @@ impl Subject {
     }
 
     pub fn page(&self, db: &dyn probity_semantics::Db, outcome: &Outcome, limits: Limits) -> Result<Page, String> {
+        if let Some((clerk, (sights, findings))) =
+            Clerk::new(db, self).zip(self.job.sights.as_ref().zip(outcome.findings.as_ref()))
+        {
+            return Ok(clerk.findings(sights, findings));
+        }
         match (Clerk::new(db, self), &outcome.matching, &outcome.dispute, &outcome.hearing) {
             (Some(clerk), Some(matching), ..) => return Ok(clerk.matching(matching)),
             (Some(clerk), _, Some(dispute), _) => return Ok(clerk.dispute(dispute)),
@@ -453,6 +492,7 @@ impl Workspace {
         let has_choices = subject.job.program.kind == probity_model::ProgramKind::Decisions;
         let mut lenses = match (&subject.goal, subject.property.1) {
             _ if subject.is_abstract => Vec::new(),
+            _ if report.outcome().is_some_and(|it| it.findings.is_some()) => vec![("Schedulers", Wish::Explain)],
             (_, truth) if report.outcome().is_some_and(|it| it.evidence.is_some()) => {
                 vec![(wording::kind(truth), Wish::Explain)]
             }
@@ -466,6 +506,14 @@ impl Workspace {
             (_, None) => vec![(if has_choices { "Strategy" } else { "Details" }, Wish::Explain)],
             (_, truth) => vec![(wording::kind(truth), Wish::Explain), ("Play", Wish::Play)],
         };
+        let measure = subject.job.property.as_threshold().map(|it| it.measure);
+        let could_cheat =
+            subject.job.is_plain() && has_choices && measure.is_some_and(|it| Quest::new(it, Refine::Off).is_some());
+        let is_composed = outline_of(&self.db, subject.model).modules.len() > 1;
+        lenses.extend(
+            (report.verdict == Verdict::Violated && could_cheat && is_composed)
+                .then_some(("Does it cheat?", Wish::Audit)),
+        );
         lenses.extend(report.outcome().and_then(|it| it.trail.as_ref()).map(|_| ("Abstraction", Wish::Abstraction)));
         lenses
     }

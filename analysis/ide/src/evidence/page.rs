@@ -43,6 +43,8 @@ pub enum Link {
     Picture,
     /// The bounds by round.
     Plot,
+    /// The directive that gives the property's schedulers partial information.
+    Restrict,
 }
 
 /// Writes a page about one model.

@@ -5,7 +5,7 @@ use std::path::Path;
 use probity_checks::Goal;
 use probity_engine::moves::enabled;
 use probity_model::{Job, Site};
-use probity_semantics::{Location, SourceFile, locate, outline_of};
+use probity_semantics::{Check, Edit, Location, SourceFile, locate, outline_of};
 use probity_syntax::Span;
 use probity_syntax::tokens::{self, TokenKind};
 
@@ -96,7 +96,20 @@ impl Workspace {
             .collect()
     }
 
-    /// Takes up an offer. A picture is there at once, and all else comes by [`Workspace::take_showings`].
+    /// The edit that an offer stands for, if it is one.
+    pub fn offered_edit(&self, path: &Path, line: usize, link: usize) -> Option<Edit> {
+        let (subject, page) = &*self.shelved(path)?;
+        let is_origin = |check: &&Check| {
+            self.jobs(check)
+                .iter()
+                .any(|(_, job)| job.as_ref().is_ok_and(|job| Goal::Verdict.key(job) == subject.origin))
+        };
+        let check = self.checks(subject.file).iter().find(is_origin)?;
+        let is_offered = matches!(page.lines.get(line)?.links.get(link)?.1, Link::Restrict);
+        is_offered.then(|| self.set_own_directive(check, "schedulers", "partial-information".to_owned()))
+    }
+
+    /// Takes up an offer that is no edit. A picture is there at once, and all else comes by [`Workspace::take_showings`].
     pub fn follow(&self, path: &Path, line: usize, link: usize) -> Result<Option<Showing>, String> {
         let document = self
             .shelved(path)
@@ -110,6 +123,7 @@ impl Workspace {
             .ok_or("this line offers nothing")?;
         match link {
             Link::Picture => return Ok(Some(self.drawing(subject, &page.title, &subject.diagram(page)))),
+            Link::Restrict => {}
             Link::Plot => {
                 let picture = page.trail.as_ref().map(|trail| plot(&page.title, &subject.job, trail));
                 return Ok(picture.map(|picture| Showing::Picture(picture, Vec::new())));

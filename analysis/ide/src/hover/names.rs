@@ -1,9 +1,10 @@
 //! What a name stands for.
 
-use probity_model::Value;
+use probity_model::{Value, VariableId};
 use probity_semantics::names::{Namespace, mentions};
 use probity_semantics::{
-    Module, Outline, SourceFile, Symbol, SymbolKind, composition_of, lower_expressions, outline_of,
+    ModelType, Module, Outline, SourceFile, Symbol, SymbolKind, composition_of, lower_expressions, outline_of,
+    visible_variables,
 };
 use probity_syntax::{Field, Kind, Language, Node, Span, Syntax, ast, tokens};
 
@@ -59,7 +60,10 @@ impl Workspace {
                 } else {
                     syntax.node(module.body).text().to_owned()
                 };
-                (syntax.node(module.node), vec![block(&text)])
+                (
+                    syntax.node(module.node),
+                    [block(&text)].into_iter().chain(self.describe_sight(named.home, name)).collect(),
+                )
             }
             (Namespace::Value | Namespace::Label, name) => {
                 let symbol =
@@ -73,6 +77,29 @@ impl Workspace {
         };
         paragraphs.extend(comment_on(node));
         Some(paragraphs.join("\n\n"))
+    }
+
+    /// What a scheduler with partial information may use for a module of an MDP that has several.
+    fn describe_sight(&self, model: SourceFile, name: &str) -> Option<String> {
+        let outline =
+            Some(outline_of(&self.db, model)).filter(|it| it.model_type == ModelType::Mdp && it.modules.len() > 1)?;
+        let visible =
+            visible_variables(&self.db, model, outline.modules.iter().position(|module| module.name == name)?);
+        let [seen, hidden] = [true, false].map(|is_seen| {
+            let all = outline
+                .variables
+                .iter()
+                .enumerate()
+                .filter(|(place, _)| visible.contains(&VariableId::new(*place)) == is_seen);
+            let names = all.map(|(_, variable)| code(&variable.name)).take(MOST_LINES + 1).enumerate();
+            names
+                .map(|(place, name)| if place < MOST_LINES { name } else { "…".to_owned() })
+                .reduce(|first, second| format!("{first}, {second}"))
+        });
+        Some(match hidden {
+            Some(hidden) => format!("It sees {}. It cannot see {hidden}.", seen.as_deref().unwrap_or("nothing")),
+            None => "It sees every variable.".to_owned(),
+        })
     }
 
     fn describe_symbol(&self, file: SourceFile, named: Named, symbol: Symbol) -> Vec<String> {

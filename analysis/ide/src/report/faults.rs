@@ -86,6 +86,13 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
             format!("this reward is negative: {value}"),
             advice("keep gains and costs in two reward structures"),
         ),
+        Cause::Blocks(action) => (
+            Code::NotInputEnabled,
+            format!("this module blocks `{}`, which another module controls", program.actions[action.index()]),
+            advice(
+                "give it a command for that action wherever the controller has one, or take the action out of `control`",
+            ),
+        ),
         Cause::NoInitialState => (Code::NoInitialState, "no state satisfies the condition of `init`".to_owned(), None),
         Cause::FilterStates(0) => (Code::Filter, "no reachable state is in this filter's set".to_owned(), None),
         Cause::FilterStates(count) => {

@@ -91,6 +91,14 @@ impl Report {
     /// `13 states reduced to 5`, `24 abstract states from the program, after 3 refinements`
     pub fn reduction(&self) -> Option<String> {
         let outcome = self.outcome()?;
+        if let Some(findings) = &outcome.findings {
+            let total = numbers::number(&findings.total, Job::DEFAULT_PRECISION);
+            let [splits, branches] = [(findings.splits, "split"), (findings.branches, "search step")]
+                .map(|(count, noun)| numbers::counted(count, noun));
+            return Some(format!(
+                "under partial information, after {splits} and {branches}; {total} if schedulers see everything"
+            ));
+        }
         if let Some(summary) = abstractions::summary(outcome) {
             return Some(summary);
         }
@@ -232,6 +240,7 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                 Phase::Exploring => format!("after finding {}", numbers::counted(*states, "state")),
                 Phase::Solving => "while solving".to_owned(),
                 Phase::Comparing => "while comparing states".to_owned(),
+                Phase::Refining if job.sights.is_some() => "while searching the modules' strategies".to_owned(),
                 Phase::Refining if job.engine == Engine::Unfold => {
                     format!("after unfolding {}", numbers::counted(*states, "state"))
                 }
@@ -259,6 +268,9 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                 Phase::Refining if job.engine == Engine::Unfold => {
                     "try the engine `game`, which can reason about states that are never found"
                 }
+                Phase::Refining if job.sights.is_some() => {
+                    "ask for a threshold; under partial information, a search may never end"
+                }
                 Phase::Refining => "give `predicates` that tell the blocks to blame apart",
                 _ => "ask for less `precision`",
             };
@@ -281,6 +293,10 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
         Reason::Inconsistent => {
             let message = "the game both demands and forbids this, so it abstracts no model".to_owned();
             (Code::Inconsistent, message, Some("a label that is marked `!` must hold and may not".to_owned()))
+        }
+        Reason::Coarse if job.sights.is_some() => {
+            let message = "the best scheduler found uses hidden state, and refinement is off".to_owned();
+            (Code::Unknown, message, Some("remove `refine: off`".to_owned()))
         }
         Reason::Coarse => {
             let help = "add `predicates`, or remove `refine: off`".to_owned();

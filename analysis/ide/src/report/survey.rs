@@ -23,6 +23,7 @@ pub fn request(db: &dyn Db, model: SourceFile, constants: &Constants, limits: Li
         property: Expr::literal(true),
         inquiry: None,
         trial: None,
+        sights: None,
         engine: Engine::Direct,
         precision: Job::DEFAULT_PRECISION,
         refinement: Default::default(),

@@ -53,6 +53,7 @@ fn names_in_a_model() {
           [rest] (right=N) -> true;
         endmodule
         ```
+        It sees `right`. It cannot see `left`.
 
         ```prism
         label "done" = tired & right=N;

@@ -12,6 +12,7 @@ mod hover;
 mod incremental;
 mod lints;
 mod navigation;
+mod partial;
 mod random;
 mod refinement;
 mod soundness;
