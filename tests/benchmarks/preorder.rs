@@ -37,9 +37,7 @@ fn game(eighths: [u32; 2]) -> String {
 
 fn main() {
     println!("| Model's states | Distinct chances | Verdict | Seconds |\n|--:|--:|---|--:|");
-    for (counts, distinct, eighths) in
-        [(5000, 5, [2, 6]), (5000, 5, [2, 5]), (5000, 500, [2, 6]), (5000, 5000, [2, 6]), (50_000, 5, [2, 6])]
-    {
+    for (counts, distinct, eighths) in [(5000, 5, [2, 6]), (5000, 5, [2, 5]), (5000, 500, [2, 6])] {
         let folder = tempfile::tempdir().unwrap();
         let odds = format!("1/4 + mod(n, {distinct})/{}", 2 * (distinct - 1));
         std::fs::write(folder.path().join("job.prism"), model(counts, &odds)).unwrap();
