@@ -409,16 +409,12 @@ impl<N: Number> Pass<'_, N> {
         let Condition::Terms { is_intersecting, terms } = self.automaton.condition(id) else {
             unreachable!("it has terms")
         };
-        let end = |value: &Real, is_upper: bool| {
-            let double = if is_upper { value.bounds().upper } else { value.bounds().lower };
-            value.exact().cloned().unwrap_or_else(|| Rational::try_from(double.clamp(0.0, 1.0)).unwrap_or_default())
-        };
-        let gain = |gain: &N| match end(&gain.to_real(), is_generous) {
+        let gain = |gain: &N| match gain.to_real().probability_end(is_generous) {
             value if *is_intersecting => Rational::ONE - value,
             value => value,
         };
         let supply = |((_, mass), gains): ((StateId, &Real), &Vec<N>)| Supply {
-            mass: end(mass, is_generous != *is_intersecting),
+            mass: mass.probability_end(is_generous != *is_intersecting),
             is_strict: false,
             gains: gains.iter().map(gain).collect(),
         };

@@ -85,7 +85,7 @@ impl Direct<'_> {
     /// Keeps the findings, unless those of an earlier arithmetic are narrower.
     fn note(&self, findings: &Findings, arithmetic: Arithmetic, outcome: &mut Outcome) {
         let (job, [low, high]) = (&self.request.job, &findings.ends);
-        let value = if low == high { low.clone() } else { Real::Within(low.bounds().hull(high.bounds())) };
+        let value = low.either(high);
         let truth = job.property.as_threshold().map(|it| {
             let [first, second] = [low, high].map(|end| end.compare(it.comparison, &it.bound));
             if first == second { first } else { Truth::Unknown }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use probity_automata::{Builder, obstacle};
-use probity_engine::space::{Explorer, Scope, StateSpace};
+use probity_engine::space::{Scope, StateSpace};
 use probity_engine::{Budget, Failure};
 use probity_model::{
     Automaton, ConditionId, Expr, ExprKind, FxIndexSet, Job, Making, Program, ProgramKind, Recipe, Site, Type,
@@ -30,9 +30,7 @@ pub(crate) fn made(recipe: &Recipe) -> Result<(Automaton, ConditionId), String> 
     let budget =
         Budget { deadline: Some(Instant::now() + PATIENCE), bytes: MOST_BYTES, threads: 1, ..Budget::default() };
     let lend = |_, program: &Arc<Program>, task: &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>| {
-        let mut explorer = Explorer::new(program.clone(), &Scope::everything());
-        explorer.run(&budget)?;
-        task(&explorer.finish())
+        task(&StateSpace::build(program.clone(), &Scope::everything(), &budget)?)
     };
     let mut builder = Builder::over(&recipe.labels);
     match builder.make(recipe, &lend, &mut budget.meter()) {

@@ -174,10 +174,4 @@ impl Trial {
     pub fn written_chain(&self) -> Option<&Structure> {
         if let Trial::Accepts(_, Chain::Written(chain)) = self { Some(chain) } else { None }
     }
-
-    /// The automaton on the left of the check.
-    pub fn subject(&self) -> &Arc<Recipe> {
-        let (Trial::Accepts(first, _) | Trial::Simulates([first, _])) = self;
-        first
-    }
 }

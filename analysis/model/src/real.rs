@@ -133,6 +133,14 @@ impl Real {
             .min(self.compare(Comparison::LessOrEqual, &limit(100_001)))
     }
 
+    /// The least or the greatest that a probability can be, as a fraction.
+    pub fn probability_end(&self, is_upper: bool) -> Rational {
+        self.exact().cloned().unwrap_or_else(|| {
+            let double = if is_upper { self.bounds().upper } else { self.bounds().lower };
+            Rational::try_from(double.clamp(0.0, 1.0)).unwrap_or_default()
+        })
+    }
+
     /// A number that is one of the two.
     pub fn either(&self, other: &Real) -> Real {
         if self == other { self.clone() } else { self.bounds().hull(other.bounds()).into() }

@@ -90,7 +90,7 @@ impl<'q, 'a, N: Number> Search<'q, 'a, N> {
         let conflict = solved.first_conflict(meter)?;
         let cheat = conflict.as_ref().map(|it| solved.cheat(it, meter).map(Into::into)).transpose()?;
         let [low, high] = ends(quest, solved.scores.clone());
-        let total = if low == high { low } else { Real::Within(low.bounds().hull(high.bounds())) };
+        let total = low.either(&high);
         let (ends, states) = ([Real::ZERO, Real::ONE], system.origins.len());
         let findings =
             Findings { ends, total, cheat, habits: [].into(), has_all_habits: false, splits: 0, branches: 0, states };

@@ -69,10 +69,7 @@ impl<'s, 'a> Solved<'s, 'a> {
         }
         let scores = |state: &StateId| {
             let value = values[state.index()].to_real();
-            let end = |double: f64| {
-                value.exact().cloned().unwrap_or_else(|| Rational::try_from(double.clamp(0.0, 1.0)).unwrap_or_default())
-            };
-            let [low, high] = [value.bounds().lower, value.bounds().upper].map(end);
+            let [low, high] = [false, true].map(|is_upper| value.probability_end(is_upper));
             if direction == Direction::Max { [low, high] } else { [Rational::ONE - high, Rational::ONE - low] }
         };
         let (start, [low, _]) = system

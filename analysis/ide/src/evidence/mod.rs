@@ -136,18 +136,29 @@ impl Subject {
             (Some(Reason::Fault(fault)), Wish::Explain | Wish::Draw) if !fault.path.is_empty() => Goal::Verdict,
             _ => return Err(no_evidence()),
         };
-        let truth = (job.property.ty() == Type::Bool).then_some(report.verdict == Verdict::Holds);
-        let property = (one_line(&check.file.syntax(db).text()[check.formula], 160), truth);
-        Ok(Subject {
+        let mut subject = Subject { goal, is_abstract, ..Subject::verdict(db, check, model, &report.constants, job) };
+        subject.property.1 = (job.property.ty() == Type::Bool).then_some(report.verdict == Verdict::Holds);
+        Ok(subject)
+    }
+
+    /// A check's own verdict, which the other subjects of that check start from.
+    fn verdict(
+        db: &dyn probity_semantics::Db,
+        check: &Check,
+        model: SourceFile,
+        constants: &Constants,
+        job: &Job,
+    ) -> Subject {
+        Subject {
             file: check.file,
             model,
-            constants: report.constants.clone(),
-            property,
+            constants: constants.clone(),
+            property: (one_line(&check.file.syntax(db).text()[check.formula], 160), None),
             origin: Goal::Verdict.key(job),
             job: job.clone(),
-            goal,
-            is_abstract,
-        })
+            goal: Goal::Verdict,
+            is_abstract: false,
+        }
     }
 
     /// The same check under partial information, as far as its first round.
@@ -162,16 +173,7 @@ impl Subject {
             .model()
             .filter(|_| own.sights.is_some())
             .ok_or("only a probability in an MDP has a scheduler that could cheat")?;
-        Ok(Subject {
-            file: check.file,
-            model,
-            constants: report.constants.clone(),
-            property: (one_line(&check.file.syntax(db).text()[check.formula], 160), None),
-            origin: Goal::Verdict.key(job),
-            job: own,
-            goal: Goal::Verdict,
-            is_abstract: false,
-        })
+        Ok(Subject { job: own, ..Subject::verdict(db, check, model, &report.constants, job) })
     }
 
     /// The game that decides a check, whatever its own engine is. It is built from what `earlier` was.
@@ -190,14 +192,10 @@ impl Subject {
         let mut own = Job { engine: Engine::Game, ..job.clone() };
         own.refinement.basis = earlier.and_then(|trail| trail.basis).or(own.refinement.basis);
         Ok(Subject {
-            file: check.file,
-            model,
-            constants,
-            property: (one_line(&check.file.syntax(db).text()[check.formula], 160), None),
-            origin: Goal::Verdict.key(job),
             job: own,
             goal: Goal::Certificate,
             is_abstract: true,
+            ..Subject::verdict(db, check, model, &constants, job)
         })
     }
 
@@ -228,18 +226,15 @@ impl Subject {
     }
 
     pub fn page(&self, db: &dyn probity_semantics::Db, outcome: &Outcome, limits: Limits) -> Result<Page, String> {
-        if let Some((clerk, (sights, findings))) =
-            Clerk::new(db, self).zip(self.job.sights.as_ref().zip(outcome.findings.as_ref()))
-        {
-            return Ok(clerk.findings(sights, findings));
-        }
-        match (Clerk::new(db, self), &outcome.matching, &outcome.dispute, &outcome.hearing) {
-            (Some(clerk), Some(matching), ..) => return Ok(clerk.matching(matching)),
-            (Some(clerk), _, Some(dispute), _) => return Ok(clerk.dispute(dispute)),
-            (Some(clerk), .., Some(hearing)) => {
-                return Ok(Page { hearing: Some(hearing.clone()), ..clerk.hearing(hearing) });
+        if let Some(clerk) = Clerk::new(db, self) {
+            let findings = self.job.sights.as_ref().zip(outcome.findings.as_ref());
+            match (findings, &outcome.matching, &outcome.dispute, &outcome.hearing) {
+                (Some((sights, findings)), ..) => return Ok(clerk.findings(sights, findings)),
+                (_, Some(matching), ..) => return Ok(clerk.matching(matching)),
+                (.., Some(dispute), _) => return Ok(clerk.dispute(dispute)),
+                (.., Some(hearing)) => return Ok(Page { hearing: Some(hearing.clone()), ..clerk.hearing(hearing) }),
+                _ => {}
             }
-            _ => {}
         }
         let (scribe, place) = (Scribe::new(db, self.model, &self.job.program), survey::headline(db, self.model));
         if self.is_abstract && outcome.trail.is_some() {
