@@ -6,13 +6,15 @@ use probity_engine::matrix::StateId;
 use probity_engine::solve::Earnings;
 use probity_engine::space::{Counted, StateSpace};
 use probity_engine::{Failure, Meter, Phase};
-use probity_model::{Accumulation, Expr, FilterOperator, Fingerprint, Mass, Payoff, Query, Truth, Type};
+use probity_model::{Accumulation, Expr, FilterOperator, Fingerprint, Mass, Payoff, ProgramKind, Query, Truth, Type};
 
 use crate::bisimulation::of_set;
 use crate::masses::Masses;
 use crate::partition::{Partition, numbered};
 
-/// The property has the same value on it. A fault's path is one through the blocks, and no path of the model.
+/// The property has the same value on it. In a CTMC, the masses are rates.
+///
+/// A fault's path is one through the blocks, and no path of the model.
 pub fn quotient(space: &StateSpace, property: &Expr, meter: &mut Meter) -> Result<StateSpace, Failure> {
     let matrix = space.matrix();
     if !matrix.shapes().is_exact() {
@@ -43,6 +45,9 @@ fn observed(space: &StateSpace, property: &Expr, meter: &mut Meter) -> Result<(V
     let (mut numbers, mut earnings) = (vec![0; space.state_count()], Vec::new());
     let mut split_by = |keys: Vec<u32>| numbers = numbered(numbers.iter().zip(keys));
 
+    if space.program().kind == ProgramKind::Game {
+        split_by(numbered(states().map(|state| space.matrix().player(state))));
+    }
     let (atoms, queries) = property.atoms_and_queries();
     for atom in atoms {
         // A fault counts as a value, since the operands before it may keep it from ever being one.
@@ -73,7 +78,7 @@ fn observed(space: &StateSpace, property: &Expr, meter: &mut Meter) -> Result<(V
             Query::Measure(measure) => {
                 let Payoff::Reward(rewards, accumulation) = &measure.payoff else { continue };
                 let (counted, goal) = match accumulation {
-                    Accumulation::Instant(_) => (Counted::States, None),
+                    Accumulation::Instant(_) | Accumulation::Moment(_) => (Counted::States, None),
                     Accumulation::Until(goal) if !goal.has_query() => (Counted::Steps, Some(checker.truths(goal)?)),
                     _ => (Counted::Steps, None),
                 };
@@ -88,7 +93,7 @@ fn observed(space: &StateSpace, property: &Expr, meter: &mut Meter) -> Result<(V
                 }
                 match counted {
                     Counted::States => split_by(earned.ids.iter().map(|id| id.0).collect()),
-                    Counted::Steps => earnings.push(earned),
+                    Counted::Steps | Counted::Time => earnings.push(earned),
                 }
             }
             _ => {}

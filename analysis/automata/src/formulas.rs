@@ -36,6 +36,9 @@ struct Unrolling {
 
 /// What keeps a formula from having an automaton, in the plural.
 pub fn obstacle(formula: &Expr) -> Option<&'static str> {
+    if let extension @ Some(_) = formula.extension() {
+        return extension;
+    }
     let (mut open, mut seen) = (vec![formula], rustc_hash::FxHashSet::default());
     while let Some(expr) = open.pop() {
         match (expr.as_threshold(), expr.kind()) {

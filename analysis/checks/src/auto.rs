@@ -2,6 +2,7 @@
 //!
 //! Those two start when `direct` runs out of memory, when it is still exploring after half of the time, or almost at
 //! once if the model has unbounded integers. All run side by side, and the first to settle the property ends the others.
+//! CTMCs, games and interval models have no refinement, and go to `frontiers`.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -38,6 +39,9 @@ impl Direct<'_> {
     pub fn choose(&self) -> Outcome {
         let (job, bytes) = (&self.request.job, self.budget.bytes);
         let can_abstract = || Question::new(job).is_ok();
+        if job.program.extension().is_some() {
+            return self.build_or_unfold();
+        }
         if job.program.has_unbounded_variable() && can_abstract() {
             return self.race(Err(bytes / 2), bytes / 4);
         }
@@ -146,7 +150,7 @@ impl Drop for Entrant<'_> {
     }
 }
 
-fn is_too_large(outcome: &Outcome) -> bool {
+pub(crate) fn is_too_large(outcome: &Outcome) -> bool {
     matches!(outcome.reason, Some(Reason::Stopped(Stop::Memory, ..)))
 }
 

@@ -46,6 +46,7 @@ impl Direct<'_> {
         match self.request.job.engine {
             Engine::Auto => self.choose(),
             engine @ (Engine::Direct | Engine::Exact | Engine::Bisimulation) => self.build_and_solve(engine),
+            Engine::Unfold if self.request.job.program.extension().is_some() => self.unfold_by_depth(),
             engine => self.refine(engine, self.request.job.refinement.basis),
         }
     }
@@ -68,6 +69,9 @@ impl Direct<'_> {
                 let result = match goal {
                     Goal::Survey(questions) => {
                         space.survey(questions, &mut budget.meter()).map(|it| outcome.survey = Some(it))
+                    }
+                    Goal::Play(_) if job.extension().is_some() => {
+                        Err(Failure::Unsupported("the game is for PCTL on DTMCs and MDPs"))
                     }
                     Goal::Play(picks) => Game::new(space, solutions, budget)
                         .and_then(|mut it| it.play(&job.property, picks))
@@ -122,11 +126,16 @@ impl Direct<'_> {
                 Err(failure) => return Err(failure),
             }
         }
+        if outcome.reason == Some(Reason::Stiff) {
+            return Ok(());
+        }
         let is_negligible =
             job.property.ty() != Type::Bool && outcome.range().is_some_and(|range| range.bounds().is_negligible());
         if is_negligible && outcome.reason.is_some() {
             match self.attempt(built, Arithmetic::Exact, self.budget.meter().limited_to(NEGLIGIBLE_WORK), outcome) {
-                Err(Failure::Stopped(Stop::Work)) => outcome.reason = Some(Reason::Negligible),
+                Err(Failure::Stopped(Stop::Work) | Failure::Unrepresentable) => {
+                    outcome.reason = Some(Reason::Negligible)
+                }
                 result => _ = result?,
             }
         } else if outcome.reason.is_some() {
@@ -154,7 +163,7 @@ impl Direct<'_> {
             .enumerate()
             .filter(|&(index, it)| index != 1 || it > 1e-13)
             .peekable();
-        while let Some(&(_, precision)) = precisions.peek().filter(|_| outcome.reason.is_some()) {
+        while let Some(&(_, precision)) = precisions.peek().filter(|_| outcome.reason == Some(Reason::Unfinished)) {
             if self.attempt(built, Arithmetic::Floating(Effort { precision, sweeps }), self.budget.meter(), outcome)? {
                 sweeps = sweeps.and_then(|sweeps| sweeps.checked_mul(4));
             } else {
@@ -189,6 +198,9 @@ impl Direct<'_> {
             (outcome.answer, outcome.is_exact) = (Some(answer), arithmetic == Arithmetic::Exact);
             if is_settled { outcome.reason = None } else { (self.report)(outcome) }
         }
+        if checker.is_too_stiff() && outcome.reason.is_some() {
+            outcome.reason = Some(Reason::Stiff);
+        }
         Ok(checker.is_cut_short())
     }
 
@@ -196,10 +208,14 @@ impl Direct<'_> {
         match failure {
             Failure::Fault(fault) => Reason::Fault(fault),
             Failure::Stopped(stop) => stopped(stop, self.budget),
-            Failure::Unrepresentable if self.request.job.engine == Engine::Exact => Reason::Unsupported(
-                "the engine `exact` needs fractions, and this model has irrational numbers; `direct` encloses them"
-                    .to_owned(),
-            ),
+            Failure::Unsupported(message) => Reason::Unsupported(message.to_owned()),
+            Failure::Unrepresentable if self.request.job.engine == Engine::Exact => {
+                let cause =
+                    if self.request.job.property.has_time_bound() { "a time bound makes" } else { "this model has" };
+                Reason::Unsupported(format!(
+                    "the engine `exact` needs fractions, and {cause} irrational numbers; `direct` encloses them"
+                ))
+            }
             Failure::Unrepresentable => Reason::Irrational,
         }
     }

@@ -7,6 +7,7 @@
 mod abstractions;
 mod auto;
 mod direct;
+mod frontiers;
 mod inquiries;
 mod outcome;
 mod partial;

@@ -76,6 +76,10 @@ pub enum Reason {
     Irrational,
     /// The value is below the range of doubles, and too costly in fractions to compute unasked.
     Negligible,
+    /// A time bound spans too many jumps of the fastest state, and the chain neither settles nor is small.
+    Stiff,
+    /// The part of the model that was unfolded says nothing of how great the rewards beyond it are.
+    Unbounded,
     /// The structure allows more than one answer.
     Indefinite,
     /// The property must hold and may not, or a number's low end is above its high one.

@@ -10,6 +10,9 @@ use crate::{Outcome, Reason, Size};
 
 impl Direct<'_> {
     pub fn solve_quotient(&self, built: &Built, blank: Outcome) -> Outcome {
+        if built.space.program().has_intervals() {
+            return Outcome::unsupported("the engine `bisimulation` does not check interval models; `direct` does");
+        }
         let outcome = match quotient(&built.space, &self.request.job.property, &mut self.budget.meter()) {
             Ok(space) => {
                 let blank = Outcome { concrete_size: Some(Size::of(built.space.matrix())), ..blank.clone() };

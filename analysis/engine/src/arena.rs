@@ -30,6 +30,18 @@ impl Moves {
         Moves { move_starts: (0..=matrix.state_count() as u32).collect(), choice_starts: matrix.choice_starts.clone() }
     }
 
+    /// The second player picks in the states that `is_seconds` accepts, and the first in the others.
+    pub fn of_turns(matrix: &Matrix, is_seconds: impl Fn(StateId) -> bool) -> Moves {
+        let mut moves = Moves::default();
+        for state in matrix.states() {
+            let choices = matrix.choices(state);
+            let first_end = if is_seconds(state) { choices.end } else { choices.start + 1 };
+            moves.choice_starts.extend(first_end as u32..=choices.end as u32);
+            moves.move_starts.push(moves.count() as u32);
+        }
+        moves
+    }
+
     /// Makes a move of the choices that `matrix` has gained since the last.
     pub fn end_move(&mut self, matrix: &Matrix) {
         self.choice_starts.push(matrix.choice_count() as u32);

@@ -54,6 +54,8 @@ pub struct Meter<'a> {
     next_check: u64,
     /// Whether a solver has settled for wide bounds because its sweeps were capped.
     pub(crate) is_cut_short: bool,
+    /// Whether one has because a time bound is too long for a chain's fastest rate.
+    pub(crate) is_too_stiff: bool,
 }
 
 impl Default for Budget {
@@ -77,7 +79,15 @@ impl Budget {
     }
 
     pub fn meter(&self) -> Meter<'_> {
-        Meter { budget: self, held: 0, spent: 0, most_work: u64::MAX, next_check: 0, is_cut_short: false }
+        Meter {
+            budget: self,
+            held: 0,
+            spent: 0,
+            most_work: u64::MAX,
+            next_check: 0,
+            is_cut_short: false,
+            is_too_stiff: false,
+        }
     }
 }
 

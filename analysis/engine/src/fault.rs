@@ -16,7 +16,12 @@ pub struct Fault {
 pub enum Cause {
     Evaluation(EvalError),
     OutOfRange(VariableId, i64),
+    /// Or rate.
     NegativeProbability(Real),
+    /// The low end is above the high one.
+    EmptyInterval(Box<[Real; 2]>),
+    /// Two players of a game have moves in one state, or with `None` nobody has any of several.
+    Owners([Option<u32>; 2]),
     /// The probabilities of a command have this sum.
     Sum(Real),
     NegativeReward(Real),
@@ -35,6 +40,8 @@ pub enum Failure {
     /// The model has numbers that the arithmetic asked for cannot hold: irrational ones for exact
     /// arithmetic, and for floating point probabilities below the range of doubles.
     Unrepresentable,
+    /// A sentence on what is valid and cannot be checked.
+    Unsupported(&'static str),
 }
 
 impl Fault {

@@ -4,7 +4,7 @@
 //! order, and turns to it for the cause when a state is at fault.
 
 use probity_model::{
-    ActionId, CommandId, Comparison, EvalError, Expr, Program, Rational, Real, RewardItem, Rewards, Site,
+    ActionId, CommandId, Comparison, EvalError, Expr, Program, ProgramKind, Rational, Real, RewardItem, Rewards, Site,
     Synchronisation, Truth, Valuation,
 };
 
@@ -18,7 +18,7 @@ pub struct Move {
     pub outcomes: Vec<Outcome>,
 }
 
-/// One branch of each of a move's commands. Its probability is positive.
+/// One branch of each of a move's commands. Its probability, or rate, is positive or an interval.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     pub probability: Real,
@@ -26,10 +26,12 @@ pub struct Outcome {
     pub state: Vec<i64>,
 }
 
-/// A command's branches of positive probability, with probabilities that sum to one.
+/// A command's branches of positive probability, with probabilities that sum to one. Or those of positive rate.
 pub struct Distribution {
     pub branches: Vec<u32>,
     pub probabilities: Vec<Real>,
+    /// Where they are only the low ends of intervals, the high ends.
+    pub most: Option<Vec<Real>>,
     /// The sum as written, where it was only near one.
     pub inexact_sum: Option<Real>,
 }
@@ -133,7 +135,7 @@ pub fn enabled(program: &Program, state: &[i64]) -> std::collections::BTreeSet<C
         .collect()
 }
 
-/// Each party's enabled commands, if every party has one.
+/// Each party's enabled commands, if every party has one. A command whose rates are all zero is not enabled.
 fn enabled_parties(
     program: &Program,
     synchronisation: &Synchronisation,
@@ -149,7 +151,15 @@ fn enabled_parties(
             }
         }
     }
-    Ok(parties.iter().all(|party| !party.is_empty()).then_some(parties))
+    let is_whole = |parties: &[Vec<CommandId>]| parties.iter().all(|party| !party.is_empty());
+    if program.kind == ProgramKind::Rates && is_whole(&parties) {
+        for party in &mut parties {
+            let has_rate = party.iter().map(|&id| Ok(!distribution(program, id, state)?.branches.is_empty()));
+            let mut has_rate = has_rate.collect::<Result<Vec<bool>, Fault>>()?.into_iter();
+            party.retain(|_| has_rate.next() == Some(true));
+        }
+    }
+    Ok(is_whole(&parties).then_some(parties))
 }
 
 /// The value of a truth or integer expression, as a state would store it.
@@ -174,7 +184,9 @@ fn outcomes(program: &Program, id: CommandId, state: &[i64]) -> Result<Vec<Outco
         }
         Ok(Outcome { probability, branches: vec![branch], state: next })
     };
-    distribution.branches.into_iter().zip(distribution.probabilities).map(outcome).collect()
+    let most = distribution.most.as_ref().unwrap_or(&distribution.probabilities);
+    let probabilities = distribution.probabilities.iter().zip(most).map(|(least, most)| least.either(most));
+    distribution.branches.into_iter().zip(probabilities).map(outcome).collect()
 }
 
 pub fn distribution(
@@ -182,8 +194,45 @@ pub fn distribution(
     id: CommandId,
     state: &(impl Valuation + ?Sized),
 ) -> Result<Distribution, Fault> {
-    let branches = program.commands[id.index()].branches.iter();
-    distribution_of(id, branches.map(|branch| Ok(branch.probability.evaluate(state)?.into_real())))
+    let (branches, value) =
+        (&program.commands[id.index()].branches, |expr: &Expr| Ok(expr.evaluate(state)?.into_real()));
+    let written = branches.iter().map(|branch| value(&branch.probability));
+    match program.kind {
+        ProgramKind::Rates => Ok(positive_branches(id, written)?.0),
+        _ if branches.iter().any(|branch| branch.most.is_some()) => {
+            let most = branches.iter().map(|branch| value(branch.most.as_ref().unwrap_or(&branch.probability)));
+            intervals(id, written, most)
+        }
+        _ => distribution_of(id, written),
+    }
+}
+
+/// Intervals that leave no freedom are a plain distribution.
+fn intervals(
+    id: CommandId,
+    least: impl Iterator<Item = Result<Real, EvalError>> + Clone,
+    most: impl Iterator<Item = Result<Real, EvalError>> + Clone,
+) -> Result<Distribution, Fault> {
+    let (low_sum, (high, high_sum)) = (positive_branches(id, least.clone())?.1, positive_branches(id, most.clone())?);
+    let mut lows = Vec::new();
+    for (index, (low, high)) in (0..).zip(least.clone().flatten().zip(most.clone().flatten())) {
+        if low.compare(Comparison::Greater, &high) == Truth::True {
+            return Err(Fault::new(Site::Probability(id, index), Cause::EmptyInterval(Box::new([low, high]))));
+        }
+        lows.push(low);
+    }
+    match (low_sum.compare(Comparison::Less, &Real::ONE), high_sum.compare(Comparison::Greater, &Real::ONE)) {
+        (Truth::False, _) => distribution_of(id, least),
+        (_, Truth::False) => distribution_of(id, most),
+        (Truth::True, Truth::True) if high.branches.len() == 1 => {
+            Ok(Distribution { probabilities: vec![Real::ONE], ..high })
+        }
+        (Truth::True, Truth::True) => {
+            let probabilities = high.branches.iter().map(|&branch| lows[branch as usize].clone()).collect();
+            Ok(Distribution { probabilities, most: Some(high.probabilities), ..high })
+        }
+        _ => Err(Fault::new(Site::Distribution(id), EvalError::Undecided)),
+    }
 }
 
 /// From the probabilities of all the command's branches, as written.
@@ -191,6 +240,17 @@ pub fn distribution_of(
     id: CommandId,
     written: impl Iterator<Item = Result<Real, EvalError>>,
 ) -> Result<Distribution, Fault> {
+    let (mut distribution, sum) = positive_branches(id, written)?;
+    let at_sum = |cause: Cause| Fault::new(Site::Distribution(id), cause);
+    distribution.inexact_sum = normalise(&mut distribution.probabilities, sum).map_err(at_sum)?;
+    Ok(distribution)
+}
+
+/// With their sum.
+fn positive_branches(
+    id: CommandId,
+    written: impl Iterator<Item = Result<Real, EvalError>>,
+) -> Result<(Distribution, Real), Fault> {
     let (mut branches, mut probabilities, mut sum) = (Vec::new(), Vec::new(), Real::ZERO);
     for (index, probability) in written.enumerate() {
         let at_branch = |cause: Cause| Fault::new(Site::Probability(id, index as u32), cause);
@@ -201,9 +261,7 @@ pub fn distribution_of(
             probabilities.push(probability);
         }
     }
-    let at_sum = |cause: Cause| Fault::new(Site::Distribution(id), cause);
-    let inexact_sum = normalise(&mut probabilities, sum).map_err(at_sum)?;
-    Ok(Distribution { branches, probabilities, inexact_sum })
+    Ok((Distribution { branches, probabilities, most: None, inexact_sum: None }, sum))
 }
 
 /// Tells a positive number from zero, and refuses a negative one.

@@ -90,6 +90,11 @@ impl Job {
         self.inquiry.is_none() && self.trial.is_none() && self.sights.is_none()
     }
 
+    /// What it has beyond PCTL on DTMCs and MDPs, in the plural. The papers' methods are for those alone.
+    pub fn extension(&self) -> Option<&'static str> {
+        self.program.extension().or_else(|| self.property.extension())
+    }
+
     pub fn fingerprint(&self) -> Fingerprint {
         let subject = (
             self.program.fingerprint(),

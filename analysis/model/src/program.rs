@@ -40,6 +40,7 @@ ids! {
 pub struct Program {
     behaviour: Behaviour,
     fingerprint: Fingerprint,
+    has_intervals: bool,
 }
 
 #[derive(Debug, Hash)]
@@ -50,6 +51,16 @@ pub struct Behaviour {
     pub actions: Vec<String>,
     pub commands: Vec<Command>,
     pub synchronisations: Vec<Synchronisation>,
+    pub players: Players,
+}
+
+/// Who picks each move of a game. The numbers are places in `names`.
+#[derive(Debug, Default, Hash)]
+pub struct Players {
+    pub names: Vec<String>,
+    pub of_actions: Vec<Option<u32>>,
+    /// For the moves that have no action.
+    pub of_commands: Vec<Option<u32>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +69,10 @@ pub enum ProgramKind {
     Chain,
     /// An MDP: a scheduler picks one of a state's enabled moves.
     Decisions,
+    /// A CTMC: branches have rates, and all that are enabled race.
+    Rates,
+    /// A turn-based stochastic game: the player who owns a state's moves picks one.
+    Game,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +105,10 @@ pub struct Command {
 
 #[derive(Debug, Hash)]
 pub struct Branch {
+    /// Or a rate, or the low end of an interval.
     pub probability: Expr,
+    /// The high end of an interval.
+    pub most: Option<Expr>,
     pub assignments: Vec<(VariableId, Expr)>,
 }
 
@@ -149,7 +167,21 @@ pub enum Site {
 
 impl Program {
     pub fn new(behaviour: Behaviour) -> Program {
-        Program { fingerprint: Fingerprint::of(&behaviour), behaviour }
+        let has_intervals = behaviour.commands.iter().flat_map(|it| &it.branches).any(|it| it.most.is_some());
+        Program { fingerprint: Fingerprint::of(&behaviour), behaviour, has_intervals }
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        self.has_intervals
+    }
+
+    /// What it is, in the plural, unless it is a plain DTMC or MDP.
+    pub fn extension(&self) -> Option<&'static str> {
+        match self.kind {
+            ProgramKind::Rates => Some("CTMCs"),
+            ProgramKind::Game => Some("stochastic games"),
+            ProgramKind::Chain | ProgramKind::Decisions => self.has_intervals.then_some("interval models"),
+        }
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
@@ -178,6 +210,20 @@ impl std::ops::Deref for Program {
 impl PartialEq for Program {
     fn eq(&self, other: &Program) -> bool {
         self.fingerprint == other.fingerprint
+    }
+}
+
+impl ProgramKind {
+    /// Whether a state's moves are choices, as opposed to one mixture.
+    pub fn has_choices(self) -> bool {
+        matches!(self, ProgramKind::Decisions | ProgramKind::Game)
+    }
+}
+
+impl Players {
+    /// The owner of a move with this action, in which this command takes part.
+    pub fn owner(&self, action: Option<ActionId>, command: CommandId) -> Option<u32> {
+        *action.map_or(self.of_commands.get(command.index()), |action| self.of_actions.get(action.index()))?
     }
 }
 

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use crate::{Comparison, Expr, ExprKind, Operator, Real, Rewards, Type};
+use crate::{Comparison, Expr, ExprKind, Ltl, Operator, Real, Rewards, Type};
 
 #[derive(Debug, Hash)]
 pub enum Query {
@@ -13,6 +13,8 @@ pub enum Query {
     /// The label `"deadlock"`.
     Deadlock,
     Measure(Measure),
+    /// CTL's `E`: some path, however unlikely, satisfies the formula.
+    Exists(Ltl),
     Filter {
         operator: FilterOperator,
         value: Expr,
@@ -32,7 +34,18 @@ pub enum Query {
 pub struct Measure {
     /// In a chain, always `Min`.
     pub direction: Direction,
+    pub rival: Rival,
     pub payoff: Payoff,
+}
+
+/// Who else has something to choose.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Rival {
+    Nobody,
+    /// Picks the probabilities inside their intervals, anew at each step.
+    Nature(Direction),
+    /// These players of a game aim the other way.
+    Players(Vec<u32>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +57,12 @@ pub enum Direction {
 #[derive(Clone, Debug, Hash)]
 pub enum Payoff {
     Probability(Path),
+    /// In continuous time. The path's own steps are [`Steps::ANY`].
+    Timed(Path, Window),
+    /// The probability of a formula that is none of PCTL's.
+    Linear(Ltl),
+    /// `S`: the share of all time in which a condition holds.
+    LongRun(Expr),
     Reward(Arc<Rewards>, Accumulation),
 }
 
@@ -61,6 +80,14 @@ pub struct Steps {
     pub to: Option<u64>,
 }
 
+/// The times at which an until's right side counts, or at which the next jump does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Window {
+    /// `None` where the first moment counts, and zero where all later ones do.
+    pub from: Option<Real>,
+    pub to: Option<Real>,
+}
+
 #[derive(Clone, Debug, Hash)]
 pub enum Accumulation {
     /// `F goal`: infinite on a path that never gets there.
@@ -71,6 +98,14 @@ pub enum Accumulation {
     Total,
     /// `I=k`
     Instant(u64),
+    /// Until the steps so far satisfy a co-safe formula.
+    Settled(Ltl),
+    /// `C<=t` in continuous time.
+    Time(Real),
+    /// `I=t` in continuous time.
+    Moment(Real),
+    /// `S`: for each step or unit of time, in the long run.
+    LongRun,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,18 +146,63 @@ impl Path {
     }
 }
 
+impl Payoff {
+    pub fn is_probability(&self) -> bool {
+        !matches!(self, Payoff::Reward(..))
+    }
+
+    pub fn is_timed(&self) -> bool {
+        matches!(self, Payoff::Timed(..) | Payoff::Reward(_, Accumulation::Time(_) | Accumulation::Moment(_)))
+    }
+
+    fn map(&self, mut map: impl FnMut(&Expr) -> Expr) -> Payoff {
+        let mut payoff = self.clone();
+        let operands = match &mut payoff {
+            Payoff::Probability(path) | Payoff::Timed(path, _) => match path {
+                Path::Next(operand) => vec![operand],
+                Path::Until { left, right, .. } => vec![left, right],
+            },
+            Payoff::LongRun(operand) | Payoff::Reward(_, Accumulation::Until(operand)) => vec![operand],
+            Payoff::Linear(formula) | Payoff::Reward(_, Accumulation::Settled(formula)) => {
+                formula.atoms.iter_mut().collect()
+            }
+            Payoff::Reward(..) => Vec::new(),
+        };
+        operands.into_iter().for_each(|operand| *operand = map(operand));
+        payoff
+    }
+}
+
 impl Measure {
     /// Whether it grows as its operands hold in more states. Otherwise it shrinks.
     pub fn is_increasing(&self) -> bool {
-        matches!(self.payoff, Payoff::Probability(Path::Next(_) | Path::Until { negated: false, .. }))
+        match &self.payoff {
+            Payoff::Probability(path) | Payoff::Timed(path, _) => !matches!(path, Path::Until { negated: true, .. }),
+            other => other.is_probability(),
+        }
     }
 
     /// The state formulas inside.
     pub fn operands(&self) -> Vec<&Expr> {
         match &self.payoff {
-            Payoff::Probability(Path::Next(operand)) | Payoff::Reward(_, Accumulation::Until(operand)) => vec![operand],
-            Payoff::Probability(Path::Until { left, right, .. }) => vec![left, right],
+            Payoff::Probability(path) | Payoff::Timed(path, _) => match path {
+                Path::Next(operand) => vec![operand],
+                Path::Until { left, right, .. } => vec![left, right],
+            },
+            Payoff::LongRun(operand) | Payoff::Reward(_, Accumulation::Until(operand)) => vec![operand],
+            Payoff::Linear(formula) | Payoff::Reward(_, Accumulation::Settled(formula)) => {
+                formula.atoms.iter().collect()
+            }
             Payoff::Reward(..) => Vec::new(),
+        }
+    }
+
+    /// What it needs beyond PCTL with rewards, in the plural.
+    pub fn extension(&self) -> Option<&'static str> {
+        match &self.payoff {
+            Payoff::Linear(_) | Payoff::Reward(_, Accumulation::Settled(_)) => Some("LTL formulas"),
+            Payoff::LongRun(_) | Payoff::Reward(_, Accumulation::LongRun) => Some("steady-state properties"),
+            other => other.is_timed().then_some("time bounds"),
         }
     }
 }
@@ -130,7 +210,9 @@ impl Measure {
 impl Query {
     pub fn ty(&self) -> Type {
         match self {
-            Query::Initial | Query::Deadlock | Query::FixedPoint { .. } | Query::Bound(_) => Type::Bool,
+            Query::Initial | Query::Deadlock | Query::Exists(_) | Query::FixedPoint { .. } | Query::Bound(_) => {
+                Type::Bool
+            }
             Query::Measure(_) => Type::Real,
             Query::Filter { operator, value, .. } => operator.result_type(value.ty()),
         }
@@ -141,6 +223,7 @@ impl Query {
         match self {
             Query::Initial | Query::Deadlock | Query::Bound(_) => Vec::new(),
             Query::Measure(measure) => measure.operands(),
+            Query::Exists(formula) => formula.atoms.iter().collect(),
             Query::Filter { value, states, .. } => vec![value, states],
             Query::FixedPoint { body, .. } => vec![body],
         }
@@ -148,7 +231,6 @@ impl Query {
 
     /// The same query of other expressions.
     pub(crate) fn map(&self, mut map: impl FnMut(&Expr) -> Expr) -> Query {
-        let measure = |measure: &Measure, payoff| Query::Measure(Measure { direction: measure.direction, payoff });
         match self {
             Query::Initial => Query::Initial,
             Query::Deadlock => Query::Deadlock,
@@ -157,17 +239,12 @@ impl Query {
             Query::Filter { operator, value, states } => {
                 Query::Filter { operator: *operator, value: map(value), states: map(states) }
             }
-            Query::Measure(own) => match &own.payoff {
-                Payoff::Probability(Path::Next(operand)) => measure(own, Payoff::Probability(Path::Next(map(operand)))),
-                &Payoff::Probability(Path::Until { ref left, ref right, steps, negated }) => measure(
-                    own,
-                    Payoff::Probability(Path::Until { left: map(left), right: map(right), steps, negated }),
-                ),
-                Payoff::Reward(rewards, Accumulation::Until(goal)) => {
-                    measure(own, Payoff::Reward(rewards.clone(), Accumulation::Until(map(goal))))
-                }
-                Payoff::Reward(..) => Query::Measure(own.clone()),
-            },
+            Query::Exists(Ltl { atoms, parts }) => {
+                Query::Exists(Ltl { atoms: atoms.iter().map(map).collect(), parts: parts.clone() })
+            }
+            Query::Measure(Measure { direction, rival, payoff }) => {
+                Query::Measure(Measure { direction: *direction, rival: rival.clone(), payoff: payoff.map(map) })
+            }
         }
     }
 }
@@ -223,6 +300,20 @@ pub struct Threshold<'a> {
 }
 
 impl Expr {
+    /// The first thing in it that is beyond PCTL with rewards, filters and fixed points, in the plural.
+    pub fn extension(&self) -> Option<&'static str> {
+        self.atoms_and_queries().1.into_iter().find_map(|query| match query {
+            Query::Measure(measure) => measure.extension(),
+            Query::Exists(_) => Some("CTL's `E` and `A`"),
+            _ => None,
+        })
+    }
+
+    /// Whether it has a bound in continuous time, whose values are irrational.
+    pub fn has_time_bound(&self) -> bool {
+        self.atoms_and_queries().1.into_iter().any(|query| matches!(query, Query::Measure(it) if it.payoff.is_timed()))
+    }
+
     pub fn as_measure(&self) -> Option<&Measure> {
         if let Query::Measure(measure) = self.as_query()? { Some(measure) } else { None }
     }

@@ -148,6 +148,7 @@ impl Program {
             kind,
             variables: labels.iter().map(variable).collect(),
             initial: Initial::State(vec![0; labels.len()]),
+            players: Default::default(),
             actions: Vec::new(),
             commands: Vec::new(),
             synchronisations: Vec::new(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use probity_model::{Engine, Expr, Job, Program, ProgramKind, Refine, Refinement, Type};
+use probity_model::{Engine, Expr, Job, Program, Refine, Refinement, Type};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Language, Span};
 
@@ -128,7 +128,7 @@ pub fn lower(db: &dyn Db, check: &Check, constants: &Constants) -> Lowered {
     findings.absorb(in_predicates);
     let mut job = program.clone().zip(property).map(|(program, property)| check.job(program, property));
     job.iter_mut().for_each(|job| job.refinement.predicates.clone_from(&predicates));
-    let is_restricted = |job: &&mut Job| job.program.kind == ProgramKind::Decisions && job.property.has_query();
+    let is_restricted = |job: &&mut Job| job.program.kind.has_choices() && job.property.has_query();
     if let Some(job) = job.as_mut().filter(is_restricted).filter(|_| check.settings.partial_information == Some(true)) {
         let (controllers, errors) = controllers(db, check, model);
         findings.diagnostics.extend(errors);
@@ -161,6 +161,12 @@ pub(crate) fn conclude(check: &Check, job: Option<Job>, mut findings: Findings) 
     let refuse = |diagnostics: Vec<Diagnostic>| Err(Refusal { diagnostics, undefined: Vec::new() });
     let place = Location { file: check.file, span: check.span };
     findings.diagnostics.retain(Diagnostic::is_error);
+    if let Some((job, feature)) =
+        job.as_ref().filter(|job| !job.is_plain()).and_then(|job| Some((job, job.extension()?)))
+    {
+        let setting = if job.sights.is_some() { "under partial information" } else { "with structures and automata" };
+        findings.unsupported.get_or_insert((place, format!("{feature} are not checked {setting}")));
+    }
     match (job, findings.unsupported) {
         _ if !findings.diagnostics.is_empty() => refuse(findings.diagnostics),
         (_, Some((_, message))) => refuse(vec![Diagnostic::new(Code::Unsupported, place, message)]),

@@ -101,6 +101,7 @@ codes! {
     Arithmetic "arithmetic" Error,
     OutOfRange "out-of-range" Error,
     Probability "probability" Error,
+    Turn "turn" Error,
     NegativeReward "negative-reward" Error,
     NoInitialState "no-initial-state" Error,
     Filter "filter" Error,

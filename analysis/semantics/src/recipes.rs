@@ -219,11 +219,12 @@ impl<'a> Cook<'a> {
         reader: Option<&Recipe>,
     ) -> Option<(Chain, Vec<String>)> {
         let (db, outline) = (self.db, outline_of(self.db, model));
-        if outline.model_type != ModelType::Dtmc {
+        if outline.model_type != ModelType::Dtmc || outline.has_intervals {
+            let problem = if outline.model_type == ModelType::Dtmc { "has intervals" } else { "is not a `dtmc`" };
             self.report.add(
                 Code::Incomparable,
                 place.span(),
-                format!("an automaton reads one Markov chain, and `{}` is not a `dtmc`", place.name()),
+                format!("an automaton reads one Markov chain, and `{}` {problem}", place.name()),
             );
             return None;
         }

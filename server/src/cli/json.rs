@@ -5,11 +5,11 @@ use probity_abstraction::refinement::{BlockView, Round, Trail};
 use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
 use probity_automata::{Answer, Branch, Claim, Location, Pairing};
 use probity_checks::{Hearing, Outcome, Reason, Winner};
-use probity_engine::evidence::{Row, Step, Trap, trace};
+use probity_engine::evidence::{Destination, Row, Step, Trap, trace};
 use probity_engine::structures::{Decision, Plan};
 use probity_ide::evidence::{Clerk, Page, Scribe, hidden_variables};
 use probity_ide::report::automata::Printer;
-use probity_ide::report::expression::whole_expression;
+use probity_ide::report::expression::{formula, whole_expression};
 use probity_ide::report::{Report, relations};
 use probity_model::{CommandId, Expr, Job, Program, Rational, Real, Side, Site, Value, VariableId};
 use probity_semantics::{Check, Db};
@@ -113,7 +113,6 @@ pub fn findings(scribe: &Scribe, job: &Job, page: &Page, outcome: &Outcome) -> S
 /// All of a property's evidence, or the path to its fault, as one object.
 pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
     let state = |values: &[i64]| state(scribe.program, values);
-    let lines = |commands: &[CommandId]| self::lines(scribe, commands);
     let steps = |steps: &[Step]| self::steps(scribe, steps);
     let trap = |trap: &Trap| json!({ "size": trap.size, "steps": steps(&trap.lasso) });
     let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
@@ -145,10 +144,39 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
         .map(|(site, value)| json!({ "line": scribe.line_of(*site), "value": real(value) }))
         .collect();
     object["strategy"] = json!(evidence.strategy.as_ref().map(|table| {
-        let row = |row: &Row| json!({ "step": row.step, "state": state(&row.state), "action": scribe.action(row.action), "lines": lines(&row.commands), "value": real(&row.value) });
-        json!({ "size": table.size, "rows": table.rows.iter().map(row).collect::<Vec<_>>() })
+        json!({ "size": table.size, "rows": table.rows.iter().map(|it| row(scribe, it)).collect::<Vec<_>>() })
     }));
+    if let Some(run) = &evidence.run {
+        object["run"] = json!({ "satisfies": run.satisfies, "steps": steps(&run.steps), "cycle": run.cycle });
+    }
+    if let Some((first, count)) = &evidence.bottoms {
+        let bottom = |it: &Destination| json!({ "size": it.size, "state": state(&it.state), "probability": real(&it.probability), "average": real(&it.average) });
+        object["bottoms"] = json!({ "count": count, "list": first.iter().map(bottom).collect::<Vec<_>>() });
+    }
+    if !evidence.course.is_empty() {
+        object["course"] =
+            evidence.course.iter().map(|(time, value)| json!({ "time": real(time), "value": real(value) })).collect();
+    }
     object.to_string()
+}
+
+fn row(scribe: &Scribe, row: &Row) -> Json {
+    let (program, action, lines) = (scribe.program, scribe.action(row.action), lines(scribe, &row.commands));
+    let mut object = json!({ "step": row.step, "state": state(program, &row.state), "action": action, "lines": lines, "value": real(&row.value) });
+    if let Some(player) = row.player {
+        object["player"] = json!(program.players.names[player as usize]);
+    }
+    if let Some(obligation) = &row.obligation {
+        object["obligation"] = formula(program, obligation).into();
+    }
+    if !row.odds.is_empty() {
+        object["successors"] = row
+            .odds
+            .iter()
+            .map(|(to, odds)| json!({ "state": state(program, to), "probability": real(odds) }))
+            .collect();
+    }
+    object
 }
 
 /// An abstraction's rounds, predicates and blocks, as one object.

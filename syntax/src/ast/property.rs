@@ -54,6 +54,11 @@ impl<'a> Operator<'a> {
         self.head().text().trim_end_matches(char::is_lowercase)
     }
 
+    /// CTL's `E` or `A`, as opposed to `E>=0.5`.
+    pub fn is_quantifier(self) -> bool {
+        self.letter() == "A" || self.letter() == "E" && self.threshold().is_none()
+    }
+
     /// `maxmin` of `Pmaxmin`, and `max` of `R{"r"}max`. Empty where there is none.
     pub fn direction(self) -> &'a str {
         self.0.child(Field::Type).map_or(&self.head().text()[self.letter().len()..], Node::text)

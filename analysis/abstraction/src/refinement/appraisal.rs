@@ -138,6 +138,7 @@ impl Appraisal {
         let contest = Contest { arena: board.arena(), aims, effort, start: None, keeps_strategies: false };
         let played = match &measure.payoff {
             Payoff::Probability(path) => contest.probability(path, holds, sink, meter)?,
+            Payoff::Timed(..) | Payoff::Linear(_) | Payoff::LongRun(_) => unreachable!("a question is in PCTL"),
             Payoff::Reward(_, accumulation) => {
                 let channel = view.question.channel_of(&measure.payoff).expect("every reward has its channel");
                 let earned = board.earnings[channel].in_numbers::<N>().ok_or(Failure::Unrepresentable)?;

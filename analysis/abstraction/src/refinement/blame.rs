@@ -218,6 +218,6 @@ fn reach_of(measure: &Measure) -> (Option<u64>, bool) {
         Payoff::Probability(Path::Until { steps, .. }) => (steps.to, steps.to.is_none() && steps.from == 0),
         Payoff::Reward(_, Accumulation::Steps(steps)) => (Some(*steps), false),
         Payoff::Reward(_, Accumulation::Instant(step)) => (Some(step.saturating_add(1)), false),
-        Payoff::Reward(..) => (None, true),
+        _ => (None, true),
     }
 }

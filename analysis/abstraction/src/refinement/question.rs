@@ -24,7 +24,7 @@ pub struct Question {
 impl Question {
     /// The error names a feature that no abstraction checks, in the plural.
     pub fn new(job: &Job) -> Result<Question, &'static str> {
-        let program = &job.program;
+        let program = job.extension().map_or(Ok(&job.program), Err)?;
         let plain = |expr: &Expr| {
             expr.replaced(&mut |part| match part.as_query() {
                 Some(Query::Initial) => Some(is_initial(program)),

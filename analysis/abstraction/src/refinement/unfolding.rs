@@ -180,7 +180,7 @@ pub fn is_in_complete_fragment(formula: &Expr) -> [bool; 2] {
                         let is_positive = joined(of(left), of(right))[0];
                         [is_positive && !negated, is_positive && *negated]
                     }
-                    Payoff::Reward(..) => [false; 2],
+                    _ => [false; 2],
                 };
                 match threshold.comparison {
                     Comparison::Greater => [finite, false],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use probity_model::{
     Accumulation, Bounds, Comparison, EvalError, Expr, ExprKind, FilterOperator, Measure, Operator, Path, Payoff,
-    ProgramKind, Query, Real, Rewards, Site, Steps, Truth, Type,
+    Query, Real, Rewards, Rival, Site, Steps, Truth, Type,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,14 +53,14 @@ pub fn explain(
     explainer(Arithmetic::Exact).explain::<Exact>(formula, state)
 }
 
-struct Explainer<'a> {
-    space: &'a StateSpace,
-    checker: Checker<'a>,
-    meter: Meter<'a>,
-    effort: Effort,
+pub(super) struct Explainer<'a> {
+    pub space: &'a StateSpace,
+    pub checker: Checker<'a>,
+    pub meter: Meter<'a>,
+    pub effort: Effort,
 }
 
-fn doubt() -> Failure {
+pub(super) fn doubt() -> Failure {
     Fault::new(Site::Property, EvalError::Undecided).into()
 }
 
@@ -71,22 +71,51 @@ impl Explainer<'_> {
         let truth = (subject.ty() == Type::Bool).then(|| self.holds(&subject, state)).transpose()?;
         let lead_in = trace(self.space.program(), &self.space.values_on_path_to(state));
         let graph = Graph::of_path(&lead_in, if truth == Some(false) { Role::Miss } else { Role::Goal });
-        let (value, paths, strategy, accrual, trap) = Default::default();
-        let mut evidence =
-            Evidence { subject: subject.clone(), truth, value, lead_in, paths, strategy, accrual, trap, graph };
+        let (value, paths, strategy, accrual, trap, run, bottoms, course) = Default::default();
+        let mut evidence = Evidence {
+            subject: subject.clone(),
+            truth,
+            value,
+            lead_in,
+            paths,
+            strategy,
+            accrual,
+            trap,
+            run,
+            bottoms,
+            course,
+            graph,
+        };
         let threshold = subject.as_threshold();
         let query = threshold.as_ref().map_or(&subject, |threshold| threshold.query);
         if let Some(measure) = query.as_measure() {
             let known = threshold.as_ref().map(|it| {
                 (if truth == Some(true) { it.comparison } else { it.comparison.negated() }, it.bound.clone())
             });
-            self.measure::<N>((query, measure), state, known, &mut evidence)?;
+            match measure.extension().is_none() && measure.rival == Rival::Nobody {
+                true => self.measure::<N>((query, measure), state, known, &mut evidence)?,
+                false => self.beyond::<N>((query, measure), state, known.map(|it| it.0), &mut evidence)?,
+            }
+        } else if let (Some(Query::Exists(formula)), Some(true)) = (query.as_query(), truth) {
+            self.witness(formula, state, &mut evidence)?;
         }
         Ok(evidence)
     }
 
     fn holds(&mut self, formula: &Expr, state: StateId) -> Result<bool, Failure> {
         self.checker.value(formula, state)?.to_stored().map(|truth| truth != 0).ok_or_else(doubt)
+    }
+
+    /// The truth of each formula, by its place.
+    pub(super) fn decided(
+        &mut self,
+        formulas: Vec<&Expr>,
+    ) -> Result<impl Fn(usize, StateId) -> bool + Sync + use<>, Failure> {
+        let truths = formulas.into_iter().map(|formula| self.checker.truths(formula)).collect::<Result<Vec<_>, _>>()?;
+        if truths.iter().any(|truths| truths.contains(&Truth::Unknown)) {
+            return Err(doubt());
+        }
+        Ok(move |formula: usize, state: StateId| truths[formula][state.index()] == Truth::True)
     }
 
     /// Of some states, the first in which a formula has the truth `sought`, or else the first.
@@ -162,20 +191,12 @@ impl Explainer<'_> {
         evidence: &mut Evidence,
     ) -> Result<(), Failure> {
         let (space, optimum) = (self.space, self.checker.value(query, start)?.into_real());
-        let operands = measure
-            .operands()
-            .into_iter()
-            .map(|operand| self.checker.truths(operand))
-            .collect::<Result<Vec<_>, _>>()?;
-        if operands.iter().any(|truths| truths.contains(&Truth::Unknown)) {
-            return Err(doubt());
-        }
-        let holds = |operand: usize, state: StateId| operands[operand][state.index()] == Truth::True;
+        let holds = self.decided(measure.operands())?;
         let earnings = self.earnings(measure, &holds, None)?;
         let rewards = earnings.as_ref().map(|it| it.in_numbers::<N>().ok_or(Failure::Unrepresentable)).transpose()?;
         let schedule = Schedule { measure, holds: &holds, rewards: rewards.as_ref() };
 
-        let has_choices = space.program().kind == ProgramKind::Decisions;
+        let has_choices = space.program().kind.has_choices();
         let endless = (has_choices && schedule.horizon().1).then(|| self.endless_phase(measure)).transpose()?;
         let strategy = has_choices
             .then(|| schedule.strategy(space.matrix(), endless.as_deref().and_then(N::values_of), &mut self.meter));

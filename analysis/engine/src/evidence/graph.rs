@@ -1,8 +1,9 @@
 //! The part of a model that a picture shows.
 
-use probity_model::ProgramKind;
+use probity_model::Program;
 use rustc_hash::FxHashMap;
 
+use super::Run;
 use super::induced::Induced;
 use super::steps::{Step, Via, moves_of_choice, via};
 use crate::matrix::StateId;
@@ -61,6 +62,22 @@ impl Graph {
         Graph { nodes, edges: edges.collect(), size: steps.len() }
     }
 
+    /// A path from its start, whose last state has the role `end`. One that goes round ends in a state that it has had.
+    pub(super) fn of_run(run: &Run, end: Role) -> Graph {
+        let count = run.steps.len() - usize::from(run.cycle.is_some());
+        let role = |place: usize| match place {
+            _ if run.cycle.map_or(place + 1 == count, |cycle| place >= cycle) => end,
+            0 => Role::Start,
+            _ => Role::Plain,
+        };
+        let nodes = (0..count.min(MOST_NODES)).map(|place| (run.steps[place].state.clone(), role(place))).collect();
+        let edge = |place: usize| {
+            let to = run.cycle.filter(|_| place == count).unwrap_or(place);
+            Some(Edge { from: place - 1, to, via: run.steps[place].via.clone()? })
+        };
+        Graph { nodes, edges: (1..run.steps.len().min(MOST_NODES)).filter_map(edge).collect(), size: count }
+    }
+
     /// The states nearest to the start, with all their choices.
     pub fn of_space(space: &StateSpace) -> Graph {
         let role = |state| {
@@ -76,16 +93,14 @@ impl Graph {
         let mut graph = Graph { nodes, edges: Vec::new(), size: space.state_count() };
         for state in space.matrix().states().take(MOST_NODES) {
             let choices = space.matrix().choices(state);
-            for (offset, choice) in
-                choices.enumerate().take(if space.program().kind == ProgramKind::Chain { 1 } else { 50 })
-            {
+            for (offset, choice) in choices.enumerate().take(50) {
                 let shown = space
                     .matrix()
                     .targets(choice)
                     .iter()
                     .map(|target| target.index())
                     .filter(|&target| target < MOST_NODES);
-                graph.connect(state.index(), shown.collect(), || {
+                graph.connect(space.program(), state.index(), shown.collect(), || {
                     moves_of_choice(space.program(), &space.values(state), offset)
                 });
             }
@@ -112,6 +127,7 @@ impl Graph {
         }
         for (from, &node) in order.iter().enumerate().filter(|(_, node)| induced.choices[node.index()].is_some()) {
             graph.connect(
+                induced.space.program(),
                 from,
                 induced.matrix.successors(node).iter().filter_map(|next| places.get(next).copied()).collect(),
                 || induced.moves(node),
@@ -120,12 +136,16 @@ impl Graph {
         graph
     }
 
-    fn connect(&mut self, from: usize, mut targets: Vec<usize>, moves: impl FnOnce() -> Vec<Move>) {
+    fn connect(&mut self, program: &Program, from: usize, mut targets: Vec<usize>, moves: impl FnOnce() -> Vec<Move>) {
         targets.sort_unstable();
         targets.dedup();
         if !targets.is_empty() && self.edges.len() < MOST_EDGES {
             let moves = moves();
-            self.edges.extend(targets.into_iter().map(|to| Edge { from, to, via: via(&moves, &self.nodes[to].0) }));
+            self.edges.extend(targets.into_iter().map(|to| Edge {
+                from,
+                to,
+                via: via(program, &moves, &self.nodes[to].0),
+            }));
         }
     }
 }

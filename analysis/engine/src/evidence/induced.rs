@@ -24,7 +24,7 @@ pub(super) struct Induced<'a> {
     horizon: (u64, bool),
 }
 
-const MOST_ROWS: usize = 2000;
+pub(super) const MOST_ROWS: usize = 2000;
 const LONGEST_LASSO: usize = 200;
 
 impl<'a> Induced<'a> {
@@ -119,8 +119,10 @@ impl<'a> Induced<'a> {
     /// A path of nodes, with its commands. `known` remembers the steps that have been named.
     pub fn trace(&self, nodes: &[StateId], known: &mut FxHashMap<(StateId, StateId), Step>) -> Vec<Step> {
         let named = |pair: &[StateId]| {
-            let name =
-                || Step { via: Some(via(&self.moves(pair[0]), &self.values(pair[1]))), state: self.values(pair[1]) };
+            let name = || Step {
+                via: Some(via(self.space.program(), &self.moves(pair[0]), &self.values(pair[1]))),
+                state: self.values(pair[1]),
+            };
             known.entry((pair[0], pair[1])).or_insert_with(name).clone()
         };
         [Step { state: self.values(nodes[0]), via: None }].into_iter().chain(nodes.windows(2).map(named)).collect()
@@ -143,6 +145,9 @@ impl<'a> Induced<'a> {
                 action,
                 commands,
                 value: values[node.index()].to_real(),
+                player: self.space.matrix().player(self.states[node.index()]),
+                obligation: None,
+                odds: Vec::new(),
             }
         };
         Table { rows: open().take(MOST_ROWS).map(row).collect(), size: open().count() }

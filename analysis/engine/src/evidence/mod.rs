@@ -3,8 +3,9 @@
 //! `explain` follows the formula down to the part that decides it. For a measure, `strategy` finds an
 //! optimal scheduler and `induced` the chain that it leaves, which is solved afresh as a check. On that
 //! chain `paths` lists the likeliest paths, and `subsystem` finds a small part with enough mass where
-//! paths are too many.
+//! paths are too many. `beyond` has the evidence for all that is not PCTL with one scheduler.
 
+mod beyond;
 mod explain;
 mod graph;
 mod induced;
@@ -13,7 +14,7 @@ mod steps;
 mod strategy;
 mod subsystem;
 
-use probity_model::{ActionId, CommandId, Comparison, Expr, Real, Site};
+use probity_model::{ActionId, CommandId, Comparison, Expr, Ltl, Real, Site};
 
 pub use self::explain::explain;
 pub use self::graph::{Edge, Graph, Role};
@@ -37,7 +38,32 @@ pub struct Evidence {
     pub accrual: Vec<(Site, Real)>,
     /// For an infinite reward, how a path goes on forever.
     pub trap: Option<Trap>,
+    /// For `E`, LTL and time bounds, one path that makes the point.
+    pub run: Option<Run>,
+    /// For a steady state, the first of the places where paths end up, and how many there are.
+    pub bottoms: Option<(Vec<Destination>, usize)>,
+    /// In continuous time, some shorter times and the value for each.
+    pub course: Vec<(Real, Real)>,
     pub graph: Graph,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    pub satisfies: bool,
+    pub steps: Vec<Step>,
+    /// The step that the last one comes back to, forever. With none, nothing that follows matters.
+    pub cycle: Option<usize>,
+}
+
+/// A bottom component.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Destination {
+    pub size: usize,
+    /// One that is visited often.
+    pub state: Vec<i64>,
+    /// Of ending up there.
+    pub probability: Real,
+    pub average: Real,
 }
 
 /// The likeliest paths that satisfy a path formula, or that do not.
@@ -90,6 +116,18 @@ pub struct Row {
     pub commands: Vec<CommandId>,
     /// The value from here on.
     pub value: Real,
+    /// Whose turn it is, in a game.
+    pub player: Option<u32>,
+    /// What is left of an LTL formula, or of its negation, after this state.
+    pub obligation: Option<Ltl>,
+    /// The successors with the probabilities that nature picks, where there are intervals.
+    pub odds: Vec<(Vec<i64>, Real)>,
+}
+
+impl Evidence {
+    pub fn is_beyond_pctl(&self) -> bool {
+        self.subject.extension().is_some()
+    }
 }
 
 impl Paths {

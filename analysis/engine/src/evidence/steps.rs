@@ -18,13 +18,14 @@ pub struct Via {
     pub action: Option<ActionId>,
     /// Several where they synchronise, or where a chain's overlapping commands lead to one state. None in a deadlock.
     pub commands: Vec<CommandId>,
+    /// In a CTMC, that of this jump being the next. In an interval model, its interval.
     pub probability: Real,
 }
 
 /// The moves that make up a state's choice, which is counted within the state.
 pub(crate) fn moves_of_choice(program: &Program, state: &[i64], choice: usize) -> Vec<Move> {
     let all = moves(program, state).unwrap_or_default();
-    if program.kind == ProgramKind::Chain { all } else { all.into_iter().skip(choice).take(1).collect() }
+    if program.kind.has_choices() { all.into_iter().skip(choice).take(1).collect() } else { all }
 }
 
 /// The commands behind one of the matrix's choices, in the order of the file.
@@ -33,8 +34,15 @@ pub fn commands_of_choice(space: &StateSpace, state: StateId, choice: usize) -> 
     Vec::from_iter(std::collections::BTreeSet::from_iter(taken.into_iter().flat_map(|it| it.commands)))
 }
 
-/// How equally likely moves lead to a state.
-pub(crate) fn via(moves: &[Move], to: &[i64]) -> Via {
+/// How moves that are equally likely, or that race, lead to a state.
+pub(crate) fn via(program: &Program, moves: &[Move], to: &[i64]) -> Via {
+    let scale = match program.kind {
+        ProgramKind::Rates => {
+            let exit = moves.iter().flat_map(|it| &it.outcomes).fold(Real::ZERO, |all, it| sum(&all, &it.probability));
+            exit.reciprocal().unwrap_or(Real::ONE)
+        }
+        _ => share(1, moves.len().max(1)),
+    };
     let mut via =
         Via { action: None, commands: Vec::new(), probability: if moves.is_empty() { Real::ONE } else { Real::ZERO } };
     for (taken, outcome) in moves
@@ -44,7 +52,7 @@ pub(crate) fn via(moves: &[Move], to: &[i64]) -> Via {
     {
         via.action = if via.commands.is_empty() { taken.action } else { via.action };
         via.commands.extend(&taken.commands);
-        via.probability = sum(&via.probability, &both(&outcome.probability, &share(1, moves.len())));
+        via.probability = sum(&via.probability, &both(&outcome.probability, &scale));
     }
     via.commands.sort_unstable();
     via.commands.dedup();
@@ -60,7 +68,7 @@ pub(crate) fn steps_via(
 ) -> Vec<(Vec<i64>, Via)> {
     let taken = || moves_of_choice(space.program(), &space.values(state), choice - space.matrix().choices(state).start);
     let moves = if targets.is_empty() { Vec::new() } else { taken() };
-    targets.iter().map(|&target| (space.values(target), via(&moves, &space.values(target)))).collect()
+    targets.iter().map(|&target| (space.values(target), via(space.program(), &moves, &space.values(target)))).collect()
 }
 
 pub(crate) fn sum(first: &Real, second: &Real) -> Real {
@@ -74,7 +82,8 @@ pub fn trace(program: &Program, states: &[Vec<i64>]) -> Vec<Step> {
             let all = moves(program, &states[before]).unwrap_or_default();
             let first = all.iter().position(|it| it.outcomes.iter().any(|outcome| outcome.state == states[index]));
             via(
-                first.filter(|_| program.kind == ProgramKind::Decisions).map_or(&all[..], |first| &all[first..=first]),
+                program,
+                first.filter(|_| program.kind.has_choices()).map_or(&all[..], |first| &all[first..=first]),
                 &states[index],
             )
         });

@@ -19,7 +19,7 @@ pub(super) struct Strategy {
     pub lasting: Vec<u32>,
 }
 
-/// A measure as a schedule: some steps that are counted, and perhaps then a phase with no end.
+/// A measure of PCTL as a schedule: some steps that are counted, and perhaps then a phase with no end.
 pub(super) struct Schedule<'a, N> {
     pub measure: &'a Measure,
     /// The truth of each operand, by its place.
@@ -34,7 +34,7 @@ impl<N: Number> Schedule<'_, N> {
             Payoff::Probability(Path::Next(_)) => (1, false),
             Payoff::Probability(Path::Until { steps: Steps { from, to }, .. }) => (to.unwrap_or(*from), to.is_none()),
             Payoff::Reward(_, Accumulation::Steps(steps) | Accumulation::Instant(steps)) => (*steps, false),
-            Payoff::Reward(..) => (0, true),
+            _ => (0, true),
         }
     }
 
@@ -52,7 +52,7 @@ impl<N: Number> Schedule<'_, N> {
             Payoff::Reward(_, Accumulation::Instant(_)) => {
                 self.rewards.filter(|_| is_last).map(|rewards| rewards.get(state.index()).clone())
             }
-            Payoff::Reward(..) => is_last.then_some(N::ZERO),
+            _ => is_last.then_some(N::ZERO),
         }
     }
 

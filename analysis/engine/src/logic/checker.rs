@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use probity_model::{
-    Bounds, EvalError, Expr, ExprKind, Measure, Operator, Payoff, Query, Site, Truth, Type, Valuation, Value,
-    VariableId,
+    Bounds, EvalError, Expr, ExprKind, Ltl, Measure, Operator, Query, Site, Truth, Type, Valuation, Value, VariableId,
 };
 use rustc_hash::FxHashMap;
 
-use super::{Measured, Solution, Solutions, measures};
+use super::{Measured, Reduction, Solution, Solutions};
 use crate::matrix::StateId;
-use crate::solve::{Effort, Exact};
+use crate::solve::{Effort, Exact, Number};
 use crate::space::StateSpace;
-use crate::{Failure, Fault, Meter, Phase};
+use crate::{Failure, Fault, Meter, Phase, ltl};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Arithmetic {
@@ -34,6 +33,7 @@ pub struct Checker<'a> {
     /// What the values above take.
     bytes: usize,
     solved: usize,
+    has_frontier: bool,
 }
 
 /// A query's value in every state.
@@ -72,7 +72,19 @@ impl<'a> Checker<'a> {
             printed: Vec::new(),
             bytes: space.bytes(),
             solved: 0,
+            has_frontier: false,
         }
+    }
+
+    /// For a part of a model, where anything may lie beyond the states that were not explored. The formulas may have no
+    /// filter, LTL, or steady state.
+    pub fn with_frontier(self, has_frontier: bool) -> Checker<'a> {
+        Checker { has_frontier, ..self }
+    }
+
+    /// Whether a time bound was too long to be followed to its end.
+    pub fn is_too_stiff(&self) -> bool {
+        self.meter.is_too_stiff
     }
 
     /// How many measures had to be solved, not being among the recent solutions.
@@ -94,12 +106,19 @@ impl<'a> Checker<'a> {
     pub(super) fn prepare(&mut self, expr: &Expr) -> Result<(), Failure> {
         for leaf in expr.leaves() {
             let Some(query) = leaf.as_query().filter(|_| !self.queries.contains_key(leaf)) else { continue };
-            let of_states = |holds: fn(&StateSpace, StateId) -> bool| {
-                Values::Truths(self.space.matrix().states().map(|state| holds(self.space, state).into()).collect())
-            };
+            let (space, has_frontier) = (self.space, self.has_frontier);
+            let of_states =
+                |truth: &dyn Fn(StateId) -> Truth| Values::Truths(space.matrix().states().map(truth).collect());
             let values = match query {
-                Query::Initial => of_states(StateSpace::is_initial),
-                Query::Deadlock => of_states(StateSpace::is_deadlock),
+                Query::Initial => of_states(&|state| space.is_initial(state).into()),
+                Query::Deadlock => of_states(&|state| {
+                    if has_frontier && !space.is_explored(state) {
+                        Truth::Unknown
+                    } else {
+                        space.is_deadlock(state).into()
+                    }
+                }),
+                Query::Exists(formula) => Values::Truths(self.exists(formula)?),
                 Query::Measure(measure) => Values::Measured(self.solve(leaf, measure)?),
                 Query::Filter { operator, value, states } => self.filter(*operator, value, states)?,
                 Query::FixedPoint { is_least, body } => Values::Truths(self.fixed_point(*is_least, body)?),
@@ -108,6 +127,18 @@ impl<'a> Checker<'a> {
             self.queries.insert(leaf.clone(), values);
         }
         Ok(())
+    }
+
+    fn exists(&mut self, formula: &Ltl) -> Result<Arc<[Truth]>, Failure> {
+        let atoms = formula.atoms.iter().map(|atom| self.truths(atom)).collect::<Result<Vec<_>, _>>()?;
+        let graph = ltl::transitions(self.space.matrix(), &mut self.meter)?;
+        let mut with = |least_true: Truth| {
+            let holds = |atom: usize, state: StateId| atoms[atom][state.index()] >= least_true;
+            self.meter.holding(self.bytes + graph.bytes(), |meter| ltl::exists(&graph, formula, holds, meter))
+        };
+        let may = with(Truth::Unknown)?;
+        let must = if atoms.iter().any(|it| it.contains(&Truth::Unknown)) { with(Truth::True)? } else { may.clone() };
+        Ok(may.into_iter().zip(must).map(|(may, must)| if may == must { may.into() } else { Truth::Unknown }).collect())
     }
 
     /// Each round keeps what the ones before have found. So it ends even where rounding is not monotone, and then the
@@ -221,18 +252,16 @@ impl<'a> Checker<'a> {
         }
         let operands =
             measure.operands().into_iter().map(|operand| self.truths(operand)).collect::<Result<Vec<_>, _>>()?;
-        let (space, arithmetic, held) = (self.space, self.arithmetic, self.bytes);
+        let (space, arithmetic, held, has_frontier) = (self.space, self.arithmetic, self.bytes, self.has_frontier);
+        let effort = if let Arithmetic::Floating(effort) = arithmetic { effort } else { Effort::EXACT };
         let mut solve_with = |least_true: Truth| {
             let holds = |operand: usize, state: StateId| operands[operand][state.index()] >= least_true;
-            let solution = self.meter.holding(held, |meter| match arithmetic {
-                Arithmetic::Floating(effort) => {
-                    measures::values::<Bounds>(space, measure, holds, effort, meter).map(Solution::Floating)
-                }
-                Arithmetic::Exact => {
-                    measures::values::<Exact>(space, measure, holds, Effort::EXACT, meter).map(Solution::Exact)
-                }
-            });
-            solution.map(Arc::new)
+            let frontier = has_frontier.then_some(measure.is_increasing() == (least_true == Truth::Unknown));
+            let reduction = Reduction { space, measure, holds, frontier, effort, keeps_plans: false };
+            self.meter.holding(held, |meter| match arithmetic {
+                Arithmetic::Floating(_) => ends::<Bounds>(&reduction, Solution::Floating, meter),
+                Arithmetic::Exact => ends::<Exact>(&reduction, Solution::Exact, meter),
+            })
         };
         let may = solve_with(Truth::Unknown)?;
         // Only a goal that may not be one earns a reward here and none above, so a fault is not certain.
@@ -243,11 +272,11 @@ impl<'a> Checker<'a> {
                 failure
             }
         };
-        let is_open = operands.iter().any(|truths| truths.contains(&Truth::Unknown));
+        let is_open = has_frontier || operands.iter().any(|truths| truths.contains(&Truth::Unknown));
         let must = if is_open { solve_with(Truth::True).map_err(doubtful)? } else { may.clone() };
-        let (least, most) = if measure.is_increasing() { (must, may) } else { (may, must) };
-        let measured = Measured { least, most, is_probability: matches!(measure.payoff, Payoff::Probability(_)) };
-        if query.is_open() {
+        let ([least, _], [_, most]) = if measure.is_increasing() { (must, may) } else { (may, must) };
+        let measured = Measured { least, most, is_probability: measure.payoff.is_probability() };
+        if query.is_open() || self.is_too_stiff() {
             return Ok(measured);
         }
         (self.bytes, self.solved) = (self.bytes + measured.bytes(), self.solved + 1);
@@ -255,6 +284,22 @@ impl<'a> Checker<'a> {
         self.solutions.keep(query.fingerprint(), arithmetic, measured.clone());
         Ok(measured)
     }
+}
+
+/// The least and the most that the measure can be in each state.
+fn ends<N: Number>(
+    reduction: &Reduction<impl Fn(usize, StateId) -> bool + Sync>,
+    solution: fn(Vec<N>) -> Solution,
+    meter: &mut Meter,
+) -> Result<[Arc<Solution>; 2], Failure> {
+    let valued = reduction.values::<N>(meter)?.valued;
+    let of_states = |mut values: Vec<N>| {
+        values.truncate(reduction.space.state_count());
+        values.shrink_to_fit();
+        Arc::new(solution(values))
+    };
+    let least = of_states(valued.least);
+    Ok([least.clone(), valued.most.map_or(least, of_states)])
 }
 
 impl Valuation for InState<'_, '_> {

@@ -1,4 +1,4 @@
-//! PCTL with rewards, filters and arithmetic, on a state space.
+//! PCTL, CSL, CTL and LTL with rewards, filters and arithmetic, on a state space.
 //!
 //! Truth has three values in every state. A threshold inside a number's bounds is `Unknown`, and a
 //! measure over such a formula is solved twice, for the least and the most that it can be. So an
@@ -12,4 +12,5 @@ mod solutions;
 
 pub use answer::{Answer, Range};
 pub use checker::{Arithmetic, Checker};
+pub(crate) use measures::{Reduced, Reduction};
 pub use solutions::{Measured, Solution, Solutions};

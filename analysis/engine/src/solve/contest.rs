@@ -82,6 +82,7 @@ impl Contest<'_> {
                 let fixed = |state| sink(state).or_else(|| is_goal(state).then_some(N::ZERO));
                 self.endless((Some(earned), N::INFINITY), &fixed, meter)
             }
+            _ => unreachable!("abstractions refuse all that is beyond PCTL"),
         }
     }
 

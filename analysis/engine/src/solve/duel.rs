@@ -90,7 +90,7 @@ pub fn duel<N: Number>(
         meter.spend(10 * arena.matrix.entry_count())?;
         let matrix = arena.matrix.selected(arena.matrix.states().map(choices), |target| target);
         let ids = rewards.map(|all| Vec::from_iter(arena.matrix.states().flat_map(choices).map(|it| all.ids[it])));
-        let rewards = rewards.zip(ids.as_deref()).map(|(all, ids)| Rewarded { ids, values: all.values.clone() });
+        let rewards = rewards.zip(ids.as_deref()).map(|(all, ids)| all.renumbered(ids));
         let objective = Objective { direction, rewards: rewards.as_ref(), forever: forever.clone() };
         meter.holding(matrix.bytes(), |meter| solve(&matrix, &objective, &fixed, effort, meter))
     };

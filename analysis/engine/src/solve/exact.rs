@@ -1,5 +1,7 @@
 //! Solving in fractions.
 
+use std::cmp::Ordering;
+
 use probity_model::{Bounds, Direction, Rational, Real};
 
 use super::field::{Field, Wide};
@@ -10,7 +12,7 @@ use crate::logic::Solution;
 use crate::matrix::{ShapeId, Shapes};
 use crate::{Meter, Stop};
 
-#[derive(Clone, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exact {
     Finite(Rational),
     Infinite,
@@ -62,6 +64,26 @@ impl Number for Exact {
 
     fn best(self, other: Exact, direction: Direction) -> Exact {
         if (other < self) == (direction == Direction::Min) { other } else { self }
+    }
+
+    fn times(&self, other: &Exact) -> Exact {
+        self.finite().zip(other.finite()).map_or(Exact::Infinite, |(a, b)| Exact::Finite(a * b))
+    }
+
+    fn over(&self, other: &Exact) -> Exact {
+        self.finite().zip(other.finite()).map_or(Exact::Infinite, |(a, b)| Exact::Finite(a / b))
+    }
+
+    fn order(&self, other: &Exact, _: bool) -> Ordering {
+        self.cmp(other)
+    }
+
+    fn up_to(self, _: Exact) -> Exact {
+        self
+    }
+
+    fn is_at_least(&self, other: &Exact) -> bool {
+        self >= other
     }
 
     fn beats(&self, other: &Exact, direction: Direction) -> bool {

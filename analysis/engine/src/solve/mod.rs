@@ -6,7 +6,11 @@
 //! left has one solution, which `exact` computes and `floating` encloses: `search` guesses bounds, with the help of
 //! `evaluation`, `linear`, `factors` and `krylov`, and only `proof` has to be trusted. [`duel`] does the same for
 //! two-player games, and [`Contest`] reduces their measures to that and to single steps.
+//!
+//! A [`Board`] picks among these by who has something to choose, and leaves intervals to `nature`. `long_run` reduces
+//! steady states to [`solve`]. `transient` is for continuous time, by `uniformisation` or `squaring`.
 
+mod board;
 mod contest;
 mod duel;
 mod elimination;
@@ -17,25 +21,33 @@ mod field;
 mod floating;
 mod krylov;
 mod linear;
+mod long_run;
+mod nature;
 mod number;
 mod policy;
 mod proof;
 mod qualitative;
 mod search;
+mod squaring;
 mod steps;
 mod system;
 mod tiles;
 mod topological;
+mod transient;
 mod uniform;
+mod uniformisation;
 
 use probity_model::Direction;
 
+pub use self::board::{Board, Plan, Valued};
 pub use self::contest::{Contest, Played};
 pub use self::duel::{Aims, Duel, Stakes, Strategies, duel};
 pub use self::exact::Exact;
+pub use self::long_run::{Bottom, LongRun};
 pub use self::number::{Number, row_error};
 pub use self::steps::{choice_value, step};
 pub use self::topological::solve;
+pub use self::transient::{Sum, first_jump_within, transient};
 use crate::matrix::{NumberId, Numbers};
 
 /// A reward for each choice, or for each state. None is negative or infinite.
@@ -81,7 +93,16 @@ impl Earnings {
     }
 }
 
-impl<N> Rewarded<'_, N> {
+impl<N: Clone> Rewarded<'_, N> {
+    /// The same numbers, for other choices.
+    pub(crate) fn renumbered<'a>(&self, ids: &'a [NumberId]) -> Rewarded<'a, N> {
+        Rewarded { ids, values: self.values.clone() }
+    }
+
+    pub(crate) fn id(&self, index: usize) -> NumberId {
+        self.ids[index]
+    }
+
     #[inline]
     pub fn get(&self, index: usize) -> &N {
         &self.values[self.ids[index].index()]

@@ -1,5 +1,7 @@
 //! What the solvers ask of a number, and how bounds provide it.
 
+use std::cmp::Ordering;
+
 use probity_model::{Bounds, Direction, Real};
 
 use super::field::Field;
@@ -41,6 +43,21 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     fn scaled(&self, weight: &Self::Weight, error: f64) -> Self;
     fn plus(self, other: &Self) -> Self;
     fn best(self, other: Self, direction: Direction) -> Self;
+
+    /// Of finite numbers.
+    fn times(&self, other: &Self) -> Self;
+
+    /// Of finite numbers, the second of them positive.
+    fn over(&self, other: &Self) -> Self;
+
+    /// The order of the lower ends, or of the upper ones.
+    fn order(&self, other: &Self, is_upper: bool) -> Ordering;
+
+    /// From the lower end of this one to the upper end of the other. Fractions are equal.
+    fn up_to(self, other: Self) -> Self;
+
+    /// Whether that is certain.
+    fn is_at_least(&self, other: &Self) -> bool;
 
     /// Whether it is the better guess of the two. Of bounds, that proves nothing.
     fn beats(&self, other: &Self, direction: Direction) -> bool;
@@ -168,6 +185,33 @@ impl Number for Bounds {
             Direction::Min => Bounds::new(lesser(self.lower, other.lower), lesser(self.upper, other.upper)),
             Direction::Max => Bounds::new(greater(self.lower, other.lower), greater(self.upper, other.upper)),
         }
+    }
+
+    fn times(&self, other: &Bounds) -> Bounds {
+        match (*self, *other) {
+            (Bounds::ZERO, _) | (_, Bounds::ZERO) => Bounds::ZERO,
+            (Bounds::ONE, product) | (product, Bounds::ONE) => product,
+            (a, b) => rounded_outward(a.lower * b.lower, a.upper * b.upper, 2.0 * f64::EPSILON),
+        }
+    }
+
+    fn over(&self, other: &Bounds) -> Bounds {
+        match *self {
+            Bounds::ZERO => Bounds::ZERO,
+            _ => rounded_outward(self.lower / other.upper, self.upper / other.lower, 2.0 * f64::EPSILON),
+        }
+    }
+
+    fn order(&self, other: &Bounds, is_upper: bool) -> Ordering {
+        if is_upper { self.upper.total_cmp(&other.upper) } else { self.lower.total_cmp(&other.lower) }
+    }
+
+    fn up_to(self, other: Bounds) -> Bounds {
+        Bounds::new(self.lower, other.upper)
+    }
+
+    fn is_at_least(&self, other: &Bounds) -> bool {
+        self.lower >= other.upper
     }
 
     fn beats(&self, other: &Bounds, direction: Direction) -> bool {

@@ -1,14 +1,14 @@
 //! A program compiled for exploration.
 
 use parking_lot::Mutex;
-use probity_model::{ActionId, CommandId, Expr, NoState, Program, Real, Valuation, Value};
+use probity_model::{CommandId, Expr, NoState, Program, Real, Valuation, Value};
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, Support};
 use super::guards::Guards;
 use super::layout::{Field, Layout};
 use super::memo::Allowance;
-use crate::matrix::{ShapeId, Shapes};
+use crate::matrix::{Label, ShapeId, Shapes};
 
 pub(crate) struct Compiled {
     pub layout: Layout,
@@ -23,7 +23,7 @@ pub(crate) struct Compiled {
 /// A command in its place in a synchronisation.
 pub(crate) struct Slot {
     pub command: CommandId,
-    pub action: Option<ActionId>,
+    pub label: Label,
     pub synchronisation: u32,
     pub party: u32,
     pub parties: u32,
@@ -65,13 +65,18 @@ impl Compiled {
         for (index, synchronisation) in program.synchronisations.iter().enumerate() {
             for (party, commands) in synchronisation.parties.iter().enumerate() {
                 slots.extend(commands.iter().map(|&command| {
+                    let action = synchronisation.action;
+                    // Commands that synchronise on a hidden action are the first one's.
+                    let leader =
+                        if synchronisation.parties.len() > 1 { synchronisation.parties[0][0] } else { command };
+                    let label = Label { action, player: program.players.owner(action, leader) };
                     Slot {
                         command,
-                        action: synchronisation.action,
+                        label,
                         synchronisation: index as u32,
                         party: party as u32,
                         parties: synchronisation.parties.len() as u32,
-                        odds: Odds::new(program, command, synchronisation.action, &layout, &mut tables),
+                        odds: Odds::new(program, command, label, &layout, &mut tables),
                         branches: program.commands[command.index()]
                             .branches
                             .iter()
@@ -87,19 +92,13 @@ impl Compiled {
 }
 
 impl Odds {
-    fn new(
-        program: &Program,
-        command: CommandId,
-        action: Option<ActionId>,
-        layout: &Layout,
-        tables: &mut Tables,
-    ) -> Odds {
+    fn new(program: &Program, command: CommandId, label: Label, layout: &Layout, tables: &mut Tables) -> Odds {
         let branches = &program.commands[command.index()].branches;
-        let probabilities = || branches.iter().map(|branch| &branch.probability);
+        let probabilities = || branches.iter().flat_map(|branch| [&branch.probability].into_iter().chain(&branch.most));
         let is_constant = probabilities().all(|probability| probability.as_literal().is_some());
         match is_constant.then(|| crate::moves::distribution(program, command, &NoState)) {
             Some(Ok(plain)) if plain.branches.len() == branches.len() && plain.inexact_sum.is_none() => {
-                Odds::Fixed(tables.shapes.of(plain.probabilities, action))
+                Odds::Fixed(tables.shapes.between(plain.probabilities, plain.most, label))
             }
             _ => Odds::Varying(Support::new(layout, probabilities())),
         }
@@ -124,7 +123,7 @@ impl Tables {
             tables.live.extend(branches);
             (tables.live.len() - branches.len() - 1) as u32
         });
-        Some((tables.shapes.of(distribution.probabilities, slot.action), live))
+        Some((tables.shapes.between(distribution.probabilities, distribution.most, slot.label), live))
     }
 }
 

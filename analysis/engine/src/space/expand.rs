@@ -7,7 +7,7 @@ use std::ops::Range;
 use probity_model::{Program, ProgramKind};
 use rustc_hash::FxHashMap;
 
-use super::code::Machine;
+use super::code::{Machine, Support};
 use super::compiled::{Compiled, Effect, Odds, Slot, Tables};
 use super::layout::Width;
 use crate::matrix::ShapeId;
@@ -30,6 +30,7 @@ pub(crate) struct Expander<'a, W> {
     width: W,
     program: &'a Program,
     compiled: &'a Compiled,
+    has_rates: bool,
     machine: Machine<'a>,
     enabled: Vec<u32>,
     /// The enabled commands of the synchronisation at hand: their shapes, and their words in `alone`.
@@ -43,6 +44,9 @@ pub(crate) struct Expander<'a, W> {
     products: FxHashMap<(ShapeId, ShapeId), ShapeId>,
     averages: FxHashMap<Box<[ShapeId]>, ShapeId>,
 }
+
+/// Where rates depend on the state, few states have the same moves.
+const MOST_AVERAGES: usize = 1 << 16;
 
 impl Batch {
     /// A batch ends early past this many words, so that it stays in the cache.
@@ -69,6 +73,7 @@ impl<'a, W: Width> Expander<'a, W> {
             width,
             program,
             compiled,
+            has_rates: program.kind == ProgramKind::Rates,
             machine: Machine::new(&compiled.layout),
             enabled: Vec::new(),
             options: Vec::new(),
@@ -132,8 +137,12 @@ impl<'a, W: Width> Expander<'a, W> {
             let (start, slot) = (at, &slots[self.enabled[at] as usize]);
             at += 1;
             if slot.parties == 1 {
+                let before = batch.successors.len();
                 let shape = self.successors(slot, state, &mut batch.successors);
-                batch.end_choice(shape);
+                // A command whose rates are all zero makes no move.
+                if batch.successors.len() > before {
+                    batch.end_choice(shape);
+                }
                 continue;
             }
             let (mut party, mut present) = (slot.party, 1);
@@ -146,7 +155,7 @@ impl<'a, W: Width> Expander<'a, W> {
                 present += u32::from(next.party != party);
                 (party, at) = (next.party, at + 1);
             }
-            if present == slot.parties {
+            if present == slot.parties && (!self.has_rates || self.has_rate_in_every_party(start..at, state)) {
                 self.synchronise(start..at, state, batch, meter)?;
             }
         }
@@ -155,7 +164,8 @@ impl<'a, W: Width> Expander<'a, W> {
                 batch.successors.extend_from_slice(state);
                 batch.end_choice(ShapeId::DEADLOCK);
             }
-            2.. if self.program.kind == ProgramKind::Chain && !self.machine.faulted => {
+            1 if !self.has_rates => {}
+            _ if !self.program.kind.has_choices() && !self.machine.faulted => {
                 let average = self.average(&batch.shapes[first_choice..]);
                 batch.shapes.truncate(first_choice);
                 batch.word_ends.truncate(first_choice);
@@ -177,22 +187,41 @@ impl<'a, W: Width> Expander<'a, W> {
             }
             Odds::Varying(support) => support,
         };
+        let (shape, live) = self.varying(slot, support, state);
+        for &branch in &self.live[live] {
+            slot.branches[branch as usize].apply(state, &mut self.machine, out);
+        }
+        shape
+    }
+
+    /// A command's shape in this state, and the place in `live` of its branches. At a fault it has none.
+    #[inline]
+    fn varying(&mut self, slot: &Slot, support: &Support, state: &[u64]) -> (ShapeId, Range<usize>) {
         let (tables, program) = (&self.compiled.tables, self.program);
         let packed = self.machine.remembered(support, state, |state| {
             Tables::distribution(tables, program, slot, state)
                 .map(|(shape, live)| i64::from(shape.0) << 32 | i64::from(live))
         });
         if self.machine.faulted {
-            return ShapeId::DEADLOCK;
+            return (ShapeId::DEADLOCK, 0..0);
         }
         let live = packed as u32 as usize;
         if live >= self.live.len() {
             self.live.extend_from_slice(&tables.lock().live[self.live.len()..]);
         }
-        for &branch in &self.live[live + 1..][..self.live[live] as usize] {
-            slot.branches[branch as usize].apply(state, &mut self.machine, out);
+        (ShapeId((packed >> 32) as u32), live + 1..live + 1 + self.live[live] as usize)
+    }
+
+    fn has_rate_in_every_party(&mut self, enabled: Range<usize>, state: &[u64]) -> bool {
+        let (mut last, mut present, mut parties) = (None, 0, 0);
+        for at in enabled {
+            let slot = &self.compiled.slots[self.enabled[at] as usize];
+            let is_idle =
+                matches!(&slot.odds, Odds::Varying(support) if self.varying(slot, support, state).1.is_empty());
+            present += u32::from(!is_idle && last.replace(slot.party) != Some(slot.party));
+            parties = slot.parties;
         }
-        ShapeId((packed >> 32) as u32)
+        present == parties
     }
 
     /// Adds a choice for each way to pick one enabled command from every party.
@@ -210,6 +239,9 @@ impl<'a, W: Width> Expander<'a, W> {
         for at in enabled {
             let (slot, start) = (&self.compiled.slots[self.enabled[at] as usize], alone.len());
             let shape = self.successors(slot, state, &mut alone);
+            if alone.len() == start || self.machine.faulted {
+                continue;
+            }
             if self.parties.len() == slot.party as usize {
                 self.parties.push((self.options.len()..0, self.options.len()));
             }
@@ -235,14 +267,15 @@ impl<'a, W: Width> Expander<'a, W> {
         let (state, start) = (&state[..width], out.len());
         out.extend_from_slice(state);
         let mut shape = self.options[self.parties[0].1].0;
-        for (_, picked) in self.parties.iter().rev() {
+        for (place, (_, picked)) in self.parties.iter().rev().enumerate() {
             let (own_shape, own) = (self.options[*picked].0, &self.alone[self.options[*picked].1.clone()]);
             let so_far = out.len() - start;
-            if own.len() > width {
+            // A lone branch has the probability one, but any rate.
+            if own.len() > width || self.has_rates {
                 let words = start + so_far * (own.len() / width);
                 meter.fits(if words < u32::MAX as usize { 32 * words } else { usize::MAX })?;
                 (1..own.len() / width).for_each(|_| out.extend_from_within(start..start + so_far));
-                shape = if so_far == width {
+                shape = if so_far == width && (place == 0 || !self.has_rates) {
                     own_shape
                 } else {
                     product(&mut self.products, self.compiled, own_shape, shape)
@@ -260,12 +293,16 @@ impl<'a, W: Width> Expander<'a, W> {
         Ok(())
     }
 
+    /// The one choice that a chain makes of its moves.
     fn average(&mut self, moves: &[ShapeId]) -> ShapeId {
         if let Some(&known) = self.averages.get(moves) {
             return known;
         }
-        let average = self.compiled.tables.lock().shapes.average(moves);
-        self.averages.insert(moves.into(), average);
+        let shapes = &mut self.compiled.tables.lock().shapes;
+        let average = if self.has_rates { shapes.race(moves) } else { shapes.average(moves) };
+        if self.averages.len() < MOST_AVERAGES {
+            self.averages.insert(moves.into(), average);
+        }
         average
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use probity_model::{Initial, Program, Site};
+use probity_model::{Initial, Program, ProgramKind, Site};
 
 use super::compiled::Compiled;
 use super::expand::Expander;
@@ -59,7 +59,7 @@ impl Explorer {
         let mut workers = vec![worker()];
         loop {
             match frontier::advance(&mut workers, &self.compiled, &mut self.store, &mut self.expanded, budget) {
-                Halt::Done => return Ok(()),
+                Halt::Done => return self.dispute().map_or(Ok(()), |fault| Err(fault.into())),
                 Halt::Large => workers.resize_with(budget.threads, worker),
                 Halt::Fault => return Err(self.fault().into()),
                 Halt::Stopped(stop) => return Err(stop.into()),
@@ -88,15 +88,36 @@ impl Explorer {
 
     /// The fault of the first state that is not in the matrix.
     fn fault(&self) -> Fault {
-        let values = |state: StateId| {
-            let mut packed = Vec::new();
-            self.store.copy(state.index()..state.index() + 1, &mut packed);
-            self.compiled.layout.unpack(&packed)
-        };
-        let (matrix, state) = (&self.expanded.matrix, StateId::new(self.expanded.matrix.state_count()));
-        let fault = crate::moves::fault(&self.program, &values(state))
+        let state = StateId::new(self.expanded.matrix.state_count());
+        let fault = crate::moves::fault(&self.program, &self.values(state))
             .expect_err("compiled code faults only where the reference does");
-        Fault { path: shortest_path(matrix, self.initial_count, state).into_iter().map(values).collect(), ..fault }
+        Fault { path: self.path_to(state), ..fault }
+    }
+
+    /// The first state of a game in which there is something to pick, and not just one player to pick it.
+    fn dispute(&self) -> Option<Fault> {
+        let (matrix, tables) = (&self.expanded.matrix, self.compiled.tables.lock());
+        let owner = |choice: usize| tables.shapes.get(matrix.shape(choice)).player;
+        let is_game = self.program.kind == ProgramKind::Game;
+        matrix.states().take_while(|_| is_game).filter(|&state| matrix.choices(state).len() > 1).find_map(|state| {
+            let first = matrix.choices(state).find_map(owner);
+            let place = matrix
+                .choices(state)
+                .position(|it| first.is_none() || owner(it).is_some_and(|it| Some(it) != first))?;
+            let commands = crate::moves::combinations(&self.program, &self.values(state)).ok()?;
+            let cause = Cause::Owners([first, owner(matrix.choices(state).start + place)]);
+            Some(Fault { site: Site::Command(commands[place][0]), cause, path: self.path_to(state) })
+        })
+    }
+
+    fn values(&self, state: StateId) -> Vec<i64> {
+        let mut packed = Vec::new();
+        self.store.copy(state.index()..state.index() + 1, &mut packed);
+        self.compiled.layout.unpack(&packed)
+    }
+
+    fn path_to(&self, state: StateId) -> Vec<Vec<i64>> {
+        shortest_path(&self.expanded.matrix, self.initial_count, state).into_iter().map(|it| self.values(it)).collect()
     }
 
     pub fn finish(self) -> StateSpace {

@@ -6,7 +6,7 @@ use probity_model::{Expr, FxIndexSet, Program, ProgramKind};
 
 use super::layout::Layout;
 use super::{Scope, StateSpace, shortest_path};
-use crate::matrix::{Matrix, ShapeId, StateId};
+use crate::matrix::{Label, Matrix, ShapeId, StateId};
 use crate::moves::affordable;
 use crate::{Budget, Failure, Fault, Meter};
 
@@ -19,7 +19,7 @@ pub fn initial_states(program: &Arc<Program>, budget: &Budget) -> Result<Vec<Vec
 }
 
 impl StateSpace {
-    /// The states that are reached through those that `is_expanded` accepts. The others only loop.
+    /// Of a plain DTMC or MDP, the states that are reached through those that `is_expanded` accepts. The others only loop.
     pub fn part(
         program: Arc<Program>,
         is_expanded: impl Fn(&[i64]) -> bool,
@@ -41,7 +41,8 @@ impl StateSpace {
             }
             for group in all.chunks(if program.kind == ProgramKind::Chain { all.len().max(1) } else { 1 }) {
                 let shapes = group.iter().map(|it| {
-                    matrix.shapes.of(it.outcomes.iter().map(|outcome| outcome.probability.clone()).collect(), it.action)
+                    let label = Label { action: it.action, player: None };
+                    matrix.shapes.of(it.outcomes.iter().map(|outcome| outcome.probability.clone()).collect(), label)
                 });
                 let shapes: Vec<ShapeId> = shapes.collect();
                 let (shape, outcomes) = (matrix.shapes.average(&shapes), group.iter().flat_map(|it| &it.outcomes));

@@ -3,14 +3,14 @@
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
-use probity_model::{ActionId, EarnedBy, Real, RewardItem, Rewards};
+use probity_model::{ActionId, Bounds, EarnedBy, ProgramKind, Real, RewardItem, Rewards};
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, Machine, Support};
 use super::layout::{Layout, Packed};
 use super::memo::Allowance;
 use super::{PART, StateSpace};
-use crate::matrix::{NumberId, Numbers, StateId};
+use crate::matrix::{NumberId, Numbers, ShapeId, StateId};
 use crate::moves::{both, earned, share, value_of};
 use crate::solve::Earnings;
 use crate::{Failure, Fault, Meter, threads};
@@ -20,8 +20,10 @@ use crate::{Failure, Fault, Meter, threads};
 pub enum Counted {
     /// State items alone, for each state.
     States,
-    /// All items, for each choice.
+    /// All items, for each choice. In a CTMC, what is expected until the first jump and from it.
     Steps,
+    /// All items, for each state of a chain and for a unit of time, which in a DTMC is a step.
+    Time,
 }
 
 struct Item<'a> {
@@ -32,7 +34,7 @@ struct Item<'a> {
     constant: OnceLock<NumberId>,
 }
 
-/// A value's number, and the share of the choice's moves that earn it.
+/// A value's number, and the share of the choice's moves that earn it. In a CTMC, the item and the shape instead.
 type Term = [u32; 3];
 
 impl StateSpace {
@@ -44,14 +46,15 @@ impl StateSpace {
         is_needed: impl Fn(StateId) -> bool + Sync,
         meter: &Meter,
     ) -> Result<Earnings, Failure> {
-        let counts = |item: &&RewardItem| counted == Counted::Steps || item.earned_by == EarnedBy::State;
+        let counts = |item: &&RewardItem| counted != Counted::States || item.earned_by == EarnedBy::State;
         let mut allowance = Allowance::default();
         let compile = |source| Item::new(source, &self.layout, &mut allowance);
         let items: Vec<Item> = rewards.items.iter().filter(counts).map(compile).collect();
         let place = |state: usize| match counted {
-            Counted::States => state,
+            Counted::States | Counted::Time => state,
             Counted::Steps => self.matrix.choice_starts[state] as usize,
         };
+        let has_rates = self.program.kind == ProgramKind::Rates && counted != Counted::States;
         // The values of items, and their sums.
         let tables = Mutex::new((Numbers::default(), Numbers::default()));
         let mut ids = vec![tables.lock().1.intern(Real::ZERO); place(self.state_count())];
@@ -68,10 +71,14 @@ impl StateSpace {
                 let ids = &mut ids
                     [place(state.index()) - place(states.start)..place(state.index() + 1) - place(states.start)];
                 for (id, choice) in ids.iter_mut().zip(self.matrix.choices(state)) {
-                    let actions = &self.matrix.shapes().get(self.matrix.shape(choice)).actions;
+                    let shape = self.matrix.shape(choice);
+                    let actions = &self.matrix.shapes().get(shape).actions;
                     terms.clear();
-                    for item in &items {
-                        terms.extend(item.term(self.packed(state), actions, machine, |it| tables.lock().0.intern(it)));
+                    for (place, item) in (0..).zip(&items) {
+                        let term = item.term(self.packed(state), actions, machine, |it| tables.lock().0.intern(it));
+                        let is_alike = counted == Counted::Time && item.source.earned_by == EarnedBy::State;
+                        let timed = |[value, ..]: Term| [value, place, if is_alike { 0 } else { shape.0 }];
+                        terms.extend(if has_rates { term.map(timed) } else { term });
                         if machine.faulted {
                             return Err(self.reward_fault(rewards, item.source, state).into());
                         }
@@ -84,7 +91,11 @@ impl StateSpace {
                         if !sums.contains_key(&terms) {
                             let (values, numbers) = &mut *tables.lock();
                             meter.fits(2 * numbers.bytes() + 100 * sums.len())?;
-                            sums.insert(terms.clone(), numbers.intern(sum(&terms, values)));
+                            let weight = |[_, part, whole]: Term| match has_rates {
+                                true => self.frequency(items[part as usize].source, ShapeId(whole), counted),
+                                false => share(part as usize, whole as usize),
+                            };
+                            sums.insert(terms.clone(), numbers.intern(sum(&terms, values, weight)));
                         }
                         last.1 = sums[&terms];
                         std::mem::swap(&mut terms, &mut last.0);
@@ -95,6 +106,14 @@ impl StateSpace {
             Ok::<_, Failure>(())
         })?;
         Ok(Earnings { ids, numbers: tables.into_inner().1 })
+    }
+
+    /// How often an item of a CTMC is earned, in a unit of time or in a step.
+    fn frequency(&self, item: &RewardItem, shape: ShapeId, counted: Counted) -> Real {
+        let shapes = self.matrix.shapes();
+        let rate = if let EarnedBy::Move(action) = item.earned_by { shapes.rate_of(shape, action) } else { Real::ONE };
+        let stay = || shapes.exit_rate(shape).reciprocal().unwrap_or(Real::Within(Bounds::new(0.0, f64::INFINITY)));
+        if counted == Counted::Time { rate } else { both(&rate, &stay()) }
     }
 
     fn reward_fault(&self, rewards: &Rewards, item: &RewardItem, state: StateId) -> Fault {
@@ -137,8 +156,7 @@ impl<'a> Item<'a> {
     }
 }
 
-fn sum(terms: &[Term], values: &Numbers) -> Real {
-    terms.iter().fold(Real::ZERO, |sum, &[value, part, whole]| {
-        sum.plus(&both(values.get(NumberId(value)), &share(part as usize, whole as usize))).expect("rewards are finite")
-    })
+fn sum(terms: &[Term], values: &Numbers, weight: impl Fn(Term) -> Real) -> Real {
+    let worth = |&term: &Term| both(values.get(NumberId(term[0])), &weight(term));
+    terms.iter().map(worth).fold(Real::ZERO, |sum, worth| sum.plus(&worth).expect("rewards are finite"))
 }

@@ -51,14 +51,18 @@ impl Scope {
             _ => return Scope::everything(),
         };
         match &measure.payoff {
-            Payoff::Probability(Path::Next(_)) => within(1),
+            Payoff::Probability(Path::Next(_)) | Payoff::Timed(Path::Next(_), _) => within(1),
+            Payoff::Timed(Path::Until { left, right, .. }, window) => {
+                let at_once = window.from.is_none().then(|| right.clone());
+                Scope { stop: Expr::any(at_once.into_iter().chain([left.negation()])), horizon: None }
+            }
             Payoff::Probability(Path::Until { left, right, steps: Steps { from: 0, to }, .. }) => {
                 Scope { stop: Expr::any([right.clone(), left.negation()]), horizon: *to }
             }
             Payoff::Probability(Path::Until { left, steps, .. }) => Scope { horizon: steps.to, stop: left.negation() },
             Payoff::Reward(_, Accumulation::Until(goal)) => Scope { stop: goal.clone(), horizon: None },
             Payoff::Reward(_, Accumulation::Steps(steps) | Accumulation::Instant(steps)) => within(*steps),
-            Payoff::Reward(_, Accumulation::Total) => Scope::everything(),
+            Payoff::Linear(_) | Payoff::LongRun(_) | Payoff::Reward(..) => Scope::everything(),
         }
     }
 }

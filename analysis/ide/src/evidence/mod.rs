@@ -117,6 +117,12 @@ impl Subject {
             (_, Wish::Abstraction) if !is_abstract => {
                 return Err("this verdict was not reached by an abstraction".to_owned());
             }
+            (_, Wish::Play) if job.extension().is_some() => {
+                return Err("the game is for PCTL on DTMCs and MDPs".to_owned());
+            }
+            (None, _) if outcome.engine == Some(Engine::Unfold) && outcome.trail.is_none() => {
+                return Err("evidence needs the state space, which was only unfolded in part".to_owned());
+            }
             (_, Wish::Play) if !has_states => {
                 return Err("the game is played on the state space, which was not built".to_owned());
             }
@@ -484,7 +490,8 @@ impl Workspace {
     /// The titles of the lenses that a verdict has evidence for.
     pub(crate) fn evidence_lenses(&self, check: &Check, report: &Report) -> Vec<(&'static str, Wish)> {
         let Ok(subject) = Subject::of(&self.db, check, report, Wish::Explain) else { return Vec::new() };
-        let has_choices = subject.job.program.kind == probity_model::ProgramKind::Decisions;
+        let has_choices = subject.job.program.kind.has_choices() || subject.job.program.has_intervals();
+        let is_classic = subject.job.extension().is_none();
         let mut lenses = match (&subject.goal, subject.property.1) {
             _ if subject.is_abstract => Vec::new(),
             _ if report.outcome().is_some_and(|it| it.findings.is_some()) => vec![("Schedulers", Wish::Explain)],
@@ -499,11 +506,14 @@ impl Workspace {
             _ if !subject.job.property.has_query() => Vec::new(),
             _ if subject.job.inquiry.is_some() => vec![("Strategies", Wish::Explain)],
             (_, None) => vec![(if has_choices { "Strategy" } else { "Details" }, Wish::Explain)],
+            (_, truth) if !is_classic => vec![(wording::kind(truth), Wish::Explain)],
             (_, truth) => vec![(wording::kind(truth), Wish::Explain), ("Play", Wish::Play)],
         };
         let measure = subject.job.property.as_threshold().map(|it| it.measure);
-        let could_cheat =
-            subject.job.is_plain() && has_choices && measure.is_some_and(|it| Quest::new(it, Refine::Off).is_some());
+        let could_cheat = subject.job.is_plain()
+            && is_classic
+            && has_choices
+            && measure.is_some_and(|it| Quest::new(it, Refine::Off).is_some());
         let is_composed = outline_of(&self.db, subject.model).modules.len() > 1;
         lenses.extend(
             (report.verdict == Verdict::Violated && could_cheat && is_composed)

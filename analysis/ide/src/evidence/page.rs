@@ -147,17 +147,21 @@ impl<'a> Scribe<'a> {
         });
     }
 
-    pub(super) fn step(&mut self, number: usize, before: &[i64], state: &[i64], via: &Via) {
+    /// `x: 1 → 2, done: false → true`
+    pub(super) fn changes(&self, before: &[i64], state: &[i64]) -> String {
         let change = |(place, variable): (usize, &probity_model::Variable)| {
             let value = |state: &[i64]| probity_model::Value::stored(variable.domain.ty(), state[place]);
             (before[place] != state[place]).then(|| format!("{}: {} → {}", variable.name, value(before), value(state)))
         };
         let changes: Vec<String> = self.program.variables.iter().enumerate().filter_map(change).collect();
-        let changes = if changes.is_empty() { "no change".to_owned() } else { changes.join(", ") };
+        if changes.is_empty() { "no change".to_owned() } else { changes.join(", ") }
+    }
+
+    pub(super) fn step(&mut self, number: usize, before: &[i64], state: &[i64], via: &Via) {
         self.state_line(
             number as u64,
             state,
-            &[changes, self.source(via.action, &via.commands), short(&via.probability)],
+            &[self.changes(before, state), self.source(via.action, &via.commands), short(&via.probability)],
             &via.commands,
         );
     }
@@ -188,8 +192,11 @@ impl<'a> Scribe<'a> {
             widths[width] = widths[width].max(cell.chars().count());
         }
         for line in &mut self.page.lines[start..] {
-            let cells =
-                line.text.split(" | ").zip(widths.into_iter().chain([0])).map(|(cell, width)| format!("{cell:width$}"));
+            let cells = line
+                .text
+                .split(" | ")
+                .zip(widths.into_iter().chain(std::iter::repeat(0)))
+                .map(|(cell, width)| format!("{cell:width$}"));
             line.text = cells.collect::<Vec<_>>().join(" | ").trim_end().to_owned();
         }
     }

@@ -1,17 +1,18 @@
 //! Puts evidence, and the path to a fault, into words.
 
-use probity_engine::evidence::{Evidence, Graph, Paths, Role, Table, Trap, trace};
-use probity_model::{Comparison, Direction, Expr, Payoff, Real, Site};
+use probity_engine::evidence::{Destination, Evidence, Graph, Paths, Role, Run, Table, Trap, trace};
+use probity_model::{Comparison, Expr, Query, Real, Site};
 use probity_semantics::{Constants, locate};
 
 use super::page::{Link, Page, Scribe, short};
-use crate::report::expression::expression;
+use crate::report::expression::{expression, formula, measure_name};
 use crate::report::numbers::{self, counted};
 use crate::report::one_line;
 
 const MOST_PATHS: usize = 20;
 const MOST_STATES: usize = 50;
 const MOST_ROWS: usize = 500;
+const MOST_ODDS: usize = 12;
 const MOST_BLAMED: usize = 10;
 
 /// The title of a property's evidence, by its truth.
@@ -28,12 +29,22 @@ impl Scribe<'_> {
         evidence: &Evidence,
     ) -> Page {
         let word = if truth == Some(false) { "to" } else { "for" };
-        self.title(kind(truth), format!("{} {word} {property}", kind(truth)), constants);
+        let kind = if truth.is_none() && evidence.strategy.is_none() && evidence.is_beyond_pctl() {
+            "Details"
+        } else {
+            kind(truth)
+        };
+        self.title(kind, format!("{kind} {word} {property}"), constants);
         self.page.lines[0].links.push(("Picture".to_owned(), Link::Picture));
         self.page.graph = evidence.graph.clone();
         let threshold = evidence.subject.as_threshold();
         let measure = threshold.as_ref().map(|threshold| threshold.measure).or(evidence.subject.as_measure());
-        let inner = measure.into_iter().flat_map(|measure| measure.operands()).flat_map(nested);
+        let query = threshold.as_ref().map_or(&evidence.subject, |threshold| threshold.query).as_query();
+        let inner = query
+            .filter(|it| matches!(it, Query::Measure(_) | Query::Exists(_)))
+            .into_iter()
+            .flat_map(Query::operands)
+            .flat_map(nested);
         self.nested = inner
             .take(8)
             .map(|part| (format!("Explain {} in this state", expression(self.program, &part)), Link::Open(part)))
@@ -45,24 +56,17 @@ impl Scribe<'_> {
             format!("{} from the start", counted(evidence.lead_in.len() - 1, "step"))
         };
         let outcome = evidence.truth.map_or("", |truth| if truth { " holds" } else { " does not hold" });
-        let noun = if measure.is_some_and(|measure| matches!(measure.payoff, Payoff::Reward(..))) {
-            "expected reward"
-        } else {
-            "probability"
-        };
-        let extreme = measure
-            .filter(|_| evidence.strategy.is_some())
-            .map_or("", |it| if it.direction == Direction::Min { "least " } else { "greatest " });
-        let value = evidence
-            .value
-            .as_ref()
-            .map(|value| format!(": the {extreme}{noun} is {}", numbers::number(value, 1e-6).replace('[', "in [")));
+        let value = evidence.value.as_ref().zip(measure).map(|(value, measure)| {
+            let value = numbers::number(value, 1e-6).replace('[', "in [");
+            format!(": the {} is {value}", measure_name(self.program, measure, "probability"))
+        });
         self.paragraph(&format!(
             "{place}, {}{outcome}{}.",
             expression(self.program, &evidence.subject),
             value.unwrap_or_default()
         ));
-        if evidence.lead_in.len() > 1 || evidence.paths.as_ref().is_none_or(|paths| paths.traces.is_empty()) {
+        let has_paths = evidence.run.is_some() || evidence.paths.as_ref().is_some_and(|paths| !paths.traces.is_empty());
+        if evidence.lead_in.len() > 1 || !has_paths {
             self.heading(if evidence.lead_in.len() > 1 { "The way to that state" } else { "That state" });
             self.path(&evidence.lead_in, 0);
             self.page.last_state = Some(self.page.lines.len() - 1);
@@ -73,6 +77,12 @@ impl Scribe<'_> {
             .iter()
             .for_each(|trap| self.trap(trap, 0, "The reward is infinite, since a path can stay forever"));
         self.accrual(&evidence.accrual);
+        if evidence.truth == Some(false) && matches!(evidence.subject.as_query(), Some(Query::Exists(_))) {
+            self.paragraph("No path from that state satisfies the formula in the brackets, so there is none to show.");
+        }
+        self.course(&evidence.course);
+        evidence.run.iter().for_each(|run| self.run(run));
+        evidence.bottoms.iter().for_each(|(first, count)| self.destinations(first, *count));
         evidence.strategy.iter().filter(|table| table.size > 0).for_each(|table| self.strategy(table));
         self.page
     }
@@ -165,6 +175,47 @@ impl Scribe<'_> {
         }
     }
 
+    fn run(&mut self, run: &Run) {
+        self.heading(if run.satisfies {
+            "A path that satisfies the formula"
+        } else {
+            "A path that does not satisfy the formula"
+        });
+        self.path(&run.steps, 0);
+        self.page.last_state = Some(self.page.lines.len() - 1);
+        self.line(match run.cycle {
+            Some(step) => format!("The last state is that of step {step}, and the steps between them repeat forever."),
+            None => "Nothing that comes later can change that.".to_owned(),
+        });
+    }
+
+    fn course(&mut self, course: &[(Real, Real)]) {
+        if !course.is_empty() {
+            self.heading("The value for shorter times");
+            let start = self.page.lines.len();
+            course.iter().for_each(|(time, value)| {
+                _ = self.line(format!("  time {} | {}", short(time), numbers::rounded(value, 1e-6)))
+            });
+            self.align(start);
+        }
+    }
+
+    fn destinations(&mut self, first: &[Destination], count: usize) {
+        let cut = if count > first.len() { format!(", of which the nearest {}", first.len()) } else { String::new() };
+        self.heading(&format!("Where paths end up: {}{cut}", counted(count, "bottom component")));
+        let start = self.page.lines.len();
+        for (number, it) in (1..).zip(first) {
+            let size = if it.size == 1 { "alone".to_owned() } else { format!("among {}", counted(it.size, "state")) };
+            let columns = [
+                size,
+                format!("with probability {}", short(&it.probability)),
+                format!("average {}", short(&it.average)),
+            ];
+            self.state_line(number, &it.state, &columns, &[]);
+        }
+        self.align(start);
+    }
+
     fn trap(&mut self, trap: &Trap, first: usize, opening: &str) {
         self.heading(&format!("{opening} in a trap of {}", counted(trap.size, "state")));
         self.path(&trap.lasso, first);
@@ -180,14 +231,25 @@ impl Scribe<'_> {
     fn strategy(&mut self, table: &Table) {
         let cut = if table.size > MOST_ROWS { format!(", of which the nearest {MOST_ROWS}") } else { String::new() };
         self.heading(&format!("The strategy, and the value from each state on: {}{cut}", counted(table.size, "row")));
+        if table.rows.iter().any(|row| row.obligation.is_some()) {
+            self.line(
+                "A row says what is left to satisfy after its state, or to avoid for a least probability.".to_owned(),
+            );
+            self.line("It has no row where that is settled, or can be satisfied almost surely.".to_owned());
+        }
         let (start, counts_steps) = (self.page.lines.len(), table.rows.iter().any(|row| row.step.is_some()));
         for (number, row) in (1..).zip(&table.rows).take(MOST_ROWS) {
             let step = counts_steps.then(|| row.step.map_or("later".to_owned(), |step| format!("at step {step}")));
-            let columns: Vec<String> = step
-                .into_iter()
-                .chain([self.source(row.action, &row.commands), numbers::rounded(&row.value, 1e-6)])
-                .collect();
+            let left = row.obligation.as_ref().map(|it| formula(self.program, it).replace(" | ", "|"));
+            let player = row.player.map(|player| format!("{} picks ", self.program.players.names[player as usize]));
+            let choice = player.unwrap_or_default() + &self.source(row.action, &row.commands);
+            let columns: Vec<String> =
+                step.into_iter().chain(left).chain([choice, numbers::rounded(&row.value, 1e-6)]).collect();
             self.state_line(number, &row.state, &columns, &row.commands);
+            for (target, odds) in row.odds.iter().take(MOST_ODDS) {
+                self.line(format!("        {} to {}", short(odds), self.changes(&row.state, target))).state =
+                    Some(target.clone());
+            }
         }
         self.align(start);
     }
@@ -216,7 +278,8 @@ fn nested(formula: &Expr) -> Vec<Expr> {
     let parts = formula.parts(|operator| matches!(operator, Not | And | Or | Implies | Iff)).into_iter();
     parts
         .filter(|part| {
-            part.has_query() && part.as_query().is_none_or(|query| matches!(query, probity_model::Query::Filter { .. }))
+            part.has_query()
+                && part.as_query().is_none_or(|query| matches!(query, Query::Filter { .. } | Query::Exists(_)))
         })
         .cloned()
         .collect()

@@ -10,6 +10,8 @@ const MOST_NODES: usize = 200;
 
 pub(super) struct Reader {
     pub has_choices: bool,
+    pub has_intervals: bool,
+    pub is_game: bool,
     pub is_timed: bool,
     /// What `P` and `E` measure.
     pub mass: &'static str,
@@ -35,7 +37,10 @@ impl Reader {
         let node = node.without_parentheses();
         let words = match node.kind() {
             _ if is_plain(node) => None,
-            Kind::Operator => self.operator(ast::Operator(node)),
+            Kind::Operator => {
+                self.operator(ast::Operator(node), self.is_game.then(|| "all players together can ensure".to_owned()))
+            }
+            Kind::Coalition => self.coalition(ast::Coalition(node)),
             Kind::Temporal => self.temporal(ast::Temporal(node)),
             Kind::Filter => self.filter(ast::Filter(node)),
             Kind::Unary if node.text().starts_with('!') => {
@@ -70,12 +75,29 @@ impl Reader {
         Some(format!("the state is in the {extreme} set {variable} that is made of the states where {body}"))
     }
 
-    fn operator(&self, operator: ast::Operator) -> Option<String> {
+    fn coalition(&self, coalition: ast::Coalition) -> Option<String> {
+        let names: Vec<&str> = coalition.players().map(Node::text).collect();
+        let who = match &names[..] {
+            [] => "nobody".to_owned(),
+            _ if names.contains(&"*") => "all players together".to_owned(),
+            _ => names.iter().map(|name| code(name)).collect::<Vec<_>>().join(" and "),
+        };
+        let power = match (coalition.0.text().starts_with("[["), names.is_empty()) {
+            (false, true) => "no play can prevent".to_owned(),
+            (false, false) => format!("{who} can ensure"),
+            (true, true) => "some play achieves".to_owned(),
+            (true, false) => format!("{who} cannot prevent"),
+        };
+        self.operator(ast::Operator::cast(coalition.value().without_parentheses())?, Some(power))
+    }
+
+    /// `power` is what a game's coalition can do, such as "`p1` can ensure".
+    fn operator(&self, operator: ast::Operator, power: Option<String>) -> Option<String> {
         let operand = operator.operand();
         let whole = |node: Node| if is_plain(node) { self.clause(node) } else { self.read(node) };
         let extreme = match operator.direction().get(..3) {
-            Some("min") if self.has_choices => "least possible ",
-            Some("max") if self.has_choices => "greatest possible ",
+            Some("min") if self.has_choices || self.has_intervals => "least possible ",
+            Some("max") if self.has_choices || self.has_intervals => "greatest possible ",
             _ => "",
         };
         let number = match operator.letter() {
@@ -101,11 +123,26 @@ impl Reader {
             .filter()
             .map(|filter| format!(", starting where {}", self.clause(filter.states())))
             .unwrap_or_default();
+        let from = match operator.direction().get(3..).filter(|_| self.has_intervals) {
+            Some("min") => format!(", if the intervals make it as small as they can{from}"),
+            Some("max") => format!(", if the intervals make it as great as they can{from}"),
+            _ => from,
+        };
         Some(match operator.threshold() {
-            None => format!("{number}{from}"),
+            None => power.map_or(format!("{number}{from}"), |power| format!("{number}, as far as {power} it{from}")),
             Some(threshold) => {
                 let under = if operator.letter() == "E" { "under some scheduler, " } else { "under every scheduler, " };
-                let under = if self.has_choices && extreme.is_empty() { under } else { "" };
+                let under = match power {
+                    Some(power) => format!("{power} that "),
+                    None if !extreme.is_empty() => String::new(),
+                    None => [
+                        (self.has_choices, under),
+                        (self.has_intervals, "wherever the probabilities lie in their intervals, "),
+                    ]
+                    .into_iter()
+                    .filter_map(|(applies, words)| applies.then_some(words))
+                    .collect(),
+                };
                 format!(
                     "{under}{number} {} {}{from}",
                     word(threshold.operator().text()),
@@ -169,7 +206,10 @@ impl Reader {
         };
         let timed = window.as_ref().map_or(right.clone(), |window| format!("{right} {window}"));
         Some(match (symbol, temporal.left().map(|left| self.clause(left))) {
-            ("X", _) => format!("{right} in the next state"),
+            ("X", _) => format!(
+                "{right} in the next state{}",
+                window.map(|it| format!(", which comes {it}")).unwrap_or_default()
+            ),
             ("F" | "G", _) if window.is_some() => timed,
             ("F", _) => format!("eventually {right}"),
             ("G", _) => format!("{right} forever"),

@@ -67,12 +67,14 @@ impl Workspace {
                 span = Some(if sections.is_empty() { part.span() } else { span? });
                 sections.push(value);
             }
-            let model_type =
-                check.pairing.model().map(|model| outline_of(&self.db, model).model_type).unwrap_or_default();
+            let outline = check.pairing.model().map(|model| outline_of(&self.db, model));
+            let model_type = outline.map(|outline| outline.model_type).unwrap_or_default();
             let kind = structure_of(&self.db, check).and_then(|structure| structure.kind);
             let reader = english::Reader {
                 has_choices: !matches!(model_type, ModelType::Dtmc | ModelType::Ctmc)
                     && kind != Some(StructureKind::Chain),
+                has_intervals: kind.is_none() && outline.is_some_and(|outline| outline.has_intervals),
+                is_game: model_type == ModelType::Game,
                 is_timed: model_type.has_real_time(),
                 mass: if let Some(StructureKind::Modal(mass)) = kind { mass } else { Mass::Probability }.name(),
             };

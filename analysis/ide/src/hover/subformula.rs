@@ -34,8 +34,9 @@ impl Workspace {
     /// Who wins the game on a property, and how it starts.
     pub(super) fn describe_game(&self, standing: &Standing) -> Option<String> {
         let (report, model) = (standing.report()?, standing.check.pairing.model()?);
-        let (job, outcome) =
-            report.run.as_ref().filter(|(job, it)| job.property.has_query() && job.is_plain() && it.trail.is_none())?;
+        let (job, outcome) = report.run.as_ref().filter(|(job, it)| {
+            job.property.has_query() && job.is_plain() && job.extension().is_none() && it.trail.is_none()
+        })?;
         let winner = [(Verdict::Holds, "verifier"), (Verdict::Violated, "refuter")]
             .into_iter()
             .find(|it| it.0 == report.verdict)?

@@ -18,11 +18,13 @@ pub(super) fn solver_help(problem: &str) -> &'static str {
 
 /// `24 abstract states from the program, after 3 refinements`
 pub fn summary(outcome: &Outcome) -> Option<String> {
-    let (trail, states) = (outcome.trail.as_ref()?, outcome.size?.states);
+    let states = outcome.size?.states;
+    if outcome.engine == Some(Engine::Unfold) {
+        let rounds = outcome.trail.as_ref().map_or(outcome.refinements + 1, |trail| trail.rounds.len());
+        return Some(format!("{} unfolded in {}", counted(states, "state"), counted(rounds, "round")));
+    }
+    let trail = outcome.trail.as_ref()?;
     let from = match (trail.basis, outcome.concrete_size) {
-        (None, _) => {
-            return Some(format!("{} unfolded in {}", counted(states, "state"), counted(trail.rounds.len(), "round")));
-        }
         (Some(Basis::States), Some(concrete)) => format!("for {}", counted(concrete.states, "state")),
         _ => "from the program".to_owned(),
     };
@@ -52,7 +54,7 @@ pub(super) fn with_remarks(mut cause: Diagnostic, job: &Job, outcome: &Outcome) 
 /// Whether unfolding is bound to decide the property, where that engine is at work.
 pub fn completeness(job: &Job, outcome: &Outcome) -> Option<&'static str> {
     let is_unfolded = job.engine == Engine::Unfold || outcome.engine == Some(Engine::Unfold);
-    if !is_unfolded || job.property.ty() != Type::Bool {
+    if !is_unfolded || job.property.ty() != Type::Bool || job.extension().is_some() {
         return None;
     }
     Some(match is_in_complete_fragment(&job.property) {

@@ -1,8 +1,8 @@
 //! Writes a lowered expression in PRISM's language again, with its constants and labels worked in.
 
 use probity_model::{
-    Accumulation, Direction, Expr, ExprKind, FilterOperator, Measure, Operator, Path, Payoff, Program, ProgramKind,
-    Query, Steps,
+    Accumulation, Direction, Expr, ExprKind, FilterOperator, Ltl, Measure, Operator, Path, Payoff, Program,
+    ProgramKind, Query, Rival, Steps, Temporal, Window,
 };
 
 /// What is longer than this is cut, which also bounds the work on an expression that doubles.
@@ -37,6 +37,12 @@ pub fn measure(program: &Program, measure: &Measure, question: &str) -> String {
     super::one_line(&writer.text, LONGEST)
 }
 
+pub fn formula(program: &Program, formula: &Ltl) -> String {
+    let mut writer = Writer { program, text: String::new(), bound: 0, longest: LONGEST };
+    writer.ltl(formula);
+    super::one_line(&writer.text, LONGEST)
+}
+
 struct Writer<'a> {
     program: &'a Program,
     text: String,
@@ -65,6 +71,11 @@ impl Writer<'_> {
                 Query::Initial => self.text += "\"init\"",
                 Query::Deadlock => self.text += "\"deadlock\"",
                 Query::Measure(measure) => self.measure(measure, "=?"),
+                Query::Exists(formula) => {
+                    self.text += "E [ ";
+                    self.ltl(formula);
+                    self.text += " ]";
+                }
                 Query::Bound(between) => self.text += &variable(self.bound.checked_sub(between + 1)),
                 Query::FixedPoint { is_least, body } => {
                     let opener = format!("{}({}, ", if *is_least { "lfp" } else { "gfp" }, variable(Some(self.bound)));
@@ -126,39 +137,131 @@ impl Writer<'_> {
     }
 
     fn measure(&mut self, measure: &Measure, question: &str) {
-        let direction = match (self.program.kind, measure.direction) {
-            (ProgramKind::Chain, _) => "",
-            (_, Direction::Min) => "min",
-            (_, Direction::Max) => "max",
+        let word = |direction: Direction| if direction == Direction::Min { "min" } else { "max" };
+        let own = if self.program.kind.has_choices() { word(measure.direction) } else { "" };
+        let natures = if let Rival::Nature(direction) = measure.rival { word(direction) } else { "" };
+        if self.program.kind == ProgramKind::Game {
+            self.text += &format!("<<{}>> ", coalition(self.program, &measure.rival).join(","));
+        }
+        let letter = match &measure.payoff {
+            Payoff::Reward(rewards, _) => rewards.id.map_or("T".to_owned(), |id| format!("R{{{}}}", id.0 + 1)),
+            Payoff::LongRun(_) => "S".to_owned(),
+            _ => "P".to_owned(),
         };
-        let letter = if let Payoff::Reward(rewards, _) = &measure.payoff {
-            rewards.id.map_or("T".to_owned(), |id| format!("R{{{}}}", id.0 + 1))
-        } else {
-            "P".to_owned()
-        };
-        self.text += &format!("{letter}{direction}{question} [ ");
+        self.text += &format!("{letter}{own}{natures}{question} [ ");
         match &measure.payoff {
-            Payoff::Probability(Path::Next(operand)) => self.list("X ", [operand], |_| "", "", 0),
-            Payoff::Probability(Path::Until { left, right, steps, negated }) => {
-                let bound = match *steps {
-                    Steps::ANY => String::new(),
-                    Steps { from: 0, to: Some(to) } => format!("<={to}"),
-                    Steps { from, to } => to.map_or(format!(">={from}"), |to| format!("[{from},{to}]")),
+            Payoff::Probability(path @ Path::Next(_)) => self.path(path, ""),
+            Payoff::Probability(path @ Path::Until { steps, .. }) => self.path(path, &step_bound(*steps)),
+            Payoff::Timed(path, Window { from, to }) => {
+                let bound = match (from, to) {
+                    (Some(from), Some(to)) => format!("[{from},{to}]"),
+                    (Some(from), None) => format!(">{from}"),
+                    (None, to) => to.as_ref().map_or(String::new(), |to| format!("<={to}")),
                 };
-                let [shown_left, right] =
-                    [left, right].map(|side| if *negated { side.negation() } else { side.clone() });
-                let (unary, binary) = if *negated { ("G", "R") } else { ("F", "U") };
-                match left.as_truth() == Some(true.into()) {
-                    true => self.text += unary,
-                    false => self.list("", [&shown_left], |_| "", &format!(" {binary}"), 0),
-                }
-                self.list(&format!("{bound} "), [&right], |_| "", "", 0);
+                self.path(path, &bound)
             }
+            Payoff::Linear(formula) | Payoff::Reward(_, Accumulation::Settled(formula)) => self.ltl(formula),
+            Payoff::LongRun(condition) => self.write(condition, 0),
             Payoff::Reward(_, Accumulation::Until(goal)) => self.list("F ", [goal], |_| "", "", 0),
             Payoff::Reward(_, Accumulation::Steps(steps)) => self.text += &format!("C<={steps}"),
+            Payoff::Reward(_, Accumulation::Time(time)) => self.text += &format!("C<={time}"),
             Payoff::Reward(_, Accumulation::Instant(step)) => self.text += &format!("I={step}"),
+            Payoff::Reward(_, Accumulation::Moment(time)) => self.text += &format!("I={time}"),
             Payoff::Reward(_, Accumulation::Total) => self.text += "C",
+            Payoff::Reward(_, Accumulation::LongRun) => self.text += "S",
         }
         self.text += " ]";
+    }
+
+    fn path(&mut self, path: &Path, bound: &str) {
+        let (left, right, negated) = match path {
+            Path::Next(operand) => return self.list(&format!("X{bound} "), [operand], |_| "", "", 0),
+            Path::Until { left, right, negated, .. } => (left, right, *negated),
+        };
+        let [shown_left, right] = [left, right].map(|side| if negated { side.negation() } else { side.clone() });
+        let (unary, binary) = if negated { ("G", "R") } else { ("F", "U") };
+        match left.as_truth() == Some(true.into()) {
+            true => self.text += unary,
+            false => self.list("", [&shown_left], |_| "", &format!(" {binary}"), 0),
+        }
+        self.list(&format!("{bound} "), [&right], |_| "", "", 0);
+    }
+
+    fn ltl(&mut self, formula: &Ltl) {
+        self.temporal(formula, formula.parts.len() as u32 - 1, false);
+    }
+
+    /// An operand gets parentheses, unless it is a condition that binds more strongly than `&`.
+    fn temporal(&mut self, formula: &Ltl, part: u32, is_operand: bool) {
+        let is_constant = |part: u32, like: Temporal| formula.parts[part as usize] == like;
+        let (operands, prefix, infix) = match formula.parts[part as usize].clone() {
+            _ if self.text.len() > self.longest => return self.text.push('.'),
+            Temporal::Atom(atom) => return self.write(&formula.atoms[atom as usize], if is_operand { 6 } else { 0 }),
+            Temporal::All(operands) if operands.is_empty() => return self.text += "true",
+            Temporal::Any(operands) if operands.is_empty() => return self.text += "false",
+            Temporal::All(only) | Temporal::Any(only) if only.len() == 1 => {
+                return self.temporal(formula, only[0], is_operand);
+            }
+            Temporal::All(operands) => (operands, String::new(), " & ".to_owned()),
+            Temporal::Any(operands) => (operands, String::new(), " | ".to_owned()),
+            Temporal::Next(operand) => (vec![operand], "X ".to_owned(), String::new()),
+            Temporal::Until(left, right, steps) if is_constant(left, Temporal::All(Vec::new())) => {
+                (vec![right], format!("F{} ", step_bound(steps)), String::new())
+            }
+            Temporal::Release(left, right, steps) if is_constant(left, Temporal::Any(Vec::new())) => {
+                (vec![right], format!("G{} ", step_bound(steps)), String::new())
+            }
+            Temporal::Until(left, right, steps) => {
+                (vec![left, right], String::new(), format!(" U{} ", step_bound(steps)))
+            }
+            Temporal::Release(left, right, steps) => {
+                (vec![left, right], String::new(), format!(" R{} ", step_bound(steps)))
+            }
+        };
+        self.text += if is_operand { "(" } else { "" };
+        for (place, operand) in operands.into_iter().enumerate().take(self.longest) {
+            self.text += if place == 0 { &prefix } else { &infix };
+            self.temporal(formula, operand, true);
+        }
+        self.text += if is_operand { ")" } else { "" };
+    }
+}
+
+fn step_bound(steps: Steps) -> String {
+    match steps {
+        Steps::ANY => String::new(),
+        Steps { from: 0, to: Some(to) } => format!("<={to}"),
+        Steps { from, to } => to.map_or(format!(">={from}"), |to| format!("[{from},{to}]")),
+    }
+}
+
+/// The names of the players who aim in a measure's direction.
+pub fn coalition<'a>(program: &'a Program, rival: &Rival) -> Vec<&'a str> {
+    let is_in = |player: u32| !matches!(rival, Rival::Players(others) if others.contains(&player));
+    (0..).zip(&program.players.names).filter(|(player, _)| is_in(*player)).map(|(_, name)| name.as_str()).collect()
+}
+
+/// `least probability`, `expected reward that p1 can ensure`
+pub fn measure_name(program: &Program, measure: &Measure, mass: &str) -> String {
+    let noun = match &measure.payoff {
+        Payoff::Reward(_, Accumulation::LongRun) => "long-run reward",
+        Payoff::Reward(..) => "expected reward",
+        Payoff::LongRun(_) => "long-run probability",
+        _ => mass,
+    };
+    let extreme = |direction: Direction| if direction == Direction::Min { "least" } else { "greatest" };
+    match &measure.rival {
+        Rival::Players(_) => {
+            format!(
+                "{} {noun} that {} can ensure",
+                extreme(measure.direction),
+                coalition(program, &measure.rival).join(" and ")
+            )
+        }
+        Rival::Nature(natures) if *natures != measure.direction => {
+            format!("{} {noun} that a scheduler can ensure", extreme(measure.direction))
+        }
+        Rival::Nobody if !program.kind.has_choices() => noun.to_owned(),
+        _ => format!("{} {noun}", extreme(measure.direction)),
     }
 }

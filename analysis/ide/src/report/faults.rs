@@ -1,7 +1,7 @@
 //! Words a fault of a reachable state: what is wrong, where, in which state, and what to do.
 
 use probity_engine::{Cause, Fault};
-use probity_model::{CommandId, EvalError, Program, Real, Site};
+use probity_model::{CommandId, EvalError, Program, ProgramKind, Real, Site};
 use probity_semantics::{Code, Db, Diagnostic, Location, SourceFile, locate};
 
 use super::numbers::counted;
@@ -49,6 +49,7 @@ fn at_site(db: &dyn Db, model: SourceFile, site: Site, mut diagnostic: Diagnosti
 fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) {
     let part = match fault.site {
         Site::Guard(_) => "this guard",
+        Site::Probability(..) | Site::Distribution(_) if program.kind == ProgramKind::Rates => "this rate",
         Site::Probability(..) | Site::Distribution(_) => "this probability",
         Site::Assignment(..) | Site::Command(_) => "this update",
         Site::RewardItem(..) => "this reward",
@@ -72,8 +73,22 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
             advice("write the result of `pow` or `log` as a decimal"),
         ),
         Cause::Evaluation(error) => (Code::Arithmetic, format!("{part} cannot be evaluated: {error}"), None),
-        Cause::NegativeProbability(value) => {
-            (Code::Probability, format!("this probability is negative: {value}"), None)
+        Cause::NegativeProbability(value) => (Code::Probability, format!("{part} is negative: {value}"), None),
+        Cause::EmptyInterval(ends) => {
+            (Code::Probability, format!("this interval is empty: [{},{}]", ends[0], ends[1]), None)
+        }
+        Cause::Sum(sum) if program.has_intervals() => {
+            let side = if sum.bounds().lower > 1.0 { "at least" } else { "at most" };
+            (Code::Probability, format!("these probabilities sum to {side} {sum}, and so never to 1"), None)
+        }
+        Cause::Owners([Some(first), Some(second)]) => {
+            let [first, second] = [first, second].map(|&player| &program.players.names[player as usize]);
+            let help = "in a turn-based game, the commands that are enabled together belong to one player";
+            (Code::Turn, format!("this is a move of `{second}`, but `{first}` has one too"), advice(help))
+        }
+        Cause::Owners(_) => {
+            let help = "name its action, or its module if it has none, in a `player` block";
+            (Code::Turn, "no player owns this command, and it is one of several to pick from".to_owned(), advice(help))
         }
         Cause::Sum(sum) => {
             let rest =

@@ -135,7 +135,9 @@ impl Report {
         else {
             return Some("this property is violated".to_owned());
         };
-        let (noun, symbol) = (measure_name(job, &threshold), threshold.comparison.symbol());
+        let mass = job.inquiry.as_ref().map_or("probability", |inquiry| inquiry.structure.mass().name());
+        let (noun, symbol) =
+            (expression::measure_name(&job.program, threshold.measure, mass), threshold.comparison.symbol());
         let value = if value.starts_with('[') { format!("in {value}") } else { value };
         Some(format!("violated: the {noun} is {value}, which is not {symbol} {}", threshold.bound))
     }
@@ -179,20 +181,6 @@ pub(crate) fn threshold_of(property: &Expr) -> Option<Threshold<'_>> {
         value.as_threshold()
     } else {
         property.as_threshold()
-    }
-}
-
-fn measure_name(job: &Job, threshold: &Threshold) -> String {
-    use probity_model::{Direction, Payoff, ProgramKind};
-    let noun = match (&threshold.measure.payoff, &job.inquiry) {
-        (Payoff::Reward(..), _) => "expected reward",
-        (_, Some(inquiry)) => inquiry.structure.mass().name(),
-        (_, None) => "probability",
-    };
-    match (job.program.kind, threshold.measure.direction) {
-        (ProgramKind::Chain, _) => noun.to_owned(),
-        (_, Direction::Min) => format!("least {noun}"),
-        (_, Direction::Max) => format!("greatest {noun}"),
     }
 }
 
@@ -276,13 +264,44 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             };
             (Code::Unknown, format!("{what} {doing}"), key.map(|key| format!("raise `{key}`, or {other}")))
         }
+        Reason::Irrational if job.property.has_time_bound() => {
+            let message =
+                "floating point cannot make the bounds narrow enough, and a time bound rules out fractions".to_owned();
+            (
+                Code::Unknown,
+                message,
+                Some("a threshold may be the very value; otherwise ask for less `precision`".to_owned()),
+            )
+        }
+        Reason::Stiff => {
+            let message =
+                "the chain is too stiff: its fastest state jumps too often in this time, and it does not settle"
+                    .to_owned();
+            let help =
+                "shorten the time, or slow the fastest rates; with a `time-limit`, up to 10^9 jumps are followed";
+            (Code::Unknown, message, Some(help.to_owned()))
+        }
+        Reason::Unbounded => {
+            let message =
+                "only a lower bound is proved, as the rewards of states that were not unfolded may be any size"
+                    .to_owned();
+            (
+                Code::Unknown,
+                message,
+                Some("give the model's `int` variables ranges, or ask for a threshold below this".to_owned()),
+            )
+        }
         Reason::Irrational => {
             let message = "the bounds are too wide, and irrational numbers rule out exact arithmetic".to_owned();
             (Code::Unknown, message, Some("write the results of `pow` and `log` as decimals".to_owned()))
         }
         Reason::Negligible => {
             let message = "the value is too near zero for floating point to give its digits".to_owned();
-            (Code::Unknown, message, Some("the engine `exact` computes it, given time".to_owned()))
+            (
+                Code::Unknown,
+                message,
+                (!job.property.has_time_bound()).then(|| "the engine `exact` computes it, given time".to_owned()),
+            )
         }
         Reason::Indefinite => {
             let is_number = job.property.ty() != probity_model::Type::Bool;

@@ -139,7 +139,7 @@ impl Judge<'_> {
             Payoff::Probability(Path::Until { negated: true, .. }) => (None, Exact::ONE),
             Payoff::Probability(_) => (None, Exact::ZERO),
             Payoff::Reward(_, Accumulation::Until(_)) => (earnings.in_numbers(), Exact::INFINITY),
-            Payoff::Reward(..) => (earnings.in_numbers(), Exact::ZERO),
+            _ => (earnings.in_numbers(), Exact::ZERO),
         };
         let (objective, effort) = (
             Objective { direction: Direction::Max, rewards: rewards.as_ref(), forever },

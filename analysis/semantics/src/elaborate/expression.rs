@@ -51,7 +51,7 @@ impl<'a> Elaborator<'a> {
             Kind::Chain => self.chain(ast::Chain(node)),
             Kind::Conditional => self.operation(Operator::Conditional, "? :", node.children()),
             Kind::Call => self.call(ast::Call(node)),
-            Kind::Operator => self.operator(ast::Operator(node), false),
+            Kind::Operator => self.operator(ast::Operator(node), None, false),
             Kind::Filter => self.filter(ast::Filter(node), false),
             Kind::Coalition => self.coalition(ast::Coalition(node)),
             Kind::Primed if self.model().is_some_and(|model| model.outline.model_type == ModelType::ConcurrentGame) => {

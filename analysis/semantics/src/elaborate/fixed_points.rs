@@ -4,9 +4,24 @@ use probity_model::{Comparison, Expr, Query, Type};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Kind, Node};
 
-use super::paths::Polarity;
 use super::{Elaborator, Term};
 use crate::Code;
+
+/// Whether a subformula stands under an even number of negations, an odd number, or both.
+#[derive(Clone, Copy)]
+struct Polarity {
+    positive: bool,
+    negative: bool,
+}
+
+impl Polarity {
+    const POSITIVE: Polarity = Polarity { positive: true, negative: false };
+    const BOTH: Polarity = Polarity { positive: true, negative: true };
+
+    fn flipped(self) -> Polarity {
+        Polarity { positive: self.negative, negative: self.positive }
+    }
+}
 
 impl<'a> Elaborator<'a> {
     pub(super) fn fixed_point(&mut self, call: ast::Call<'a>) -> Term {
@@ -59,7 +74,7 @@ fn negative_use<'a>(variable: &str, body: Node<'a>) -> Option<Node<'a>> {
         let count = node.children().count();
         let of_child = |place: usize, child: Node| match (node.kind(), symbol, child.field()) {
             (Kind::Temporal, "W", Field::Guard) if !starts_at_once(ast::Temporal(node)) => Polarity::BOTH,
-            (Kind::Parenthesized | Kind::Temporal, ..) | (Kind::Chain, "&" | "|", _) => polarity,
+            (Kind::Parenthesized | Kind::Temporal | Kind::Coalition, ..) | (Kind::Chain, "&" | "|", _) => polarity,
             (Kind::Unary, "!", _) | (Kind::Filter, "forall" | "&", Field::Guard) => polarity.flipped(),
             (Kind::Filter, "forall" | "&" | "exists" | "|", _) => polarity,
             (Kind::Chain, "=>", _) => [polarity.flipped(), polarity][place.min(1)],

@@ -6,6 +6,8 @@
 
 mod expression;
 mod fixed_points;
+mod games;
+mod ltl;
 mod model;
 mod names;
 mod operators;

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use probity_model::{
-    ActionId, Behaviour, Branch, Command, Domain, EarnedBy, Expr, Initial, Program, ProgramKind, RewardItem, Rewards,
-    RewardsId, Type, Value, Variable, VariableId,
+    ActionId, Behaviour, Branch, Command, Domain, EarnedBy, Expr, Initial, Players, Program, ProgramKind, RewardItem,
+    Rewards, RewardsId, Type, Value, Variable, VariableId,
 };
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Kind, Node, Span};
 
+use super::games::players;
 use super::{Elaborator, Place, Source};
 use crate::{Code, ModelType, SymbolKind};
 
@@ -21,10 +22,10 @@ impl<'a> Elaborator<'a> {
                 Kind::Constant | Kind::Formula | Kind::Label | Kind::Observable => self.declaration(node),
                 Kind::Module => node.all().for_each(|it: ast::Invariant| self.invariant(model, it)),
                 Kind::Observables => node.children().for_each(|name| _ = self.name(name)),
-                Kind::Player => self.player(model, ast::Player(node)),
                 _ => {}
             }
         }
+        self.check_players(model);
         (0..model.outline.rewards.len()).for_each(|id| _ = self.rewards(RewardsId::new(id)));
         let differs: Vec<bool> =
             model.outline.modules.iter().map(|module| self.check_renaming(model, module)).collect();
@@ -43,8 +44,10 @@ impl<'a> Elaborator<'a> {
         let (model, composition) = self.model?;
         let keyword = model.syntax.root().child_of_kind(Kind::ModelType).map_or(Span::default(), Node::span);
         let kind = match (model.outline.model_type, model.outline.has_intervals) {
-            (ModelType::Dtmc, false) => ProgramKind::Chain,
-            (ModelType::Mdp, false) => ProgramKind::Decisions,
+            (ModelType::Dtmc, _) => ProgramKind::Chain,
+            (ModelType::Mdp, _) | (ModelType::Lts, false) => ProgramKind::Decisions,
+            (ModelType::Ctmc, false) => ProgramKind::Rates,
+            (ModelType::Game, false) => ProgramKind::Game,
             (other, has_intervals) => {
                 self.unsupported(keyword, &format!("{}{}", if has_intervals { "interval " } else { "" }, other.name()));
                 return None;
@@ -59,7 +62,8 @@ impl<'a> Elaborator<'a> {
         let commands = all(commands)?;
         let (variables, initial) = start?;
         let (actions, synchronisations) = (composition.actions.clone(), composition.synchronisations.clone());
-        Some(Program::new(Behaviour { kind, variables, initial, actions, commands, synchronisations }))
+        let players = if kind == ProgramKind::Game { players(model, &actions) } else { Players::default() };
+        Some(Program::new(Behaviour { kind, variables, initial, actions, commands, synchronisations, players }))
     }
 
     fn in_module<T>(&mut self, model: Source, module: Option<usize>, task: impl FnOnce(&mut Self) -> T) -> T {
@@ -146,10 +150,19 @@ impl<'a> Elaborator<'a> {
 
     fn branch(&mut self, model: Source<'a>, module: usize, branch: ast::Branch<'a>) -> Option<Branch> {
         let what = if model.outline.model_type.has_rates() { "a rate" } else { "a probability" };
-        let probability = match branch.probability().map(|node| ast::Interval::cast(node).ok_or(node)) {
-            None => self.place.is_building.then(|| Expr::literal(Value::Int(1))),
-            Some(Err(node)) => self.typed(node, Type::Real, what).expr,
-            Some(Ok(interval)) => interval.ends().map(|end| self.typed(end, Type::Real, what)).first().and(None),
+        let (probability, most) = match branch.probability().map(|node| ast::Interval::cast(node).ok_or(node)) {
+            None => (self.place.is_building.then(|| Expr::literal(Value::Int(1))), Some(None)),
+            Some(Err(node)) => {
+                if model.outline.model_type == ModelType::Lts && node.text() != "1" {
+                    self.error(Code::Misplaced, node.span(), "a labelled transition system has no probabilities")
+                        .help("write a command for each way to go on, or make the model an `mdp`");
+                }
+                (self.typed(node, Type::Real, what).expr, Some(None))
+            }
+            Some(Ok(interval)) => {
+                let [least, most] = interval.ends().map(|end| self.typed(end, Type::Real, what).expr);
+                (least, most.map(Some))
+            }
         };
         let mut written = Vec::new();
         let assignments = all(branch.assignments().map(|assignment| {
@@ -164,7 +177,7 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }));
-        Some(Branch { probability: probability?, assignments: assignments? })
+        Some(Branch { probability: probability?, most: most?, assignments: assignments? })
     }
 
     /// The variable that an assignment writes, if this module may.
@@ -206,20 +219,8 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn player(&mut self, model: Source<'a>, player: ast::Player<'a>) {
-        let modules = || model.outline.modules.iter().map(|module| module.name.as_str());
-        for name in player.modules().filter(|name| !modules().any(|known| known == name.text())) {
-            self.error(Code::UnknownName, name.span(), format!("there is no module `{}`", name.text())).suggest(
-                name.text(),
-                name.span(),
-                modules(),
-            );
-        }
-        player.actions().flat_map(ast::Actions::names).for_each(|name| _ = self.known_action(name));
-    }
-
     /// An action that is named outside a command. One that no command has does no harm, but is likely a slip.
-    fn known_action(&mut self, name: Node) -> Option<ActionId> {
+    pub(super) fn known_action(&mut self, name: Node) -> Option<ActionId> {
         let (_, composition) = self.model?;
         let found =
             composition.actions.binary_search_by(|action| action.as_str().cmp(name.text())).ok().map(ActionId::new);

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use probity_model::{
     Comparison, Direction, EarnedBy, Expr, FilterOperator, Mass, Measure, Operator, Payoff, Query, Real, RewardItem,
-    Rewards, RewardsId, StructureKind, Truth, Type, Value,
+    Rewards, RewardsId, Rival, StructureKind, Truth, Type, Value,
 };
-use probity_syntax::ast::{self, Typed};
+use probity_syntax::ast;
 use probity_syntax::{Field, Kind, Node, Span};
 
+use super::games::Coalition;
 use super::{Elaborator, Place, Term};
 use crate::{Code, ModelType};
 
@@ -45,12 +46,17 @@ impl<'a> Elaborator<'a> {
         let node = property.value().without_parentheses();
         match node.kind() {
             Kind::Filter => self.filter(ast::Filter(node), true).expr,
-            Kind::Operator => self.operator(ast::Operator(node), true).expr,
+            Kind::Operator => self.operator(ast::Operator(node), None, true).expr,
             _ => self.expression(node).expr,
         }
     }
 
-    pub(super) fn operator(&mut self, operator: ast::Operator<'a>, is_whole: bool) -> Term {
+    pub(super) fn operator(
+        &mut self,
+        operator: ast::Operator<'a>,
+        coalition: Option<Coalition>,
+        is_whole: bool,
+    ) -> Term {
         let (letter, head) = (operator.letter(), operator.head().span());
         let threshold =
             operator.threshold().map(|it| (Comparison::from_symbol(it.operator().text()), self.threshold(letter, it)));
@@ -66,17 +72,25 @@ impl<'a> Elaborator<'a> {
         if let Some(modifier) = operator.modifier() {
             self.unsupported(modifier.span(), "modifiers on operators");
         }
-        let direction = self.direction(operator, threshold.as_ref().and_then(|(comparison, _)| *comparison));
-        let (payoff, depth) = self.at(Place { is_objective: false, ..self.place }, |this| this.payoff(operator));
-        let measure =
-            direction.zip(payoff).map(|(direction, payoff)| Expr::query(Query::Measure(Measure { direction, payoff })));
-        let expr = match threshold {
-            None => measure,
-            Some((comparison, bound)) => {
-                measure.zip(comparison.zip(bound)).and_then(|(measure, (comparison, bound))| {
-                    Expr::apply(Operator::Compare(comparison), vec![measure, Expr::literal(bound)]).ok()
-                })
+        let inside = Place { is_objective: false, ..self.place };
+        let (expr, depth) = if operator.is_quantifier() {
+            if let Some(threshold) = operator.threshold() {
+                self.error(
+                    Code::Misplaced,
+                    threshold.span(),
+                    "`A` takes no bound; `P` holds a bound for every scheduler",
+                );
             }
+            self.at(inside, |this| this.quantified(operator))
+        } else {
+            let aims = self.aims(operator, threshold.as_ref().and_then(|(comparison, _)| *comparison), coalition);
+            let (payoff, depth) = self.at(inside, |this| this.payoff(operator));
+            let measure = aims.zip(payoff).map(|((direction, rival), payoff)| Measure { direction, rival, payoff });
+            let measure = measure.map(|measure| Expr::query(Query::Measure(measure)));
+            let compared = |(comparison, bound): (Option<Comparison>, Option<Value>)| {
+                Expr::apply(Operator::Compare(comparison?), vec![measure.clone()?, Expr::literal(bound?)]).ok()
+            };
+            (threshold.map_or(measure.clone(), compared), depth)
         };
         let term = Term { ty: Some(ty), expr, depends_on_state: true, depth: depth + 1 };
         let Some(filter) = operator.filter() else { return term };
@@ -108,63 +122,102 @@ impl<'a> Elaborator<'a> {
         Some(Value::Real(bound))
     }
 
-    /// A threshold must hold for every scheduler, so a lower bound speaks of the minimum. That of `E` must hold for one.
-    fn direction(&mut self, operator: ast::Operator, comparison: Option<Comparison>) -> Option<Direction> {
-        let is_chain = matches!(self.model()?.outline.model_type, ModelType::Dtmc | ModelType::Ctmc)
+    /// What the scheduler or the coalition aims for, and who else has a say.
+    ///
+    /// A threshold must hold for every scheduler, so a lower bound speaks of the minimum. That of `E` must hold for one,
+    /// and a coalition tries to meet it.
+    fn aims(
+        &mut self,
+        operator: ast::Operator,
+        comparison: Option<Comparison>,
+        coalition: Option<Coalition>,
+    ) -> Option<(Direction, Rival)> {
+        let outline = self.model()?.outline;
+        let is_chain = matches!(outline.model_type, ModelType::Dtmc | ModelType::Ctmc)
             || self.structure.is_some_and(|it| it.kind.is_none_or(|kind| kind == StructureKind::Chain));
-        match (operator.direction(), comparison) {
-            _ if is_chain => Some(Direction::Min),
-            ("", Some(comparison)) => {
-                let is_least = comparison.is_lower_bound() != (operator.letter() == "E");
-                Some(if is_least { Direction::Min } else { Direction::Max })
-            }
-            ("", None)
-                if operator.query().is_some()
-                    && !self.place.is_objective
-                    && !matches!(operator.letter(), "E" | "A") =>
-            {
-                let (letter, end) = (operator.letter(), end_of_head(operator));
-                let head = &operator.0.syntax().text()[Span::new(operator.span().start, end)];
-                let message = format!("`{letter}=?` has no one value in a model with nondeterminism");
-                let diagnostic =
-                    self.error(Code::MissingDirection, operator.head().span().cover(operator.query()?.span()), message);
-                diagnostic.help(format!(
-                    "ask for the least or the greatest over all schedulers: `{head}min=?` or `{head}max=?`"
-                ));
-                ["min", "max"]
-                    .into_iter()
-                    .for_each(|word| _ = diagnostic.fix(format!("Change to `{head}{word}=?`"), Span::empty(end), word));
-                None
-            }
-            (written, _) => Some(if written.starts_with("max") { Direction::Max } else { Direction::Min }),
+        let has_nature = self.structure.is_none()
+            && outline.has_intervals
+            && matches!(outline.model_type, ModelType::Dtmc | ModelType::Mdp);
+        if is_chain && !has_nature {
+            return Some((Direction::Min, Rival::Nobody));
         }
+        let (written, coalition) = (operator.direction(), coalition.or_else(|| self.implied_coalition()));
+        let of_word = |is_max: bool| if is_max { Direction::Max } else { Direction::Min };
+        let (own, natures) = match comparison {
+            Some(comparison) if written.is_empty() => {
+                let worst = of_word(comparison.is_lower_bound() == (operator.letter() == "E"));
+                let tries = coalition.as_ref().is_some_and(|it| !it.is_dual) && operator.letter() != "E";
+                (if tries { worst.opposite() } else { worst }, worst)
+            }
+            _ if written.len() < 3 + 3 * usize::from(has_nature && !is_chain) && !self.place.is_objective => {
+                let is_half = !written.is_empty();
+                (is_half || operator.query().is_some()).then(|| self.missing_direction(operator, has_nature, is_chain));
+                return None;
+            }
+            _ => (of_word(written.starts_with("max")), of_word(written.ends_with("max"))),
+        };
+        Some(match coalition {
+            _ if has_nature && is_chain => (natures, Rival::Nature(natures)),
+            Some(Coalition { is_empty: true, .. }) if has_nature => (own.opposite(), Rival::Nature(natures)),
+            _ if has_nature => (own, Rival::Nature(natures)),
+            Some(Coalition { is_empty: true, .. }) => (own.opposite(), Rival::Nobody),
+            Some(Coalition { others, .. }) if !others.is_empty() => (own, Rival::Players(others)),
+            _ => (own, Rival::Nobody),
+        })
+    }
+
+    fn missing_direction(&mut self, operator: ast::Operator, has_nature: bool, is_chain: bool) {
+        let (letter, written, end) = (operator.letter(), operator.direction(), end_of_head(operator));
+        let head = &operator.0.syntax().text()[Span::new(operator.span().start, end)];
+        let (cause, over, words) = match has_nature {
+            false => ("nondeterminism", "over all schedulers", &["min", "max"][..]),
+            true if is_chain || !written.is_empty() => ("intervals", "inside the intervals", &["min", "max"][..]),
+            true => (
+                "intervals",
+                "over all schedulers, and then inside the intervals",
+                &["minmin", "minmax", "maxmin", "maxmax"][..],
+            ),
+        };
+        let question = operator.query().map(ast::Query::span).or(operator.threshold().map(ast::Threshold::span));
+        let (span, question) = (
+            operator.head().span().cover(question.unwrap_or(operator.head().span())),
+            question.map_or("", |it| &operator.0.syntax().text()[it]),
+        );
+        let message = format!("`{letter}{written}{question}` has no one value in a model with {cause}");
+        let options: Vec<String> = words.iter().map(|word| format!("`{head}{word}{question}`")).collect();
+        let diagnostic = self.error(Code::MissingDirection, span, message);
+        diagnostic.help(format!("ask for the least or the greatest {over}: {}", options.join(" or ")));
+        words
+            .iter()
+            .zip(options)
+            .for_each(|(word, option)| _ = diagnostic.fix(format!("Change to {option}"), Span::empty(end), *word));
     }
 
     /// What the operator measures, and how deeply that nests.
     fn payoff(&mut self, operator: ast::Operator<'a>) -> (Option<Payoff>, u32) {
         let (head, operand) = (operator.head().span(), operator.operand());
-        let feature = match operator.letter() {
-            letter if letter == "P" || letter == "E" && operator.threshold().is_some() => {
-                let (path, depth) = self.path(operand);
-                return (path.map(Payoff::Probability), depth);
-            }
+        match operator.letter() {
+            "P" | "E" => self.path(operand),
             letter @ ("R" | "T") => {
                 let rewards =
                     if letter == "T" { Some(steps()) } else { self.reward_choice(operator.reward_choice(), head) };
                 let (accumulation, depth) = self.accumulation(operand);
-                return (
-                    rewards.zip(accumulation).map(|(rewards, accumulation)| Payoff::Reward(rewards, accumulation)),
-                    depth,
-                );
+                (rewards.zip(accumulation).map(|(rewards, accumulation)| Payoff::Reward(rewards, accumulation)), depth)
             }
-            "E" | "A" => "CTL's `E` and `A`",
             _ => {
-                self.unsupported(head, "steady-state properties");
-                return (None, self.typed(operand, Type::Bool, "the condition of a steady-state property").depth);
+                self.demand_chain(head);
+                let condition = self.typed(operand, Type::Bool, "the condition of a steady-state property");
+                (condition.expr.map(Payoff::LongRun), condition.depth)
             }
-        };
-        self.unsupported(head, feature);
-        (None, self.path(operand).1)
+        }
+    }
+
+    pub(super) fn demand_chain(&mut self, span: Span) {
+        let is_chain =
+            |it: &crate::Outline| matches!(it.model_type, ModelType::Dtmc | ModelType::Ctmc) && !it.has_intervals;
+        if self.structure.is_none() && !self.model().is_some_and(|model| is_chain(model.outline)) {
+            self.unsupported(span, "steady-state properties of models with choices or intervals");
+        }
     }
 
     pub(super) fn reward_choice(&mut self, choice: Option<ast::RewardChoice<'a>>, head: Span) -> Option<Arc<Rewards>> {
@@ -238,30 +291,6 @@ impl<'a> Elaborator<'a> {
             states,
         });
         Term::above(&[&value, &states], operator.result_type(found), query.map(Expr::query))
-    }
-
-    pub(super) fn coalition(&mut self, coalition: ast::Coalition<'a>) -> Term {
-        let known = self.model().map(|model| &model.outline.players);
-        for (player, known) in
-            coalition.players().filter(|player| player.text() != "*").filter_map(|player| Some((player, known?)))
-        {
-            let text = player.text();
-            if !known.is_empty()
-                && !known.iter().any(|name| name == text)
-                && !text.parse().is_ok_and(|it: usize| (1..=known.len()).contains(&it))
-            {
-                self.error(Code::UnknownName, player.span(), format!("there is no player `{text}`")).suggest(
-                    text,
-                    player.span(),
-                    known.iter().map(String::as_str),
-                );
-            }
-        }
-        self.unsupported(coalition.span(), "coalitions");
-        let is_objective = ast::Operator::cast(coalition.value()).is_none();
-        let inner = self.at(Place { is_objective, ..self.place }, |this| this.expression(coalition.value()));
-        let is_bounded = coalition.0.child_of_kind(Kind::Threshold).is_some();
-        Term { ty: if is_bounded { Some(Type::Bool) } else { inner.ty }, expr: None, ..inner }
     }
 
     pub(super) fn multi_objective(&mut self, call: ast::Call<'a>) -> Term {

@@ -1,60 +1,65 @@
 //! What stands inside an operator's brackets: path formulas, step bounds, and ways to sum rewards.
 
-use probity_model::{Accumulation, Comparison, Expr, Path, Real, Steps, Truth, Type};
+use probity_model::{Accumulation, Comparison, Expr, Path, Payoff, Real, Steps, Truth, Type, Window};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Kind, Node};
 
 use super::{Elaborator, Term};
 use crate::Code;
 
-/// Whether a subformula stands under an even number of negations, an odd number, or both.
-#[derive(Clone, Copy)]
-pub(super) struct Polarity {
-    positive: bool,
-    pub negative: bool,
+/// When a temporal operator's right side counts.
+pub(super) enum Bound {
+    Steps(Steps),
+    Time(Window),
 }
 
 impl<'a> Elaborator<'a> {
-    /// A PCTL path formula, and how deeply it nests. Any other is checked for errors, and is unsupported.
-    pub(super) fn path(&mut self, node: Node<'a>) -> (Option<Path>, u32) {
-        let node = node.without_parentheses();
+    /// The probability of a path formula, and how deeply that nests.
+    pub(super) fn path(&mut self, whole: Node<'a>) -> (Option<Payoff>, u32) {
+        let (mut node, mut is_negated) = (whole.without_parentheses(), false);
         if !is_temporal(node) {
-            let now = self.state_formula(node);
-            let steps = Steps { from: 0, to: Some(0) };
-            return (
-                now.expr.map(|right| Path::Until { left: Expr::literal(true), right, steps, negated: false }),
-                now.depth,
-            );
+            let (now, steps) = (self.state_formula(node), Steps { from: 0, to: Some(0) });
+            let path = now.expr.map(|right| Path::Until { left: Expr::literal(true), right, steps, negated: false });
+            return (path.map(Payoff::Probability), now.depth);
         }
-        if let Some(negation) = ast::Unary::cast(node).filter(|unary| unary.operator().text() == "!") {
-            let (path, depth) = stacker::maybe_grow(128 << 10, 2 << 20, || self.path(negation.operand()));
-            return (path.map(Path::negation), depth);
+        while let Some(negation) = ast::Unary::cast(node).filter(|unary| unary.operator().text() == "!") {
+            (node, is_negated) = (negation.operand().without_parentheses(), !is_negated);
         }
         let Some(temporal) = as_simple(node) else {
-            self.unsupported(node.span(), "LTL formulas");
-            self.ltl(node, Polarity::POSITIVE);
-            return (None, 0);
+            let (formula, depth) = self.ltl(whole);
+            return (formula.map(Payoff::Linear), depth);
         };
         let left =
             temporal.left().map_or(Term::constant(Type::Bool, Some(true.into())), |left| self.state_formula(left));
-        let (steps, right) = (self.window(temporal), self.state_formula(temporal.right()));
-        let path =
-            left.expr.zip(right.expr).zip(steps).map(|((left, right), steps)| match temporal.operator().text() {
+        let (bound, right) = (self.bound(temporal), self.state_formula(temporal.right()));
+        if is_negated && temporal.operator().text() == "X" && temporal.step_bound().is_some() {
+            self.unsupported(whole.span(), "negations of a bounded `X`");
+        }
+        let payoff = left.expr.zip(right.expr).zip(bound).map(|((left, right), bound)| {
+            let (steps, window) = match bound {
+                Bound::Steps(steps) => (steps, None),
+                Bound::Time(window) => (Steps::ANY, Some(window)),
+            };
+            let path = match temporal.operator().text() {
                 "X" => Path::Next(right),
                 "G" => Path::Until { left, right: right.negation(), steps, negated: true },
                 "R" => Path::Until { left: left.negation(), right: right.negation(), steps, negated: true },
                 "W" => {
                     let broken = Expr::all([left.negation(), right.negation()]);
                     // Before a window opens, the left side is needed for the until to go on.
-                    let waiting = if steps.from == 0 { right.negation() } else { Expr::all([left, right.negation()]) };
+                    let is_open = steps.from == 0 && window.as_ref().is_none_or(|it| it.from.is_none());
+                    let waiting = if is_open { right.negation() } else { Expr::all([left, right.negation()]) };
                     Path::Until { left: waiting, right: broken, steps, negated: true }
                 }
                 _ => Path::Until { left, right, steps, negated: false },
-            });
-        (path, left.depth.max(right.depth))
+            };
+            let path = if is_negated { path.negation() } else { path };
+            window.map_or(Payoff::Probability(path.clone()), |window| Payoff::Timed(path, window))
+        });
+        (payoff, left.depth.max(right.depth))
     }
 
-    fn state_formula(&mut self, node: Node<'a>) -> Term {
+    pub(super) fn state_formula(&mut self, node: Node<'a>) -> Term {
         self.typed(node, Type::Bool, "a condition on states")
     }
 
@@ -67,81 +72,49 @@ impl<'a> Elaborator<'a> {
             let goal = self.state_formula(reach.right());
             return (goal.expr.map(Accumulation::Until), goal.depth);
         }
+        let mut bounded = |bound, in_time: fn(Real) -> Accumulation, in_steps: fn(u64) -> Accumulation| {
+            (if self.has_real_time() { self.time(bound).map(in_time) } else { self.steps(bound).map(in_steps) }, 0)
+        };
         let feature = match node.kind() {
-            Kind::Instantaneous => return (self.steps(ast::Instantaneous(node).step()).map(Accumulation::Instant), 0),
+            Kind::Instantaneous => {
+                return bounded(ast::Instantaneous(node).step(), Accumulation::Moment, Accumulation::Instant);
+            }
             Kind::Cumulative => match (ast::Cumulative(node).bound(), ast::Cumulative(node).reward_bound()) {
-                (Some(bound), _) => return (self.steps(bound).map(Accumulation::Steps), 0),
+                (Some(bound), _) => return bounded(bound, Accumulation::Time, Accumulation::Steps),
                 (None, None) => return (Some(Accumulation::Total), 0),
                 (None, Some(_)) => "reward-bounded properties",
             },
-            Kind::LongRun => "long-run rewards",
+            Kind::LongRun => {
+                self.demand_chain(node.span());
+                return (Some(Accumulation::LongRun), 0);
+            }
             Kind::GameReachability => {
                 node.children().skip(1).for_each(|goal| _ = self.state_formula(goal));
                 "the rewards `F0` and `Fc`"
             }
             _ => {
-                if !self.ltl(node, Polarity::POSITIVE) {
-                    let help =
-                        "a reward is summed until the formula is settled, so it may use `X`, `F` and `U`, and not `G`";
-                    self.error(Code::NotCoSafe, node.span(), "a reward needs a co-safe formula, and this is none")
-                        .help(help);
-                }
-                "rewards over co-safe LTL formulas"
+                let (formula, depth) = self.co_safe(node);
+                return (formula.map(Accumulation::Settled), depth);
             }
         };
         self.unsupported(node.span(), feature);
         (None, 0)
     }
 
-    /// Checks an LTL formula for errors, and says whether it is co-safe.
-    fn ltl(&mut self, node: Node<'a>, polarity: Polarity) -> bool {
-        let node = node.without_parentheses();
-        let mut is_co_safe = true;
-        let symbol = node.child(probity_syntax::Field::Operator).map_or("", Node::text);
-        let operands: Vec<(Node, Polarity)> = match (node.kind(), symbol) {
-            (Kind::Temporal, _) => {
-                let temporal = ast::Temporal(node);
-                self.window(temporal);
-                let is_eventual = matches!(symbol, "F" | "U");
-                let has_end = temporal
-                    .step_bound()
-                    .is_some_and(|bound| bound.operator().is_none_or(|it| !it.text().starts_with('>')));
-                is_co_safe =
-                    symbol == "X" || has_end || if is_eventual { !polarity.negative } else { !polarity.positive };
-                temporal.left().into_iter().chain([temporal.right()]).map(|operand| (operand, polarity)).collect()
-            }
-            _ if !is_temporal(node) => {
-                self.state_formula(node);
-                Vec::new()
-            }
-            (Kind::Unary, "!") => vec![(ast::Unary(node).operand(), polarity.flipped())],
-            (Kind::Chain, "&" | "|") => ast::Chain(node).operands().map(|operand| (operand, polarity)).collect(),
-            (Kind::Chain, "=>") => ast::Chain(node).operands().zip([polarity.flipped(), polarity]).collect(),
-            (Kind::Chain, "<=>" | "=" | "!=") => {
-                ast::Chain(node).operands().map(|operand| (operand, Polarity::BOTH)).collect()
-            }
-            (Kind::Conditional, _) => node.children().map(|operand| (operand, Polarity::BOTH)).collect(),
-            _ => {
-                self.error(
-                    Code::TypeMismatch,
-                    node.span(),
-                    "a path formula is no number; only `!`, `&`, `|`, `=>` and `<=>` combine path formulas",
-                );
-                Vec::new()
-            }
-        };
-        let mut check = |(operand, polarity)| stacker::maybe_grow(128 << 10, 2 << 20, || self.ltl(operand, polarity));
-        operands.into_iter().filter(|&operand| !check(operand)).count() == 0 && is_co_safe
+    fn has_real_time(&self) -> bool {
+        self.model().is_some_and(|model| model.outline.model_type.has_real_time())
     }
 
-    /// The steps that a temporal operator's bound allows.
-    fn window(&mut self, temporal: ast::Temporal<'a>) -> Option<Steps> {
+    pub(super) fn bound(&mut self, temporal: ast::Temporal<'a>) -> Option<Bound> {
         if let Some(bound) = temporal.reward_bound() {
             self.unsupported(bound.span(), "reward-bounded properties");
             bound.0.all().for_each(|choice: ast::RewardChoice| _ = self.reward_choice(Some(choice), bound.span()));
             return None;
         }
-        let Some(bound) = temporal.step_bound() else { return Some(Steps::ANY) };
+        let Some(bound) = temporal.step_bound() else { return Some(Bound::Steps(Steps::ANY)) };
+        if self.has_real_time() {
+            return self.window(bound);
+        }
         if temporal.operator().text() == "X" {
             self.unsupported(bound.span(), "bounds on `X`");
             return None;
@@ -160,31 +133,45 @@ impl<'a> Elaborator<'a> {
             self.error(Code::Bound, bound.span(), "this bound leaves no step");
             return None;
         }
-        Some(Steps { from, to })
+        Some(Bound::Steps(Steps { from, to }))
     }
 
-    /// A number of steps. In continuous time it is only checked for errors.
-    fn steps(&mut self, node: Node<'a>) -> Option<u64> {
+    /// No path jumps at a given positive time, so whether a bound is strict matters only at zero.
+    fn window(&mut self, bound: ast::StepBound<'a>) -> Option<Bound> {
+        let values: Vec<Option<Real>> = bound.values().map(|value| self.time(value)).collect();
+        let (first, last, symbol) =
+            (values[0].clone()?, values[values.len() - 1].clone()?, bound.operator().map(Node::text));
+        if symbol == Some("<") && last == Real::ZERO || last.compare(Comparison::Less, &first) == Truth::True {
+            self.error(Code::Bound, bound.span(), "this bound leaves no time");
+            return None;
+        }
+        let opening = Some(first.clone()).filter(|first| *first != Real::ZERO);
+        Some(match symbol {
+            Some("<" | "<=") => Bound::Time(Window { from: None, to: Some(last) }),
+            Some(">") => Bound::Time(Window { from: Some(first), to: None }),
+            Some(">=") if opening.is_none() => Bound::Steps(Steps::ANY),
+            Some(">=") => Bound::Time(Window { from: opening, to: None }),
+            _ => Bound::Time(Window { from: opening, to: Some(last) }),
+        })
+    }
+
+    fn time(&mut self, node: Node<'a>) -> Option<Real> {
         let value = self.constant(node, Type::Real, "a bound")?.into_real();
-        let problem = match value.to_integer() {
-            _ if value.compare(Comparison::Less, &Real::ZERO) == Truth::True => {
-                format!("a bound cannot be negative, and this is {value}")
-            }
-            _ if self.model()?.outline.model_type.has_real_time() => return None,
-            Some(steps) => return Some(steps as u64),
-            None => format!("a bound in discrete time is a whole number of steps, and this is {value}"),
-        };
-        self.error(Code::Bound, node.span(), problem);
-        None
+        if value.compare(Comparison::Less, &Real::ZERO) == Truth::True {
+            self.error(Code::Bound, node.span(), format!("a bound cannot be negative, and this is {value}"));
+            return None;
+        }
+        Some(value)
     }
-}
 
-impl Polarity {
-    pub const POSITIVE: Polarity = Polarity { positive: true, negative: false };
-    pub const BOTH: Polarity = Polarity { positive: true, negative: true };
-
-    pub fn flipped(self) -> Polarity {
-        Polarity { positive: self.negative, negative: self.positive }
+    fn steps(&mut self, node: Node<'a>) -> Option<u64> {
+        let value = self.time(node)?;
+        self.model()?;
+        if value.to_integer().is_none() {
+            let problem = format!("a bound in discrete time is a whole number of steps, and this is {value}");
+            self.error(Code::Bound, node.span(), problem);
+        }
+        value.to_integer().map(|steps| steps as u64)
     }
 }
 
@@ -195,7 +182,7 @@ fn as_simple(node: Node) -> Option<ast::Temporal> {
 }
 
 /// Whether there is a temporal operator outside all inner brackets.
-fn is_temporal(node: Node) -> bool {
+pub(super) fn is_temporal(node: Node) -> bool {
     let mut open = vec![node];
     while let Some(node) = open.pop() {
         match node.kind() {
