@@ -80,6 +80,8 @@ pub struct Statistics {
 struct Shared {
     board: Mutex<Board>,
     threads: usize,
+    /// How many checks with a time limit run at once, and how many without, so that neither kind starves the other.
+    most_running: AtomicUsize,
     ended: Condvar,
     spaces: Spaces,
     solver: Mutex<PathBuf>,
@@ -104,7 +106,6 @@ struct Running {
     so_far: Option<Arc<Outcome>>,
 }
 
-/// How many checks with a time limit run at once, and how many without, so that neither kind starves the other.
 const MOST_RUNNING: usize = 2;
 const MOST_RESULTS: usize = 20_000;
 
@@ -124,7 +125,27 @@ impl Runner {
     pub fn new(threads: usize, notify: impl Fn() + Send + Sync + 'static) -> Runner {
         let (board, ended, spaces, check_count, solved_count) = Default::default();
         let (solver, notify) = (Mutex::new("z3".into()), Box::new(notify));
-        Runner(Arc::new(Shared { board, threads, ended, spaces, solver, notify, check_count, solved_count }))
+        let most_running = MOST_RUNNING.into();
+        Runner(Arc::new(Shared {
+            board,
+            threads,
+            most_running,
+            ended,
+            spaces,
+            solver,
+            notify,
+            check_count,
+            solved_count,
+        }))
+    }
+
+    pub fn run_at_once(&self, count: usize) {
+        self.0.most_running.store(count, Relaxed);
+    }
+
+    /// Calls `notify`, as if there were news.
+    pub fn nudge(&self) {
+        (self.0.notify)();
     }
 
     /// Names the program to run as Z3. If that is a change, as the result says, what was left open for want of one is
@@ -246,7 +267,7 @@ impl Shared {
         loop {
             let running =
                 |is_timed: bool| board.running.values().filter(|it| it.limits.time.is_some() == is_timed).count();
-            let has_room = [false, true].map(|is_timed| running(is_timed) < MOST_RUNNING);
+            let has_room = [false, true].map(|is_timed| running(is_timed) < self.most_running.load(Relaxed));
             let next = board.queue.iter().position(|(_, request)| has_room[usize::from(request.limits.time.is_some())]);
             let Some((key, request)) = next.and_then(|place| board.queue.remove(place)) else { return };
             let (limits, started) = (request.limits, Instant::now());

@@ -127,7 +127,7 @@ impl Workspace {
         if file.syntax(&self.db).language() == Language::Model {
             return missing_constants(&self.db, file, &self.model_constants(file));
         }
-        let refusals = self.checks(file).iter().flat_map(|check| self.jobs(check)).filter_map(|(_, job)| job.err());
+        let refusals = self.checks(file).iter().filter_map(|check| self.job(check).1.err());
         let needed: Vec<String> = refusals.flat_map(|refusal| refusal.undefined).map(|(name, _)| name).collect();
         self.open_constants(file)
             .into_iter()

@@ -93,7 +93,7 @@ impl Workspace {
     }
 
     fn translation(&self, check: &Check) -> Result<(Translation, Constants), String> {
-        let (constants, job) = self.jobs(check).into_iter().next().ok_or("this property has errors")?;
+        let (constants, job) = self.job(check);
         let job: Job = job.map_err(|refusal| refusal.diagnostics[0].message.clone())?;
         if job.property.ty() != Type::Bool || !job.property.has_query() || job.program.kind != ProgramKind::Chain {
             return Err("only a property of a Markov chain that has a threshold has an automaton".to_owned());

@@ -1,12 +1,13 @@
 //! Code lenses: what can be run, and the choices that a file is checked with.
 
-use probity_checks::{Reason, Status};
+use probity_checks::{Reason, Status, Verdict};
 use probity_semantics::{Pairing, SourceFile, automata_of, pairing_of, structures_of};
 use probity_syntax::{Kind, Language, Span};
 
 use crate::evidence::Wish;
 use crate::report::numbers::counted;
 use crate::report::survey::headline;
+use crate::sweep::is_swept;
 use crate::{State, Workspace, relative_path};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +27,9 @@ pub enum Command {
     Draw(String),
     /// That of a property, as text.
     Automaton(usize),
+    /// Those of a property with a range of constants.
+    Table(usize),
+    Plot(usize),
     SetConstants,
     ChooseModel,
 }
@@ -70,13 +74,22 @@ impl Workspace {
                 ("Run", Command::Run(index))
             };
             lenses.push(Lens { span, title: title.to_owned(), command });
-            let mut offers =
-                standing.report().map(|report| self.evidence_lenses(standing.check, report)).unwrap_or_default();
+            let sweep = standing.report().and_then(|report| report.sweep.as_ref());
+            if sweep.is_some() || is_swept(standing.check) && matches!(standing.state, State::Running(_)) {
+                let own =
+                    [("Table", Command::Table(standing.check.index)), ("Plot", Command::Plot(standing.check.index))];
+                lenses.extend(own.map(|(title, command)| Lens { span, title: title.to_owned(), command }));
+            }
+            // Of a sweep, only a point that has gone wrong is worth a look.
+            let telling = standing
+                .report()
+                .filter(|it| sweep.is_none() || matches!(it.verdict, Verdict::Violated | Verdict::Error));
+            let mut offers = telling.map(|report| self.evidence_lenses(standing.check, report)).unwrap_or_default();
             let has_picture = !offers.is_empty() && standing.check.settings.partial_information != Some(true);
             offers.extend((has_picture && language == Language::Properties).then_some(("Picture", Wish::Draw)));
             lenses.extend(offers.into_iter().map(|(title, wish)| Lens {
                 span,
-                title: title.to_owned(),
+                title: sweep.map_or(title.to_owned(), |sweep| format!("{title} ({})", sweep.point)),
                 command: Command::Show(index, wish),
             }));
         }

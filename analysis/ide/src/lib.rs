@@ -17,6 +17,7 @@ mod search;
 mod signature;
 mod structure;
 mod surveys;
+pub mod sweep;
 mod symbols;
 mod verdicts;
 mod workspace;

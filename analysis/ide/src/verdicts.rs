@@ -6,11 +6,12 @@
 use probity_checks::{Goal, Status, Verdict};
 use probity_engine::Phase;
 use probity_model::Fingerprint;
-use probity_semantics::{Check, Code, Constants, Diagnostic, Location, Lowered, Refusal, SourceFile, lower};
+use probity_semantics::{Check, Code, Constants, Diagnostic, Location, Lowered, SourceFile, lower};
 use probity_syntax::Span;
 
 use crate::Workspace;
 use crate::report::{Report, numbers, relations, shown_value};
+use crate::sweep::is_swept;
 
 pub struct Standing<'a> {
     pub check: &'a Check,
@@ -42,6 +43,7 @@ pub(crate) struct Remembered {
 impl Remembered {
     pub fn of(standing: &Standing) -> Option<Remembered> {
         let was = match &standing.state {
+            State::Done(report) if report.sweep.is_some() => "swept before".to_owned(),
             State::Done(report) if report.verdict == Verdict::Value => {
                 format!("was {}", report.summary.trim_start_matches("= "))
             }
@@ -82,16 +84,11 @@ impl Standing<'_> {
 }
 
 impl Workspace {
-    pub(crate) fn jobs(&self, check: &Check) -> Vec<(Constants, Lowered)> {
-        let constants = check.settings.constants.fixed();
-        if check.settings.constants.count() == Ok(1) {
-            let job = lower(&self.db, check, &constants);
-            return vec![(constants, job)];
-        }
-        let message = "a range of constants is not checked in the editor yet; `probity check` runs it";
-        let diagnostics =
-            vec![Diagnostic::new(Code::Unsupported, Location { file: check.file, span: check.span }, message)];
-        vec![(constants, Err(Refusal { diagnostics, undefined: Vec::new() }))]
+    /// Of a sweep, that of its first point.
+    pub(crate) fn job(&self, check: &Check) -> (Constants, Lowered) {
+        let constants = check.settings.constants.first();
+        let job = lower(&self.db, check, &constants);
+        (constants, job)
     }
 
     pub fn standings(&self, file: SourceFile) -> Vec<Standing<'_>> {
@@ -106,7 +103,12 @@ impl Workspace {
     pub(crate) fn standing<'a>(&self, check: &'a Check) -> Option<Standing<'a>> {
         let remembered = self.open.get(&check.file)?.remembered.borrow();
         let overlapping = remembered.iter().find(|it| it.span.start < check.span.end && check.span.start < it.span.end);
-        let (constants, lowered) = self.jobs(check).pop()?;
+        let (state, keys) = if is_swept(check) { self.sweep_state(check) } else { self.state(check) };
+        Some(Standing { check, state, keys, before: overlapping.map(|it| it.was.clone()) })
+    }
+
+    fn state(&self, check: &Check) -> (State, Vec<Fingerprint>) {
+        let (constants, lowered) = self.job(check);
         let keys: Vec<Fingerprint> = lowered.iter().map(|job| Goal::Verdict.key(job)).collect();
         let state = match (&lowered, keys.first().and_then(|&key| self.runner.status(key))) {
             (Err(refusal), _) => State::Done(Box::new(Report::refused(constants, refusal))),
@@ -126,7 +128,7 @@ impl Workspace {
                 State::Done(Box::new(Report::new(&self.db, check, constants, job, outcome, limits)))
             }
         };
-        Some(Standing { check, state, keys, before: overlapping.map(|it| it.was.clone()) })
+        (state, keys)
     }
 
     pub fn inlay_hints(&self, file: SourceFile) -> Vec<InlayHint> {
@@ -180,8 +182,14 @@ impl Workspace {
         if let Some(expectation) =
             report.expectation(check).filter(|it| report.run.is_some() && report.meets(&it.expected) == Some(false))
         {
-            let message =
-                format!("expected {}, but the result is {}", expectation.text, report.summary.trim_start_matches("= "));
+            let message = match &report.sweep {
+                Some(sweep) => format!("expected {}, but the result with {} is another", expectation.text, sweep.point),
+                None => format!(
+                    "expected {}, but the result is {}",
+                    expectation.text,
+                    report.summary.trim_start_matches("= ")
+                ),
+            };
             all.push(Diagnostic::new(Code::UnexpectedResult, Location { span: expectation.span, ..place }, message));
         }
         all

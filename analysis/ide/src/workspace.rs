@@ -12,6 +12,7 @@ use probity_syntax::{Document, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evidence::Library;
+use crate::sweep::{Sweeps, is_swept};
 use crate::verdicts::Remembered;
 
 pub struct Workspace {
@@ -21,6 +22,7 @@ pub struct Workspace {
     /// The job that the last hover started.
     pub(crate) aside: Cell<Option<Fingerprint>>,
     pub(crate) library: RefCell<Library>,
+    pub(crate) sweeps: RefCell<Sweeps>,
     pub options: Options,
     /// The editor's workspace folders, in which symbols and references are sought.
     pub roots: Vec<PathBuf>,
@@ -72,8 +74,8 @@ impl Options {
 impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
-        let (db, open, aside, library, roots) = Default::default();
-        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, library, options, roots }
+        let (db, open, aside, library, sweeps, roots) = Default::default();
+        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, library, sweeps, options, roots }
     }
 
     /// Names the program to run as Z3, and says whether that is a change.
@@ -160,6 +162,7 @@ impl Workspace {
 
     /// Stops the checks that an edit has outdated, and starts the counterexamples of new violations.
     pub fn settle(&self) {
+        self.advance_sweeps();
         let standings: Vec<_> = self.open.keys().flat_map(|&file| self.standings(file)).collect();
         let checks = self
             .wanted_evidence(&standings)
@@ -190,7 +193,7 @@ impl Workspace {
         let checks = self.open_files().into_iter().flat_map(|file| self.checks(file));
         let due: Vec<&Check> =
             checks.filter(|check| is_due(check.file) || check.pairing.model().is_some_and(&is_due)).collect();
-        due.iter().for_each(|check| self.start(check, self.options.automatic));
+        due.iter().for_each(|check| self.start(check, true));
         for model in self
             .open_files()
             .into_iter()
@@ -208,7 +211,7 @@ impl Workspace {
     pub fn run(&mut self, file: SourceFile, index: Option<usize>) {
         self.db.refresh();
         for check in self.checks(file).iter().filter(|check| index.is_none_or(|index| index == check.index)) {
-            self.start(check, self.options.manual);
+            self.start(check, false);
         }
         if let Some(request) = self.survey_request(file, self.options.manual) {
             self.runner.submit(request);
@@ -218,25 +221,29 @@ impl Workspace {
     pub fn cancel(&self, file: SourceFile, index: Option<usize>) {
         let standings =
             self.standings(file).into_iter().filter(|standing| index.is_none_or(|index| index == standing.check.index));
-        let keys: Vec<Fingerprint> =
-            standings.flat_map(|standing| standing.keys).chain(self.survey_key(file)).collect();
+        let keys: Vec<Fingerprint> = standings
+            .inspect(|it| self.cancel_sweep(it.check))
+            .flat_map(|standing| standing.keys)
+            .chain(self.survey_key(file))
+            .collect();
         self.withdraw_wishes(file);
         // From the back, or cancelling one would start the next.
         keys.into_iter().rev().for_each(|key| self.runner.cancel(key));
     }
 
-    fn start(&self, check: &Check, limits: Limits) {
+    fn start(&self, check: &Check, is_automatic: bool) {
+        let limits = if is_automatic { self.options.automatic } else { self.options.manual };
         let limits = limits.with(check.settings.time_limit, check.settings.memory_limit);
-        for (_, job) in self.jobs(check) {
-            if let Ok(job) = job {
-                self.runner.submit(Request {
-                    shared: shared_scope(&job),
-                    job,
-                    goal: Goal::Verdict,
-                    limits,
-                    is_watched: true,
-                });
-            }
+        if is_swept(check) {
+            self.start_sweep(check, limits, is_automatic);
+        } else if let (_, Ok(job)) = self.job(check) {
+            self.runner.submit(Request {
+                shared: shared_scope(&job),
+                job,
+                goal: Goal::Verdict,
+                limits,
+                is_watched: true,
+            });
         }
     }
 
@@ -250,7 +257,7 @@ impl Workspace {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.runner.is_busy()
+        self.runner.is_busy() || self.sweeps.borrow().is_active()
     }
 
     pub fn statistics(&self) -> Statistics {

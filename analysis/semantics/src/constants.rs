@@ -65,6 +65,15 @@ impl Sweep {
         if count <= Sweep::MOST_POINTS { Ok(count) } else { Err(too_many()) }
     }
 
+    /// The constants that have several values, with those.
+    pub fn axes(&self) -> impl Iterator<Item = (&str, &[Value])> {
+        self.0.iter().filter(|(_, values)| values.len() > 1).map(|(name, values)| (name.as_str(), &values[..]))
+    }
+
+    pub fn first(&self) -> Constants {
+        Constants(self.0.iter().map(|(name, values)| (name.clone(), values[0].clone())).collect())
+    }
+
     /// The constants that have one value.
     pub fn fixed(&self) -> Constants {
         Constants(

@@ -22,6 +22,7 @@ mod recipes;
 pub mod settings;
 mod sights;
 mod sites;
+mod sources;
 mod structures;
 mod trials;
 
@@ -40,4 +41,5 @@ pub use recipes::{embedded_model, recipe_of};
 pub use settings::path_from;
 pub use sights::visible_variables;
 pub use sites::{locate, locate_in_automaton, locate_in_structure};
+pub use sources::source_fingerprint;
 pub use structures::{Declared, DeclaredState, structure_named, structures_of};

@@ -1,24 +1,23 @@
 //! `probity check`: the verdicts of some properties.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use annotate_snippets::Level;
-use annotate_snippets::renderer::{AnsiColor, Style};
-use probity_checks::Verdict;
-use probity_ide::report::{Report, numbers, relations};
 use probity_semantics::settings::Settings;
-use probity_semantics::{Check, Code, Pairing, checks, diagnostics, normalise_path};
+use probity_semantics::{Check, Pairing, checks, diagnostics, normalise_path};
 use probity_syntax::Language;
 
+use super::Exit;
+use super::output::{Options, Output};
+use super::points::{Shard, for_each_result};
 use super::session::Session;
-use super::terminal::{self, property_text, shown_path};
-use super::{Exit, json};
+use super::terminal::{self, shown_path};
 
 pub fn run(
     session: Session,
     paths: &[PathBuf],
-    wanted: &[String],
-    as_json: bool,
+    (wanted, shard): (&[String], Shard),
+    options: Options,
     mut flags: Settings,
 ) -> Result<Exit, String> {
     let (model, files) = sort_files(paths)?;
@@ -49,11 +48,10 @@ pub fn run(
         terminal::remark(Level::WARNING, &format!("there is no constant `{name}`, so `--const` sets nothing with it"));
     }
 
+    let is_wanted = |check: &&Check| wanted.is_empty() || wanted.iter().any(|name| is_called(check, name));
+    let mut output = Output::new(&session, options, all().filter(is_wanted).collect(), &flags)?;
     for (path, file, checks) in &selections {
-        let selected: Vec<&Check> = checks
-            .iter()
-            .filter(|check| wanted.is_empty() || wanted.iter().any(|name| is_called(check, name)))
-            .collect();
+        let selected: Vec<&Check> = checks.iter().filter(is_wanted).collect();
         // What is wrong outside the properties, and the warnings that their checks would not repeat.
         for diagnostic in diagnostics(&session.db, *file, flags.clone()) {
             let is_outside = !checks.iter().any(|check| check.span.contains(diagnostic.location.span));
@@ -73,89 +71,16 @@ pub fn run(
         if let Some(Pairing::Guessed(model)) = selected.first().map(|check| check.pairing) {
             terminal::remark(Level::NOTE, &format!("checking against {}", shown_path(model.path(&session.db))));
         }
-        if files.len() > 1 && !as_json && !selected.is_empty() {
-            terminal::print(&format!("{}:", path.display()));
-        }
-        exit = exit.max(run_file(&session, path, &selected, as_json, flags.constants.names().next().is_some())?);
-    }
-    Ok(exit)
-}
-
-/// Point by point, so that the properties that have the same constants share a state space.
-fn run_file(
-    session: &Session,
-    path: &Path,
-    selected: &[&Check],
-    as_json: bool,
-    has_flagged_constants: bool,
-) -> Result<Exit, String> {
-    let width = selected
-        .iter()
-        .map(|check| property_text(&session.db, check).chars().count())
-        .filter(|&width| width <= 70)
-        .max()
-        .unwrap_or(0);
-    let mut exit = Exit::Success;
-    for group in selected.chunk_by(|a, b| a.settings.constants == b.settings.constants) {
-        let points = group[0].settings.constants.points()?;
-        let is_sweep = points.len() > 1;
-        for constants in points {
-            let shared = session.shared_scope(group, &constants);
-            for check in group {
-                let report = session.run(check, constants.clone(), shared.clone());
-                // The line of results says all that there is to say about these.
-                for diagnostic in report.diagnostics.iter().filter(|it| as_json || it.code != Code::Unsupported) {
-                    session.terminal.diagnostic(&session.db, diagnostic);
-                }
-                match as_json {
-                    true => terminal::print(&json::line(&session.db, &path.display().to_string(), check, &report)),
-                    false => {
-                        // A flag may have overridden the values after a relation's `with`.
-                        let is_relation =
-                            report.run.as_ref().is_some_and(|(job, it)| it.matching.is_some() || job.trial.is_some());
-                        let shows_point = is_sweep || is_relation && has_flagged_constants && !constants.0.is_empty();
-                        print_text(&property_text(&session.db, check), width, &report, shows_point)
-                    }
-                }
+        output.begin_file(path, &selected, files.len() > 1);
+        for group in selected.chunk_by(|a, b| a.settings.constants == b.settings.constants) {
+            for_each_result(&session, group, shard, |check, point, report| {
                 exit = exit.max(report.verdict.into());
-            }
+                output.result(check, point, &report)
+            })?;
+            output.end_group(group, shard.is_whole());
         }
     }
-    Ok(exit)
-}
-
-fn print_text(property: &str, width: usize, report: &Report, shows_point: bool) {
-    let style = match report.verdict {
-        Verdict::Holds => AnsiColor::Green.on_default(),
-        Verdict::Violated | Verdict::Inconsistent | Verdict::Error => AnsiColor::Red.on_default(),
-        Verdict::Unknown | Verdict::Unsupported => AnsiColor::Yellow.on_default(),
-        Verdict::Value => Style::new(),
-    };
-    let (style, point) = (style.bold(), if shows_point { format!("{}  ", report.constants) } else { String::new() });
-    let result = match (&report.message, report.verdict) {
-        (Some(message), Verdict::Error | Verdict::Unsupported) => {
-            format!("{style}{}{style:#}: {message}", report.verdict.name())
-        }
-        _ => format!("{style}{}{style:#}", report.summary),
-    };
-    terminal::print(&format!("{point}{property:width$}  {result}"));
-    let mismatch = report.run.as_ref().and_then(|(job, outcome)| relations::failure(job, outcome.matching.as_ref()?));
-    mismatch
-        .into_iter()
-        .chain(report.caveat())
-        .chain(report.reduction())
-        .for_each(|remark| terminal::print(&format!("    {remark}")));
-    let Some((job, answer)) = report.run.as_ref().and_then(|(job, outcome)| Some((job, outcome.answer.as_ref()?)))
-    else {
-        return;
-    };
-    for (state, value) in &answer.printed {
-        let value = value.as_ref().map(|value| match value {
-            probity_model::Value::Real(number) => format!(": {}", numbers::number(number, job.precision)),
-            other => format!(": {other}"),
-        });
-        terminal::print(&format!("    {state}{}", value.unwrap_or_default()));
-    }
+    output.draw().map(|()| exit)
 }
 
 /// Tells the model from the property files, by extension or else by place.

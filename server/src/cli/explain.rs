@@ -124,7 +124,7 @@ pub fn certify(session: Session, target: Target, output: Option<PathBuf>) -> Res
 /// Checks the property, and gives the status of its verdict.
 fn subject(session: &Session, target: Target, wish: Wish) -> Result<(Subject, Exit), String> {
     let check = chosen(session, target)?;
-    let report = session.run(check, check.settings.constants.fixed(), None);
+    let report = session.run(check, check.settings.constants.fixed());
     report.diagnostics.iter().for_each(|diagnostic| session.terminal.diagnostic(&session.db, diagnostic));
     Ok((Subject::of(&session.db, check, &report, wish)?, report.verdict.into()))
 }

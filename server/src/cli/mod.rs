@@ -6,6 +6,8 @@ mod flags;
 mod fmt;
 mod json;
 mod lint;
+mod output;
+mod points;
 mod session;
 mod terminal;
 mod test;
@@ -34,6 +36,7 @@ Examples:
   probity check protocol.props                      finds the model nearby
   probity check robot.prism robot.props --const N=8
   probity check robot.props --property 2 --json
+  probity check queue.props --const N=2:2:20 --format csv --plot queue.svg
 
 Status:
   2 for any error, else 1 for any violated property, else 3 for any unknown or unsupported, else 0.";
@@ -49,9 +52,11 @@ enum Command {
         /// Check only the property with this name, or this number counted from 1
         #[arg(long, value_name = "NAME|NUMBER")]
         property: Vec<String>,
-        /// Print a line of JSON for each result
-        #[arg(long)]
-        json: bool,
+        /// Check only every Nth point of a range of constants, from the Ith on, so that N machines can share it
+        #[arg(long, value_name = "I/N")]
+        shard: Option<points::Shard>,
+        #[command(flatten)]
+        output: output::Options,
         #[command(flatten)]
         flags: Flags,
     },
@@ -127,9 +132,9 @@ impl Arguments {
         let threads = self.threads.map_or_else(crate::machine::threads, usize::from);
         let session = || Session::new(threads);
         let result = match self.command {
-            Command::Check { files, property, json, flags } => {
-                flags.settings().and_then(|it| check::run(session(), &files, &property, json, it))
-            }
+            Command::Check { files, property, shard, output, flags } => flags
+                .settings()
+                .and_then(|it| check::run(session(), &files, (&property, shard.unwrap_or_default()), output, it)),
             Command::Explain { format, json, abstraction, target } => {
                 explain::explain(session(), target, if json { explain::Format::Json } else { format }, abstraction)
             }

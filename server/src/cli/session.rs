@@ -8,7 +8,8 @@ use std::time::Duration;
 use probity_checks::{Goal, Limits, Outcome, Request, Runner, Status, Verdict};
 use probity_engine::space::Scope;
 use probity_ide::report::Report;
-use probity_semantics::{Check, Constants, Database, Db, SourceFile, lower, normalise_path};
+use probity_model::{Fingerprint, Job};
+use probity_semantics::{Check, Constants, Database, Db, Refusal, SourceFile, lower, normalise_path};
 use probity_syntax::Language;
 
 use super::Exit;
@@ -17,8 +18,17 @@ use super::terminal::{ProgressBar, Terminal};
 pub struct Session {
     pub db: Database,
     pub terminal: Terminal,
-    runner: Runner,
+    pub runner: Runner,
+    pub threads: usize,
     pub limits: Cell<Limits>,
+}
+
+/// A check that has been handed to the runner, or refused.
+pub struct Started<'a> {
+    check: &'a Check,
+    constants: Constants,
+    limits: Limits,
+    job: Result<(Fingerprint, Job), Refusal>,
 }
 
 impl Session {
@@ -26,7 +36,7 @@ impl Session {
         let limits = Cell::new(Limits { time: None, bytes: crate::machine::memory_budget() });
         let runner = Runner::new(threads, || {});
         runner.set_solver(crate::machine::solver());
-        Session { db: Database::default(), terminal: Terminal::default(), runner, limits }
+        Session { db: Database::default(), terminal: Terminal::default(), runner, threads, limits }
     }
 
     /// `language` is taken where the extension tells none.
@@ -37,39 +47,42 @@ impl Session {
             .map_or(Ok(file), |problem| Err(format!("cannot read `{}`: {problem}", path.display())))
     }
 
-    /// The part of the state space that serves all of `checks`, unless it may be infinite.
-    pub fn shared_scope(&self, checks: &[&Check], constants: &Constants) -> Option<Scope> {
-        let jobs: Vec<_> = checks
-            .iter()
-            .filter(|_| checks.len() > 1)
-            .filter_map(|check| lower(&self.db, check, constants).ok())
-            .collect();
-        let is_shared = jobs.len() > 1
-            && jobs.iter().all(|job| job.program == jobs[0].program && !job.program.has_unbounded_variable());
-        is_shared.then(|| Scope::covering(jobs.iter().map(|job| Scope::of(&job.property))))
+    /// Runs a check, and waits for it.
+    pub fn run(&self, check: &Check, constants: Constants) -> Report {
+        self.report(&self.start(check, constants, self.limits.get(), |_| None))
     }
 
-    /// Runs a check, and waits for it.
-    pub fn run(&self, check: &Check, constants: Constants, shared: Option<Scope>) -> Report {
-        let job = match lower(&self.db, check, &constants) {
-            Ok(job) => job,
-            Err(refusal) => return Report::refused(constants, &refusal),
-        };
-        let limits = self.limits.get().with(check.settings.time_limit, check.settings.memory_limit);
-        let request = Request { job: job.clone(), goal: Goal::Verdict, limits, shared, is_watched: false };
-        Report::new(
-            &self.db,
-            check,
-            constants,
-            &job,
-            self.finish(request, format!("property {}", check.index + 1)),
-            limits,
-        )
+    /// The check's own limits override these. `shared` gives a part of the state space that other jobs will use too.
+    pub fn start<'a>(
+        &self,
+        check: &'a Check,
+        constants: Constants,
+        limits: Limits,
+        shared: impl Fn(&Job) -> Option<Scope>,
+    ) -> Started<'a> {
+        let limits = limits.with(check.settings.time_limit, check.settings.memory_limit);
+        let request = |job: Job| Request { shared: shared(&job), job, goal: Goal::Verdict, limits, is_watched: false };
+        let job = lower(&self.db, check, &constants).map(|job| (self.runner.submit(request(job.clone())), job));
+        Started { check, constants, limits, job }
+    }
+
+    /// Waits for it.
+    pub fn report(&self, Started { check, constants, limits, job }: &Started) -> Report {
+        let point = if probity_ide::sweep::is_swept(check) { format!(" with {constants}") } else { String::new() };
+        let wait = |key| self.wait(key, format!("property {}{point}", check.index + 1));
+        match job {
+            Ok((key, job)) => Report::new(&self.db, check, constants.clone(), job, wait(*key), *limits),
+            Err(refusal) => Report::refused(constants.clone(), refusal),
+        }
     }
 
     /// `subject` names it in the progress bar.
     pub fn finish(&self, request: Request, subject: String) -> Arc<Outcome> {
-        let (key, mut bar) = (self.runner.submit(request), ProgressBar::new(subject));
+        self.wait(self.runner.submit(request), subject)
+    }
+
+    fn wait(&self, key: Fingerprint, subject: String) -> Arc<Outcome> {
+        let mut bar = ProgressBar::new(subject);
         loop {
             if let Some(outcome) = self.runner.wait(key, Duration::from_millis(100)) {
                 return outcome;

@@ -55,7 +55,7 @@ fn test(
     let mut sweep = check.settings.constants.clone();
     sweep.merge(&Sweep::from(&expectation.constants));
     for constants in sweep.points()? {
-        let report = session.run(check, constants, None);
+        let report = session.run(check, constants);
         let (word, count, exit) = match report.meets(&expectation.expected) {
             Some(true) => {
                 tally.passed += 1;

@@ -27,6 +27,8 @@ pub const NAMES: &[&str] = &[
     "probity.certify",
     "probity.automaton",
     "probity.audit",
+    "probity.table",
+    "probity.plot",
     "probity.follow",
     "probity.selectStep",
 ];
@@ -61,6 +63,8 @@ pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
         Request::Show(property, Wish::Certify) => ("certify", *property),
         Request::Show(property, Wish::Audit) => ("audit", *property),
         Request::Automaton(property) => ("automaton", Some(*property)),
+        Request::Table(property) => ("table", Some(*property)),
+        Request::Plot(property) => ("plot", Some(*property)),
         Request::Draw(_) => ("picture", None),
         Request::SetConstants => ("setConstants", None),
         Request::ChooseModel => ("chooseModel", None),
@@ -107,6 +111,8 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.abstraction" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Abstraction)?,
         "probity.certify" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Certify)?,
         "probity.audit" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Audit)?,
+        "probity.table" => evidence::show(state, Ok(state.workspace.show_table(file, index.ok_or(NO_PROPERTY)?)?)),
+        "probity.plot" => evidence::show(state, Ok(state.workspace.show_plot(file, index.ok_or(NO_PROPERTY)?)?)),
         "probity.automaton" => {
             evidence::show(state, Ok(state.workspace.show_automaton(file, index.ok_or(NO_PROPERTY)?)?))
         }

@@ -19,6 +19,13 @@ impl Notification for PictureReady {
     const METHOD: &'static str = "probity/picture";
 }
 
+enum PlotChanged {}
+
+impl Notification for PlotChanged {
+    type Params = Value;
+    const METHOD: &'static str = "probity/plot";
+}
+
 /// An evidence document that the client has open, and the warning that it was last sent for it.
 pub type OpenEvidence = (Uri, Option<&'static str>);
 
@@ -61,10 +68,21 @@ pub fn show(state: &State, showing: Result<Showing, String>) {
                 json!({ "title": picture.title, "note": picture.note, "svg": picture.svg, "targets": targets }),
             );
         }
-        Ok(Showing::Picture(picture, _)) => match state.workspace.write_picture(&picture) {
-            Ok(path) => (path, None),
-            Err(message) => return tell(MessageType::WARNING, message),
-        },
+        Ok(Showing::Plot { picture, is_update }) if state.abilities.pictures => {
+            let params = json!({ "title": picture.title, "note": picture.note, "svg": picture.svg, "targets": [], "sweep": true });
+            return if is_update {
+                state.outbox.notify::<PlotChanged>(params)
+            } else {
+                state.outbox.notify::<PictureReady>(params)
+            };
+        }
+        Ok(Showing::Plot { is_update: true, .. }) => return,
+        Ok(Showing::Picture(picture, _) | Showing::Plot { picture, .. }) => {
+            match state.workspace.write_picture(&picture) {
+                Ok(path) => (path, None),
+                Err(message) => return tell(MessageType::WARNING, message),
+            }
+        }
         Ok(Showing::Document(path, line)) => (path, Some(Position::new(line as u32, 0))),
         Err(message) => return tell(MessageType::WARNING, message),
     };

@@ -40,7 +40,7 @@ pub fn of(state: &State, file: SourceFile) -> Value {
             "verdict": report.map(|report| report.verdict.name()),
             "summary": standing.summary(),
             "message": report.and_then(|report| report.violation().or(report.message.clone())),
-            "expected": report.and_then(|report| report.meets(&report.expectation(check)?.expected)),
+            "expected": report.and_then(|report| report.is_expected(check)),
             "seconds": report.and_then(|report| report.outcome()).map(|outcome| outcome.time.as_secs_f64()),
         })
     };

@@ -36,10 +36,12 @@ impl Scope {
 
     /// Enough for each of `parts`.
     pub fn covering(parts: impl IntoIterator<Item = Scope>) -> Scope {
-        let mut parts: Vec<Scope> = parts.into_iter().collect();
-        parts.dedup();
+        let parts: Vec<Scope> = parts.into_iter().collect();
         let horizon = parts.iter().try_fold(0, |most: u64, part| Some(most.max(part.horizon?)));
-        Scope { stop: Expr::all(parts.into_iter().map(|part| part.stop)), horizon }
+        Scope {
+            stop: Expr::all(probity_model::FxIndexSet::from_iter(parts.into_iter().map(|part| part.stop))),
+            horizon,
+        }
     }
 
     fn of_query(query: &Query) -> Scope {

@@ -7,6 +7,7 @@
 mod abstraction;
 mod automata;
 mod certificate;
+pub(crate) mod chart;
 mod clerk;
 mod commentary;
 mod diagram;
@@ -36,9 +37,11 @@ pub use self::clerk::Clerk;
 pub use self::diagram::Diagram;
 pub use self::page::{Line, Link, Page, Scribe};
 pub use self::partial::hidden_variables;
+pub(crate) use self::picture::escaped;
 pub use self::picture::{Picture, dot, draw};
 pub use self::plot::plot;
 use crate::report::{Report, faults, one_line, relations, survey, unsettled};
+use crate::sweep::is_swept;
 use crate::workspace::shared_scope;
 use crate::{Standing, Workspace};
 
@@ -61,6 +64,11 @@ pub enum Showing {
     /// With the line to start at.
     Document(PathBuf, usize),
     Picture(Picture, Vec<Option<Location>>),
+    /// A sweep's. An update replaces the plot before, and is not to be shown if that is gone.
+    Plot {
+        picture: Picture,
+        is_update: bool,
+    },
 }
 
 /// What a page is about.
@@ -373,7 +381,7 @@ impl Workspace {
                 Showing::Document(self.shelve(subject, page)?, start)
             })
         };
-        ready.into_iter().map(show).collect()
+        ready.into_iter().map(show).chain(self.redrawn_plot().map(Ok)).collect()
     }
 
     fn drawing(&self, subject: &Subject, title: &str, diagram: &Diagram) -> Showing {
@@ -441,15 +449,15 @@ impl Workspace {
         self.library.borrow().documents.iter().find(|(other, _)| other == path).map(|(_, document)| document.clone())
     }
 
+    /// Whether the subject came from this check, as it is now.
+    fn is_origin(&self, check: &Check, subject: &Subject) -> bool {
+        let constants = if is_swept(check) { subject.constants.clone() } else { check.settings.constants.first() };
+        lower(&self.db, check, &constants).is_ok_and(|job| Goal::Verdict.key(&job) == subject.origin)
+    }
+
     /// Whether the model or the property has changed its meaning since.
     fn is_outdated(&self, subject: &Subject) -> bool {
-        let is_gone = |file| {
-            !self
-                .checks(file)
-                .iter()
-                .flat_map(|check| self.jobs(check))
-                .any(|(_, job)| job.is_ok_and(|job| Goal::Verdict.key(&job) == subject.origin))
-        };
+        let is_gone = |file| !self.checks(file).iter().any(|check| self.is_origin(check, subject));
         if !subject.job.is_plain() {
             return is_gone(subject.file);
         }

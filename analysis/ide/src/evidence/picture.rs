@@ -131,7 +131,7 @@ pub fn draw(title: &str, diagram: &Diagram) -> Picture {
     Picture { title: title.to_owned(), note, svg, targets }
 }
 
-pub(super) fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

@@ -5,7 +5,7 @@ use std::path::Path;
 use probity_checks::Goal;
 use probity_engine::moves::enabled;
 use probity_model::{Job, Site};
-use probity_semantics::{Check, Edit, Location, SourceFile, locate, outline_of};
+use probity_semantics::{Edit, Location, SourceFile, locate, outline_of};
 use probity_syntax::Span;
 use probity_syntax::tokens::{self, TokenKind};
 
@@ -99,12 +99,7 @@ impl Workspace {
     /// The edit that an offer stands for, if it is one.
     pub fn offered_edit(&self, path: &Path, line: usize, link: usize) -> Option<Edit> {
         let (subject, page) = &*self.shelved(path)?;
-        let is_origin = |check: &&Check| {
-            self.jobs(check)
-                .iter()
-                .any(|(_, job)| job.as_ref().is_ok_and(|job| Goal::Verdict.key(job) == subject.origin))
-        };
-        let check = self.checks(subject.file).iter().find(is_origin)?;
+        let check = self.checks(subject.file).iter().find(|check| self.is_origin(check, subject))?;
         let is_offered = matches!(page.lines.get(line)?.links.get(link)?.1, Link::Restrict);
         is_offered.then(|| self.set_own_directive(check, "schedulers", "partial-information".to_owned()))
     }

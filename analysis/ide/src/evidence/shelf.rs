@@ -35,7 +35,8 @@ fn create(folder: &Path) -> io::Result<()> {
 fn prune(folder: &Path, kept: &Path) {
     let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     let ours = paths.filter(|path| {
-        path != kept && path.extension().is_some_and(|it| it == super::EXTENSION || it == "svg" || it == "paut")
+        path != kept
+            && path.extension().is_some_and(|it| it == super::EXTENSION || it == "svg" || it == "paut" || it == "csv")
     });
     let mut files: Vec<_> =
         ours.filter_map(|path| Some((std::cmp::Reverse(path.metadata().ok()?.modified().ok()?), path))).collect();

@@ -33,7 +33,7 @@ impl Workspace {
 
     /// Who wins the game on a property, and how it starts.
     pub(super) fn describe_game(&self, standing: &Standing) -> Option<String> {
-        let (report, model) = (standing.report()?, standing.check.pairing.model()?);
+        let (report, model) = (standing.report().filter(|it| it.sweep.is_none())?, standing.check.pairing.model()?);
         let (job, outcome) = report.run.as_ref().filter(|(job, it)| {
             job.property.has_query() && job.is_plain() && job.extension().is_none() && it.trail.is_none()
         })?;
@@ -56,9 +56,10 @@ impl Workspace {
             return Some(format!("{text} is {value}"));
         }
         let standing = self.standing(check)?;
-        let (job, outcome) = standing.report()?.run.as_ref().filter(|(job, outcome)| {
-            outcome.size.is_some() && outcome.trail.is_none() && !job.program.has_unbounded_variable()
-        })?;
+        let (job, outcome) =
+            standing.report().filter(|it| it.sweep.is_none())?.run.as_ref().filter(|(job, outcome)| {
+                outcome.size.is_some() && outcome.trail.is_none() && !job.program.has_unbounded_variable()
+            })?;
         let is_condition = part.ty() == Type::Bool && job.inquiry.is_none();
         let count =
             |value| Expr::query(Query::Filter { operator: FilterOperator::Count, value, states: Expr::literal(true) });

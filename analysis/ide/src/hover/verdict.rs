@@ -3,6 +3,7 @@
 use probity_checks::Verdict;
 
 use crate::report::{Report, abstractions, numbers};
+use crate::sweep::Swept;
 use crate::{Standing, State, Workspace};
 
 impl Workspace {
@@ -13,7 +14,9 @@ impl Workspace {
             }
             State::Waiting => vec!["**Not checked yet**".to_owned()],
             State::Running(doing) => vec![format!("**Running**: {doing}")],
-            State::Done(report) => describe_report(report),
+            State::Done(report) => {
+                report.sweep.as_ref().map_or_else(|| describe_report(report), |it| describe_sweep(report, it))
+            }
         };
         if let Some(model) = standing.check.pairing.model().filter(|&model| model != standing.check.file) {
             let name = model.path(&self.db).file_name().unwrap_or_default().to_string_lossy();
@@ -23,6 +26,20 @@ impl Workspace {
         }
         paragraphs.join("\n\n")
     }
+}
+
+fn describe_sweep(report: &Report, sweep: &Swept) -> Vec<String> {
+    const MOST_ROWS: usize = 15;
+    let rows = sweep.series.results().take(MOST_ROWS).map(|(point, result)| format!("- `{point}`: {result}"));
+    let more = sweep
+        .series
+        .progress()
+        .0
+        .checked_sub(MOST_ROWS + 1)
+        .map(|more| format!("- and {} more, in the `Table`", more + 1));
+    let head = format!("**Sweep**: {}", super::plain(&report.summary));
+    let cause = report.violation().or(report.message.clone()).map(|cause| super::plain(&cause));
+    [head].into_iter().chain(cause).chain([rows.chain(more).collect::<Vec<_>>().join("\n")]).collect()
 }
 
 fn describe_report(report: &Report) -> Vec<String> {

@@ -30,6 +30,7 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` where the check was refused.
     pub run: Option<(Job, Arc<Outcome>)>,
+    pub sweep: Option<crate::sweep::Swept>,
 }
 
 impl Report {
@@ -45,6 +46,7 @@ impl Report {
             message: Some(first.message.clone()),
             diagnostics: refusal.diagnostics.clone(),
             run: None,
+            sweep: None,
         }
     }
 
@@ -81,6 +83,7 @@ impl Report {
             message,
             diagnostics,
             run: Some((job.clone(), outcome)),
+            sweep: None,
         }
     }
 
@@ -116,6 +119,13 @@ impl Report {
 
     /// A sentence on why a violated property is so.
     pub fn violation(&self) -> Option<String> {
+        let sentence = self.violation_at_its_point()?;
+        let Some(sweep) = &self.sweep else { return Some(sentence) };
+        let detail = sentence.strip_prefix("violated: ").map(|rest| format!(": with {}, {rest}", sweep.point));
+        Some(sweep.series.clause(Verdict::Violated) + &detail.unwrap_or_default())
+    }
+
+    fn violation_at_its_point(&self) -> Option<String> {
         let (job, outcome) = self.run.as_ref().filter(|_| self.verdict == Verdict::Violated)?;
         if let Some(sentence) = outcome.matching.as_ref().and_then(|matching| relations::failure(job, matching)) {
             return Some(format!("violated: {sentence}"));
@@ -148,6 +158,11 @@ impl Report {
             .expectations
             .iter()
             .find(|it| it.constants.0.iter().all(|(name, value)| self.constants.get(name) == Some(value)))
+    }
+
+    /// Whether the result is what the check's comments expect, at every point.
+    pub fn is_expected(&self, check: &Check) -> Option<bool> {
+        self.sweep.as_ref().map_or_else(|| self.meets(&self.expectation(check)?.expected), |sweep| sweep.is_expected)
     }
 
     /// Whether the result is what is expected. `None` where there is no result to tell by.

@@ -350,7 +350,7 @@ fn a_property_is_shown_as_an_automaton_that_checks() {
     let (mut fixture, ..) = open("");
     let shown = |fixture: &Fixture, index| match fixture.workspace.show_automaton(fixture.properties, index)? {
         Showing::Document(path, _) => Ok::<_, String>(std::fs::read_to_string(path).unwrap()),
-        Showing::Picture(..) => panic!("a picture"),
+        _ => panic!("a picture"),
     };
     assert_eq!(fixture.workspace.actions(fixture.properties, Span::empty(1))[0].title, "Show as a p-automaton");
     expect![[r#"
