@@ -9,6 +9,7 @@ mod fmt;
 mod input;
 mod partial;
 mod structures;
+mod sweeps;
 mod threads;
 
 use std::path::{Path, PathBuf};

@@ -99,7 +99,7 @@ impl Workspace {
     }
 
     /// Takes in the points that have ended, and starts further ones. Forgets the sweeps that an edit has outdated.
-    pub(crate) fn advance_sweeps(&self) {
+    pub fn advance_sweeps(&self) {
         let (all, started) = (&mut self.sweeps.borrow_mut().all, Instant::now());
         let checks = self.open_files().into_iter().flat_map(|file| self.checks(file)).filter(|check| is_swept(check));
         let current: Vec<(Fingerprint, &Check)> =

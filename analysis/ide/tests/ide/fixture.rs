@@ -3,7 +3,10 @@
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
-use probity_ide::{Options, Trigger, Workspace};
+use probity_checks::Verdict;
+use probity_ide::evidence::{Showing, Wish};
+use probity_ide::{Options, Standing, Trigger, Workspace};
+use probity_model::Bounds;
 use probity_semantics::{Edit, Location, SourceFile};
 use probity_syntax::{Document, Language};
 
@@ -80,6 +83,7 @@ impl Fixture {
     pub fn wait(&mut self) {
         while self.workspace.is_busy() {
             self.news.recv_timeout(Duration::from_secs(120)).expect("a check hangs");
+            self.workspace.advance_sweeps();
         }
         self.workspace.settle();
     }
@@ -102,6 +106,27 @@ impl Fixture {
 
     pub fn hints(&self) -> Vec<String> {
         self.workspace.inlay_hints(self.properties).into_iter().map(|hint| hint.text).collect()
+    }
+
+    /// The proved bounds of each property, all of which must be queries that were answered.
+    pub fn values(&self) -> Vec<Bounds> {
+        let value = |standing: &Standing| {
+            let report = standing.report().unwrap();
+            assert_eq!(report.verdict, Verdict::Value, "property {}: {:?}", standing.check.index + 1, report.message);
+            report.outcome().unwrap().range().unwrap().bounds()
+        };
+        self.workspace.standings(self.properties).iter().map(value).collect()
+    }
+
+    /// Has the property's evidence written, and gives its text.
+    pub fn evidence(&mut self, index: usize) -> String {
+        self.workspace.wish(self.properties, Some(index), Wish::Explain).unwrap();
+        self.wait();
+        match self.workspace.take_showings().pop() {
+            Some(Ok(Showing::Document(path, _))) => std::fs::read_to_string(path).unwrap(),
+            Some(Err(message)) => message,
+            _ => panic!("no document"),
+        }
     }
 
     pub fn diagnostics(&self, file: SourceFile) -> String {
@@ -141,4 +166,9 @@ rewards \"steps\" [step] true : 1; endrewards
 pub fn marked(text: &str, part: &str) -> String {
     assert!(text.contains(&part.replace("$0", "")), "no `{part}`");
     text.replacen(&part.replace("$0", ""), part, 1)
+}
+
+/// `value` was worked out in floating point, with a relative error below 1e-11.
+pub fn is_within(bounds: Bounds, value: f64) -> bool {
+    bounds.lower <= value * (1.0 + 1e-11) && value * (1.0 - 1e-11) <= bounds.upper
 }

@@ -10,7 +10,7 @@ const PROPERTIES: &str = "P=? [ F \"heads\" ]\nP>=0.5 [ F s=2 ]\n";
 
 #[test]
 fn each_verdict_has_its_hint_and_its_diagnostic() {
-    let properties = "// RESULT: 0.3\nP=? [ F s=1 ]\nP>0.2 [ F s=1 ]\nP>0.25 [ F s=1 ]\nS=? [ s=1 ]\nP=? [ F 1/s>0 ]\nconst int k;\nP=? [ F<=k s=1 ]";
+    let properties = "// RESULT: 0.3\nP=? [ F s=1 ]\nP>0.2 [ F s=1 ]\nP>0.25 [ F s=1 ]\nmulti(P=? [ F s=1 ])\nP=? [ F 1/s>0 ]\nconst int k;\nP=? [ F<=k s=1 ]";
     let fixture = Fixture::new(COIN, properties);
     assert_eq!(fixture.hints(), ["= 0.25", "✓ 0.25", "✗ 0.25", "unsupported", "error", "needs k"]);
     expect![[r#"

@@ -1,0 +1,99 @@
+//! Ranges of constants in the editor.
+
+use expect_test::expect;
+use probity_ide::Trigger;
+use probity_ide::evidence::Showing;
+
+use crate::fixture::Fixture;
+
+pub const TRIES: &str = "dtmc
+const int N;
+const double p;
+module m
+  n : [0..N];
+  ok : bool;
+  [] !ok & n<N -> p:(ok'=true) + 1-p:(n'=n+1);
+  [] ok | n=N -> true;
+endmodule
+";
+
+fn hints(properties: &str) -> String {
+    Fixture::new(TRIES, properties).hints().join("\n")
+}
+
+#[test]
+fn the_hint_sums_a_sweep_up() {
+    let properties = "//! const: N=1:8, p=0.5
+        P<0.99 [ F ok ]
+        P>0 [ F ok ]
+        P=? [ F ok ]
+        P=? [ X ok ]
+        P>0.8 [ F ok ] & P<0.98 [ F ok ]
+        //@ const: p=0.25:0.25:0.75
+        P<0.9 [ F ok ]
+        //@ const: p=0.5:0.25:1.25, N=1
+        P>0.6 [ F ok ]";
+    expect![[r#""#]].assert_eq(&hints(properties));
+}
+
+#[test]
+fn too_many_points_and_a_missing_constant_are_refused() {
+    assert_eq!(hints("//! const: N=1:3\nP=? [ F ok ]"), "needs p");
+    let fixture = Fixture::new(TRIES, "//! const: N=1:200, p=0.01:0.01:1\nP=? [ F ok ]");
+    assert!(fixture.diagnostics(fixture.properties).contains("10,000"), "{}", fixture.diagnostics(fixture.properties));
+}
+
+#[test]
+fn points_that_share_a_model_share_its_states_and_a_wider_range_checks_only_the_new_ones() {
+    let mut fixture = Fixture::new(TRIES, "//! const: N=9, p=0.5, k=1:5\nconst int k;\nP=? [ F<=k ok ]");
+    let before = fixture.workspace.statistics();
+    assert_eq!((before.checks, before.state_spaces), (5, 1));
+    fixture.replace(fixture.properties, "1:5", "1:7");
+    assert_eq!(fixture.hints(), ["stale (swept before)"]);
+    fixture.save(fixture.properties);
+    let after = fixture.workspace.statistics();
+    assert_eq!((after.checks, after.state_spaces), (7, 1));
+}
+
+#[test]
+fn a_violation_names_its_points_and_its_evidence_is_of_the_first() {
+    let mut fixture = Fixture::new(TRIES, "//! const: N=1:4, p=0.5\nP<0.8 [ F ok ]");
+    expect![[r#""#]].assert_eq(&(fixture.diagnostics(fixture.properties) + &fixture.evidence(0)));
+}
+
+#[test]
+fn the_table_has_a_row_for_each_point() {
+    let fixture = Fixture::new(TRIES, "//! const: N=1:3, p=0.5\n\"sent\": P=? [ F ok ]");
+    let Ok(Showing::Document(path, _)) = fixture.workspace.show_table(fixture.properties, 0) else {
+        panic!("no table")
+    };
+    let table = std::fs::read_to_string(path).unwrap();
+    let cells = |row: &str| [4, 9].map(|column| row.split(',').nth(column).unwrap().to_owned()).join(" ");
+    assert_eq!(Vec::from_iter(table.lines().map(cells)), ["N exact", "1 1/2", "2 3/4", "3 7/8"]);
+}
+
+#[test]
+fn a_plot_fills_in_and_is_emptied_by_an_edit() {
+    let mut fixture = Fixture::with_trigger(TRIES, "//! const: N=1:50, p=0.1\nP=? [ F ok ]", Trigger::Manual);
+    let dots = |showing: Option<Result<Showing, String>>| match showing {
+        Some(Ok(Showing::Plot { picture, .. })) => picture.svg.matches("<circle").count(),
+        _ => panic!("no plot"),
+    };
+    fixture.workspace.run(fixture.properties, None);
+    assert_eq!(dots(Some(fixture.workspace.show_plot(fixture.properties, 0))), 0);
+    fixture.wait();
+    assert_eq!(dots(fixture.workspace.take_showings().pop()), 50);
+    assert!(fixture.workspace.take_showings().is_empty());
+    fixture.replace(fixture.model, "1-p:(n'=n+1)", "1-p:(n'=N)");
+    assert_eq!(dots(fixture.workspace.take_showings().pop()), 0);
+}
+
+#[test]
+fn a_cancelled_sweep_claims_nothing_of_the_points_that_it_left() {
+    let mut fixture = Fixture::with_trigger(TRIES, "//! const: N=1:5000, p=0.5\nP>0 [ F ok ]", Trigger::Manual);
+    fixture.workspace.run(fixture.properties, None);
+    fixture.workspace.cancel(fixture.properties, None);
+    fixture.wait();
+    let hint = fixture.hints().concat();
+    assert!(hint.contains("points not checked") && !hint.contains('✓'), "{hint}");
+}
