@@ -92,6 +92,14 @@ M.subcommands = {
     description = "Show whether the scheduler of the property under the cursor uses hidden state",
     run = on_property("probity.audit", {}),
   },
+  table = {
+    description = "Show the results of the sweep under the cursor, as CSV",
+    run = on_property("probity.table", {}),
+  },
+  plot = {
+    description = "Plot the results of the sweep under the cursor",
+    run = on_property("probity.plot", {}),
+  },
   constants = {
     description = "Give values to constants",
     run = function(buffer, values)

@@ -72,10 +72,10 @@ local function show_certificate(uri)
   return true
 end
 
---- A property's automaton lies in the cache folder, which needs no swap files.
+--- A property's automaton and a sweep's table lie in the cache folder, which needs no swap files.
 ---@param uri string
 ---@return boolean is_shown
-local function show_automaton(uri)
+local function show_cached(uri)
   local buffer = vim.uri_to_bufnr(uri)
   vim.bo[buffer].swapfile = false
   windows.enter_beside(buffer)
@@ -95,8 +95,8 @@ function M.on_show_document(failure, params, context)
     return { success = show_picture(params.uri) }
   elseif vim.endswith(params.uri, ".pabs") then
     return { success = show_certificate(params.uri) }
-  elseif vim.endswith(params.uri, ".paut") then
-    return { success = show_automaton(params.uri) }
+  elseif vim.endswith(params.uri, ".paut") or vim.endswith(params.uri, ".csv") then
+    return { success = show_cached(params.uri) }
   end
   return vim.lsp.handlers["window/showDocument"](failure, params, context)
 end
