@@ -31,6 +31,8 @@ export function registerCommands(server: Server): vscode.Disposable[] {
     "probity.certifyAtCursor": () => atCursor(server, "probity.certify"),
     "probity.automatonAtCursor": () => atCursor(server, "probity.automaton"),
     "probity.auditAtCursor": () => atCursor(server, "probity.audit"),
+    "probity.tableAtCursor": () => atCursor(server, "probity.table"),
+    "probity.plotAtCursor": () => atCursor(server, "probity.plot"),
     "probity.restartServer": () => server.restart(),
     "probity.showLog": () => server.log.show(),
   };
@@ -49,7 +51,7 @@ function activeEditor(): vscode.TextEditor {
 /** Acts on a model, on the property that the cursor is in, or else on the next, as from one of its comments. */
 async function atCursor(
   server: Server,
-  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify" | "automaton" | "audit"}`,
+  command: `probity.${"run" | "explain" | "play" | "picture" | "abstraction" | "certify" | "automaton" | "audit" | "table" | "plot"}`,
 ): Promise<unknown> {
   const { document, selection } = activeEditor();
   if (document.languageId === MODEL) return server.execute(command, document.uri);

@@ -5,6 +5,7 @@ import { registerCommands } from "./commands";
 import { detectLanguages } from "./detection";
 import { followEvidence } from "./evidence/documents";
 import { showPictures } from "./evidence/pictures";
+import { showPlots } from "./evidence/plot";
 import { Server } from "./server/server";
 import { showStatusBar } from "./status-bar";
 import { registerTests } from "./testing/controller";
@@ -20,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerTests(server),
     ...followEvidence(server),
     ...showPictures(server),
+    ...showPlots(server),
     ...detectLanguages(),
   );
 }

@@ -4,6 +4,7 @@ import type { Location, Range } from "vscode-languageclient";
 
 export const STATUS_NOTIFICATION = "probity/status";
 export const PICTURE_NOTIFICATION = "probity/picture";
+export const PLOT_NOTIFICATION = "probity/plot";
 
 /** The server's commands: what each takes besides the document's `uri`, and what it gives. */
 export interface Commands {
@@ -20,6 +21,8 @@ export interface Commands {
   "probity.certify": { takes: { property: number }; gives: unknown };
   "probity.audit": { takes: { property: number }; gives: unknown };
   "probity.automaton": { takes: { property: number }; gives: unknown };
+  "probity.table": { takes: { property: number }; gives: unknown };
+  "probity.plot": { takes: { property: number }; gives: unknown };
   "probity.selectStep": { takes: { line?: number }; gives: unknown };
 }
 
@@ -28,6 +31,8 @@ export interface Picture {
   note: string | null;
   svg: string;
   targets: (Location | null)[];
+  /** Marks the plot of a sweep, which `probity/plot` keeps up to date. */
+  sweep?: true;
 }
 
 export interface Status {

@@ -1,35 +1,11 @@
 // The panel that shows a picture in the theme's colours, and leads from a state or an edge to the source.
 
-import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import { showingErrors } from "../errors";
 import type { Picture } from "../protocol";
 import type { Server } from "../server/server";
 import { showSource } from "./documents";
-
-const STYLE = `
-body {
-  --probity-text: var(--vscode-editor-foreground);
-  --probity-line: var(--vscode-descriptionForeground);
-  --probity-state: var(--vscode-editorWidget-background);
-  --probity-start: var(--vscode-charts-blue);
-  --probity-goal: var(--vscode-charts-green);
-  --probity-miss: var(--vscode-charts-red);
-  display: flex;
-  flex-direction: column;
-  height: 100vh;
-}
-p {
-  margin-top: 0;
-}
-main {
-  flex: 1;
-  overflow: auto;
-}
-svg {
-  max-width: 100%;
-  height: auto;
-}`;
+import { openPanel, page } from "./panel";
 
 const SCRIPT = `
 const host = acquireVsCodeApi();
@@ -50,9 +26,7 @@ export function showPictures(server: Server): vscode.Disposable[] {
   let targets: Picture["targets"] = [];
 
   function open(): vscode.WebviewPanel {
-    const options = { enableScripts: true, localResourceRoots: [] };
-    const viewColumn = vscode.window.tabGroups.all.length > 1 ? vscode.ViewColumn.Two : vscode.ViewColumn.Beside;
-    const opened = vscode.window.createWebviewPanel("probity.picture", "Picture", viewColumn, options);
+    const opened = openPanel("probity.picture", "Picture");
     opened.onDidDispose(() => (panel = undefined));
     opened.webview.onDidReceiveMessage((index: number) => {
       const target = targets[index];
@@ -66,27 +40,11 @@ export function showPictures(server: Server): vscode.Disposable[] {
   }
 
   const listener = server.onDidDraw((picture) => {
+    if (picture.sweep) return;
     targets = picture.targets;
     panel ??= open();
-    panel.webview.html = page(picture);
+    panel.webview.html = page(picture, SCRIPT);
     panel.reveal();
   });
   return [listener, new vscode.Disposable(() => void panel?.dispose())];
-}
-
-/** The server has escaped the users' text in the drawing. Should it ever fail to, the policy lets no other script run. */
-function page({ title, note, svg }: Picture): string {
-  const nonce = randomUUID();
-  return `<!DOCTYPE html>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'nonce-${nonce}'">
-<style>${STYLE}</style>
-<h3>${escaped(title)}</h3>
-<p>${escaped(note ?? "")}</p>
-<main>${svg}</main>
-<script nonce="${nonce}">${SCRIPT}</script>`;
-}
-
-function escaped(text: string): string {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 }

@@ -6,7 +6,14 @@ import { DidChangeConfigurationNotification, type LanguageClient, State } from "
 import { messageOf, showingErrors } from "../errors";
 import { showEvidence } from "../evidence/documents";
 import { isServed } from "../languages";
-import { type Commands, type Picture, PICTURE_NOTIFICATION, type Status, STATUS_NOTIFICATION } from "../protocol";
+import {
+  type Commands,
+  type Picture,
+  PICTURE_NOTIFICATION,
+  PLOT_NOTIFICATION,
+  type Status,
+  STATUS_NOTIFICATION,
+} from "../protocol";
 import { createClient, settings } from "./client";
 import { locateServer, PATH_SETTING } from "./locate";
 import { Statuses } from "./statuses";
@@ -25,6 +32,9 @@ export class Server implements vscode.Disposable {
 
   private readonly pictures = new vscode.EventEmitter<Picture>();
   readonly onDidDraw = this.pictures.event;
+
+  private readonly plots = new vscode.EventEmitter<Picture>();
+  readonly onDidChangePlot = this.plots.event;
 
   private readonly interceptors = new Map<string, Interceptor>();
   private readonly subscriptions: vscode.Disposable[];
@@ -90,7 +100,7 @@ export class Server implements vscode.Disposable {
         executeCommand: (command, args) =>
           showingErrors(() => this.intercepted(command, args) ?? this.forward(command, args)),
         window: {
-          // With `probityPictures`, the server asks to show nothing but evidence documents, certificates and automata.
+          // With `probityPictures`, the server asks to show nothing but evidence documents, certificates, automata and tables.
           async showDocument({ uri, selection }) {
             await showEvidence(vscode.Uri.parse(uri), selection?.start.line ?? 0);
             return { success: true };
@@ -99,6 +109,7 @@ export class Server implements vscode.Disposable {
       });
       this.client = client;
       client.onNotification(PICTURE_NOTIFICATION, (picture: Picture) => this.pictures.fire(picture));
+      client.onNotification(PLOT_NOTIFICATION, (plot: Picture) => this.plots.fire(plot));
       client.onNotification(STATUS_NOTIFICATION, (status: Status) => {
         if (this.phase === "running") this.statuses.set(status);
       });
