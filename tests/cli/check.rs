@@ -14,7 +14,7 @@ fn verdicts_stand_beside_their_properties() {
         "h": P=? [ F "heads" ]  = 1/3 ≈ 0.333333
         P>0.5 [ F s=1 ]         ✗ 1/3 ≈ 0.333333
         P>=1 [ F s>0 ]          ✓ 1
-        S=? [ s=1 ]             unsupported: steady-state properties are not checked yet
+        S=? [ s=1 ]             = 1/3 ≈ 0.333333
         filter(print, "h")      = 1/3 ≈ 0.333333
             s=0: 1/3 ≈ 0.333333
             s=1: 1
@@ -39,7 +39,7 @@ fn json_has_one_line_for_each_check_and_point() {
 fn the_status_is_that_of_the_worst_verdict() {
     let folder = Folder::with(&[
         ("coin.prism", COIN),
-        ("coin.props", "//! const: p=0.5\ntrue\nS=? [ s=1 ]\nfalse\nP=? [ F ]\n1/2"),
+        ("coin.props", "//! const: p=0.5\ntrue\nmulti(P=? [ F s=1 ])\nfalse\nP=? [ F ]\n1/2"),
     ]);
     let status = |last: &str| {
         folder.run(&["check", "coin.props", "--property", "1", "--property", "2", "--property", last]).status

@@ -14,10 +14,11 @@ fn the_models_and_examples_give_their_results() {
 fn the_exact_engine_gives_them_too_and_declines_irrational_numbers() {
     let run =
         run_in(&repository(), &["test", "tests/models", "examples", "--engine", "exact", "--memory-limit", "200MB"]);
-    let is_declined =
-        |line: &str| line.starts_with("skipped") && ["irrational.props", "infinite"].iter().any(|it| line.contains(it));
+    let is_declined = |line: &str| {
+        line.starts_with("skipped") && ["irrational numbers", "infinite"].iter().any(|it| line.contains(it))
+    };
     let others: Vec<&str> = run.out.lines().filter(|line| !is_declined(line)).collect();
-    assert!(matches!(others[..], [tally] if tally.ends_with(" passed, 0 failed, 7 skipped")), "{}", run.transcript());
+    assert!(matches!(others[..], [tally] if tally.ends_with(" passed, 0 failed, 10 skipped")), "{}", run.transcript());
 }
 
 #[test]

@@ -124,8 +124,14 @@ fn the_bisimulation_engine_gives_every_result_and_reports_the_reduction() {
         &repository(),
         &["test", "tests/models", "examples", "--engine", "bisimulation", "--memory-limit", "200MB"],
     );
-    let reasons =
-        ["irrational numbers", "is for PRISM models", "may not need is at fault", "infinite", "that see everything"];
+    let reasons = [
+        "irrational numbers",
+        "is for PRISM models",
+        "may not need is at fault",
+        "infinite",
+        "interval models",
+        "that see everything",
+    ];
     let is_declined = |line: &&str| line.starts_with("skipped") && reasons.iter().any(|it| line.contains(it));
     let others: Vec<&str> = run.out.lines().filter(|line| !is_declined(line)).collect();
     assert!(matches!(others[..], [tally] if tally.contains(" 0 failed")), "{}", run.transcript());

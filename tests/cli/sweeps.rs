@@ -11,7 +11,16 @@ fn folder(properties: &str) -> Folder {
 #[test]
 fn text_has_a_line_for_each_point_and_a_summary() {
     let run = folder("P<0.6 [ F \"heads\" ]").run(&["check", "coin.prism", "coin.props", "--const", "p=0:0.25:1"]);
-    expect![[r#""#]].assert_eq(&run.transcript());
+    expect![[r#"
+        note: P<0.6 [ F "heads" ]  holds for p ≤ 0.5
+        p=0     P<0.6 [ F "heads" ]  ✓ 0
+        p=0.25  P<0.6 [ F "heads" ]  ✓ 0.25
+        p=0.5   P<0.6 [ F "heads" ]  ✓ 0.5
+        p=0.75  P<0.6 [ F "heads" ]  ✗ 0.75
+        p=1     P<0.6 [ F "heads" ]  ✗ 1
+        status 1
+    "#]]
+    .assert_eq(&run.transcript());
 }
 
 #[test]
@@ -21,7 +30,12 @@ fn in_csv_the_users_text_stays_text() {
     let run =
         folder.run(&["check", "coin.prism", "=1+1, or so.props", "--const", "p=0.25:0.25:0.5", "--format", "csv"]);
     let untimed = |line: &str| line.rsplitn(3, ',').last().unwrap().to_owned() + "\n";
-    expect![[r#""#]].assert_eq(&String::from_iter(run.out.lines().map(untimed)));
+    expect![[r#"
+        file,property,name,formula,p,verdict,lower,upper,exact,engine,states
+        "'=1+1, or so.props",1,,"'-P=? [ F ""heads"" ] < 0",0.25,holds,,,,direct,3
+        "'=1+1, or so.props",1,,"'-P=? [ F ""heads"" ] < 0",0.5,holds,,,,direct,3
+    "#]]
+    .assert_eq(&String::from_iter(run.out.lines().map(untimed)));
 }
 
 #[test]

@@ -18,7 +18,8 @@ pub struct Instance {
     pub result: Option<f64>,
 }
 
-const SECTIONS: [&str; 7] = ["main", "others", "growth", "engines", "huge", "threads", "loops"];
+const OWN_FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/benchmarks/qvbs");
+const SECTIONS: [&str; 9] = ["main", "others", "ctmc", "ltl", "growth", "engines", "huge", "threads", "loops"];
 
 impl Instance {
     pub fn name(&self) -> String {
@@ -31,7 +32,7 @@ fn instances(root: &Path, group: &str) -> Vec<Instance> {
     let read = |line: &'static str| match line.split(' ').collect::<Vec<_>>()[..] {
         [own, folder, model, properties, property, constants, result] if own == group => Some(Instance {
             model: root.join(folder).join(model),
-            properties: root.join(folder).join(properties),
+            properties: if group == "ltl" { Path::new(OWN_FOLDER).into() } else { root.join(folder) }.join(properties),
             property,
             constants: constants.trim_start_matches('-'),
             result: result.parse().ok(),

@@ -33,14 +33,26 @@ fn the_hint_sums_a_sweep_up() {
         P<0.9 [ F ok ]
         //@ const: p=0.5:0.25:1.25, N=1
         P>0.6 [ F ok ]";
-    expect![[r#""#]].assert_eq(&hints(properties));
+    expect![[r#"
+        holds for N ≤ 6
+        ✓ holds for all 8 values of N
+        = 0.5 to 0.99609375, rising with N
+        = 0.5 at all 8 points
+        holds for 3 ≤ N ≤ 5
+        holds at 12 of 24 points; violated at 12 of 24 points
+        holds for 0.75 ≤ p ≤ 1; violated for p = 0.5; error for p = 1.25"#]]
+    .assert_eq(&hints(properties));
 }
 
 #[test]
 fn too_many_points_and_a_missing_constant_are_refused() {
     assert_eq!(hints("//! const: N=1:3\nP=? [ F ok ]"), "needs p");
     let fixture = Fixture::new(TRIES, "//! const: N=1:200, p=0.01:0.01:1\nP=? [ F ok ]");
-    assert!(fixture.diagnostics(fixture.properties).contains("10,000"), "{}", fixture.diagnostics(fixture.properties));
+    assert!(
+        fixture.diagnostics(fixture.properties).contains("10000 points"),
+        "{}",
+        fixture.diagnostics(fixture.properties)
+    );
 }
 
 #[test]
@@ -58,7 +70,35 @@ fn points_that_share_a_model_share_its_states_and_a_wider_range_checks_only_the_
 #[test]
 fn a_violation_names_its_points_and_its_evidence_is_of_the_first() {
     let mut fixture = Fixture::new(TRIES, "//! const: N=1:4, p=0.5\nP<0.8 [ F ok ]");
-    expect![[r#""#]].assert_eq(&(fixture.diagnostics(fixture.properties) + &fixture.evidence(0)));
+    expect![[r#"
+        violated at `P<0.8 [ F ok ]`: violated for N ≥ 3: with N=3, the probability is 0.875, which is not < 0.8
+        # Counterexample to P<0.8 [ F ok ]
+        Model: m.prism with N=3, p=0.5
+
+        In the initial state, P<0.8 [ F ok ] does not hold: the probability is 0.875000.
+
+        That is shown by paths that satisfy the path formula and together have a probability of at least
+        0.8. The likeliest 3 have 0.875. No fewer would do.
+
+        ## Path 1: probability 0.5
+           0  n=0, ok=false
+           1  n=0, ok=true  | ok: false → true | [] m.prism:7 | 0.5
+
+        ## Path 2: probability 0.25
+           0  n=0, ok=false
+           1  n=1, ok=false | n: 0 → 1         | [] m.prism:7 | 0.5
+           2  n=1, ok=true  | ok: false → true | [] m.prism:7 | 0.5
+
+        ## Path 3: probability 0.125
+           0  n=0, ok=false
+           1  n=1, ok=false | n: 0 → 1         | [] m.prism:7 | 0.5
+           2  n=2, ok=false | n: 1 → 2         | [] m.prism:7 | 0.5
+           3  n=2, ok=true  | ok: false → true | [] m.prism:7 | 0.5
+
+        ## The commands that carry these paths' probability
+          - 100%        m.prism:7  [] !ok & n<N -> p:(ok'=true) + 1-p:(n'=n+1)
+    "#]]
+    .assert_eq(&(fixture.diagnostics(fixture.properties) + &fixture.evidence(0)));
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn each_verdict_has_its_hint_and_its_diagnostic() {
     expect![[r#"
         unexpected-result at `// RESULT: 0.3`: expected 0.3, but the result is 0.25
         violated at `P>0.25 [ F s=1 ]`: violated: the probability is 0.25, which is not > 0.25
-        unsupported at `S=? [ s=1 ]`: steady-state properties are not checked yet
+        unsupported at `multi(P=? [ F s=1 ])`: multi-objective properties are not checked yet
         arithmetic at `P=? [ F 1/s>0 ]`: this property cannot be evaluated: division by zero
         undefined-constant at `P=? [ F<=k s=1 ]`: the constant `k` has no value
     "#]]
