@@ -71,7 +71,7 @@ impl Direct<'_> {
                         space.survey(questions, &mut budget.meter()).map(|it| outcome.survey = Some(it))
                     }
                     Goal::Play(_) if job.extension().is_some() => {
-                        Err(Failure::Unsupported("the game is for PCTL on DTMCs and MDPs"))
+                        Err(Failure::Unsupported("playing against a verdict takes PCTL on a DTMC or an MDP"))
                     }
                     Goal::Play(picks) => Game::new(space, solutions, budget)
                         .and_then(|mut it| it.play(&job.property, picks))
@@ -158,7 +158,7 @@ impl Direct<'_> {
         let wants_bounds = self.request.is_watched || self.budget.deadline.is_some() || job.property.ty() == Type::Bool;
         let affordable = (FIRST_ATTEMPT_WORK / built.space.matrix().entry_count()).clamp(64, 1 << 20);
         let mut sweeps = wants_bounds.then_some(1u32 << (affordable.ilog2() & !1));
-        let mut precisions = [job.precision, job.precision * 1e-3, 1e-14]
+        let mut precisions = [job.precision, job.precision * 1e-3, Effort::FINEST]
             .into_iter()
             .enumerate()
             .filter(|&(index, it)| index != 1 || it > 1e-13)

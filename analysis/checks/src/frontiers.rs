@@ -62,7 +62,13 @@ impl Direct<'_> {
             Outcome { engine: Some(Engine::Unfold), reason: Some(Reason::Unfinished), ..Outcome::default() };
         if let Err(failure) = self.deepen(&mut outcome) {
             outcome.answer = outcome.answer.take().filter(|_| !matches!(failure, Failure::Fault(_)));
-            outcome.reason = Some(self.reason(failure));
+            outcome.reason = Some(match self.reason(failure) {
+                // Each round starts counting anew.
+                Reason::Stopped(stop, phase, states) => {
+                    Reason::Stopped(stop, phase, states.max(outcome.size.map_or(0, |size| size.states)))
+                }
+                reason => reason,
+            });
         }
         outcome
     }

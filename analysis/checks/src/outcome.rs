@@ -37,6 +37,8 @@ pub struct Outcome {
     pub normalised: Vec<(CommandId, Real)>,
     /// The same for the models that the automata at these sites are made of.
     pub embedded_normalised: Vec<(Site, (CommandId, Real))>,
+    /// Whether the intervals of several commands were merged into one row.
+    pub has_loose_intervals: bool,
     pub survey: Option<Survey>,
     pub evidence: Option<Evidence>,
     pub play: Option<Play>,

@@ -30,7 +30,12 @@ pub(crate) struct Built {
 impl Built {
     /// Adds what the space itself has to say.
     pub fn describe(&self, outcome: Outcome) -> Outcome {
-        Outcome { size: Some(Size::of(self.space.matrix())), normalised: self.space.normalised().to_vec(), ..outcome }
+        Outcome {
+            size: Some(Size::of(self.space.matrix())),
+            normalised: self.space.normalised().to_vec(),
+            has_loose_intervals: self.space.matrix().shapes().is_loosened(),
+            ..outcome
+        }
     }
 }
 

@@ -67,6 +67,8 @@ struct Accuracy {
     /// How far any double is from its probability, relatively.
     error: f64,
     is_irrational: bool,
+    /// Whether intervals were merged into a row that admits more than their commands do.
+    is_loosened: bool,
 }
 
 /// Distinct numbers, each stored once.
@@ -191,6 +193,11 @@ impl Shapes {
         !self.accuracy.is_irrational
     }
 
+    /// Whether some row's intervals were multiplied or averaged end by end.
+    pub fn is_loosened(&self) -> bool {
+        self.accuracy.is_loosened
+    }
+
     /// The same shapes, with none of them in use.
     pub(crate) fn unused(&self) -> Shapes {
         Shapes { accuracy: Accuracy::default(), ..self.clone() }
@@ -225,7 +232,9 @@ impl Shapes {
             let pairs = sides[0].iter().flat_map(|&a| sides[1].iter().map(move |&b| (a, b)));
             pairs.map(|(a, b)| *known.entry((a, b)).or_insert_with(|| numbers.product(a, b))).collect()
         });
-        self.intern(ends, self.get(first).actions.to_vec(), self.get(first).player)
+        let is_loosened = ends.1.is_some() && [first, second].iter().all(|&it| self.range(it).len() > 1);
+        let product = self.intern(ends, self.get(first).actions.to_vec(), self.get(first).player);
+        self.inherit(product, &[first, second], is_loosened)
     }
 
     /// Equally likely moves as one choice.
@@ -235,7 +244,15 @@ impl Shapes {
             let mut known = FxHashMap::default();
             all.iter().flatten().map(|&it| *known.entry(it).or_insert_with(|| numbers.product(it, share))).collect()
         });
-        self.intern(ends, self.actions_of(moves), None)
+        let is_loosened = moves.iter().filter(|&&it| self.has_intervals(it) && self.range(it).len() > 1).count() > 1;
+        let average = self.intern(ends, self.actions_of(moves), None);
+        self.inherit(average, moves, is_loosened)
+    }
+
+    fn inherit(&mut self, whole: ShapeId, parts: &[ShapeId], is_loosened: bool) -> ShapeId {
+        let is_loosened = is_loosened || parts.iter().any(|&it| self.get(it).accuracy.is_loosened);
+        self.shapes[whole.index()].accuracy.is_loosened |= is_loosened;
+        whole
     }
 
     /// The moves of a CTMC's state, whose entries are rates, as one choice.
@@ -304,7 +321,7 @@ impl Shapes {
         let entries = self.entries.len() as u32..self.doubles.len() as u32;
         self.entries.extend(numbers);
         if most.is_some() {
-            accuracy = Accuracy { error: f64::INFINITY, is_irrational: true };
+            accuracy = Accuracy { error: f64::INFINITY, is_irrational: true, ..accuracy };
         }
         let form = most.map_or(Form::Probabilities, |most| Form::Intervals(most.into()));
         self.add(key, Shape { entries, accuracy, actions: actions.into(), player, form })
@@ -323,7 +340,11 @@ impl Shapes {
 
 impl Accuracy {
     fn worse(self, other: Accuracy) -> Accuracy {
-        Accuracy { error: self.error.max(other.error), is_irrational: self.is_irrational | other.is_irrational }
+        Accuracy {
+            error: self.error.max(other.error),
+            is_irrational: self.is_irrational | other.is_irrational,
+            is_loosened: self.is_loosened | other.is_loosened,
+        }
     }
 }
 

@@ -110,6 +110,7 @@ codes! {
     Internal "internal" Error,
     Unknown "unknown" Warning,
     Normalised "normalised" Warning,
+    LooseIntervals "loose-intervals" Warning,
     IgnoredDirective "ignored-directive" Warning,
     UnknownAction "unknown-action" Warning,
     UnexpectedResult "unexpected-result" Warning,

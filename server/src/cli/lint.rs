@@ -48,7 +48,7 @@ fn explored(session: &Session, model: SourceFile) -> Vec<Diagnostic> {
         terminal::remark(
             Level::NOTE,
             &format!(
-                "{name} is not explored: that takes a DTMC or MDP with no errors, and a `//! const:` line for its undefined constants"
+                "{name} is not explored: that takes a model of a type that is checked, with no errors, and a `//! const:` line for its undefined constants"
             ),
         );
         return Vec::new();

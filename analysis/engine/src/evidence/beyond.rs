@@ -32,6 +32,9 @@ impl Explainer<'_> {
     ) -> Result<(), Failure> {
         evidence.value = Some(self.checker.value(query, start)?.into_real());
         let (space, holds) = (self.space, self.decided(measure.operands())?);
+        if evidence.lead_in.len() == 1 {
+            evidence.graph = Graph::of_space(space);
+        }
         let reduction =
             Reduction { space, measure, holds: &holds, frontier: None, effort: self.effort, keeps_plans: true };
         match &measure.payoff {
@@ -99,9 +102,8 @@ impl Explainer<'_> {
     /// The choices of all sides, in the states that they lead to.
     fn table<N: Number>(&mut self, Reduced { valued, product }: &Reduced<N>, start: StateId) -> Result<Table, Failure> {
         let (whole, last) = (self.space.matrix(), valued.plans.len().saturating_sub(1));
-        let (matrix, product) =
-            product.as_ref().map_or((whole, None), |(it, formula)| (&it.product.matrix, Some((it, formula))));
-        let state_of = |node: StateId| product.map_or(node, |(it, _)| it.product.state(node));
+        let (matrix, product) = (product.as_ref().map_or(whole, |it| &it.monitored.product.matrix), product.as_ref());
+        let state_of = |node: StateId| product.map_or(node, |it| it.monitored.product.state(node));
         let (mut reached, mut table, mut next) =
             (FxIndexSet::from_iter([(0, start)]), Table { rows: Vec::new(), size: 0 }, 0);
         while let Some(&(step, node)) = reached.get_index(next) {
@@ -128,7 +130,7 @@ impl Explainer<'_> {
                     commands,
                     value: value.clone(),
                     player: matrix.player(node),
-                    obligation: product.map(|(monitored, formula)| monitored.obligation(node, formula)),
+                    obligation: product.map(|it| it.obligation(node)),
                     odds: odds
                         .into_iter()
                         .flatten()
@@ -195,9 +197,12 @@ impl Explainer<'_> {
                     .push((time, self.checker.value(&Expr::query(Query::Measure(shorter)), start)?.into_real()));
             }
         }
-        let Payoff::Timed(Path::Until { left, right, negated, .. }, Window { from: None, .. }) = &measure.payoff else {
+        let Payoff::Timed(Path::Until { left, right, negated, .. }, Window { from: None, to }) = &measure.payoff else {
             return Ok(());
         };
+        if *to == Some(Real::ZERO) {
+            return Ok(());
+        }
         let mut builder = LtlBuilder::default();
         let [left, right] = [left, right].map(|side| builder.atom(side));
         let until = builder.until(left, right, Steps::ANY);

@@ -118,7 +118,7 @@ pub struct Row {
     pub value: Real,
     /// Whose turn it is, in a game.
     pub player: Option<u32>,
-    /// What is left of an LTL formula, or of its negation, after this state.
+    /// What is left of an LTL formula after this state.
     pub obligation: Option<Ltl>,
     /// The successors with the probabilities that nature picks, where there are intervals.
     pub odds: Vec<(Vec<i64>, Real)>,

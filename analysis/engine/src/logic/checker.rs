@@ -237,6 +237,20 @@ impl<'a> Checker<'a> {
         Ok(Some(result))
     }
 
+    /// A time bound rules out fractions for the whole, so at the finest precision they are tried on its open operands.
+    fn operand(&mut self, operand: &Expr, measure: &Measure) -> Result<Arc<[Truth]>, Failure> {
+        let truths = self.truths(operand)?;
+        let is_last = matches!(self.arithmetic, Arithmetic::Floating(effort) if effort.precision <= Effort::FINEST);
+        let may_help = is_last && measure.payoff.is_timed() && !self.has_frontier && !operand.is_open();
+        if !may_help || operand.has_time_bound() || !truths.contains(&Truth::Unknown) {
+            return Ok(truths);
+        }
+        match Checker::new(self.space, self.solutions, Arithmetic::Exact, self.meter.clone()).truths(operand) {
+            Err(Failure::Unrepresentable) => Ok(truths),
+            exact => exact,
+        }
+    }
+
     fn solve(&mut self, query: &Expr, measure: &Measure) -> Result<Measured, Failure> {
         // A cap on the sweeps that was never reached has changed nothing.
         let uncapped = match self.arithmetic {
@@ -250,8 +264,8 @@ impl<'a> Checker<'a> {
             self.meter.is_cut_short = true;
             return Ok(rough);
         }
-        let operands =
-            measure.operands().into_iter().map(|operand| self.truths(operand)).collect::<Result<Vec<_>, _>>()?;
+        let operands = measure.operands().into_iter().map(|operand| self.operand(operand, measure));
+        let operands = operands.collect::<Result<Vec<_>, _>>()?;
         let (space, arithmetic, held, has_frontier) = (self.space, self.arithmetic, self.bytes, self.has_frontier);
         let effort = if let Arithmetic::Floating(effort) = arithmetic { effort } else { Effort::EXACT };
         let mut solve_with = |least_true: Truth| {
@@ -296,6 +310,7 @@ fn ends<N: Number>(
     let of_states = |mut values: Vec<N>| {
         values.truncate(reduction.space.state_count());
         values.shrink_to_fit();
+        assert!(N::IS_EXACT || values.iter().map(N::bounds).all(|it| it.lower <= it.upper), "bounds have crossed");
         Arc::new(solution(values))
     };
     let least = of_states(valued.least);

@@ -25,8 +25,22 @@ pub(crate) struct Reduction<'a, H> {
 /// The values are by the nodes of a product, if there is one. Its first nodes start in the states of their numbers.
 pub(crate) struct Reduced<N> {
     pub valued: Valued<N>,
-    /// With the formula that it watches, which may be the measure's negation.
-    pub product: Option<(Monitored, Ltl)>,
+    pub product: Option<Watched>,
+}
+
+pub(crate) struct Watched {
+    pub monitored: Monitored,
+    formula: Ltl,
+    /// Whether that is the negation of the measure's.
+    is_negated: bool,
+}
+
+impl Watched {
+    /// What is left of the measure's formula after a node.
+    pub fn obligation(&self, node: StateId) -> Ltl {
+        let left = self.monitored.obligation(node, &self.formula);
+        if self.is_negated { left.negation() } else { left }
+    }
 }
 
 impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
@@ -147,7 +161,7 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
         let board = self.board(&monitored.product.matrix);
         let valued = meter
             .holding(monitored.product.bytes(), |meter| board.endless((None, indicator(is_negated)), fixed, meter))?;
-        Ok(Reduced { valued, product: Some((monitored, watched)) })
+        Ok(Reduced { valued, product: Some(Watched { monitored, formula: watched, is_negated }) })
     }
 
     fn settled<N: Number>(&self, rewards: &Rewards, formula: &Ltl, meter: &mut Meter) -> Result<Reduced<N>, Failure> {
@@ -164,7 +178,7 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
         let board = self.board(&product.matrix);
         let valued =
             meter.holding(product.bytes(), |meter| board.endless((Some(&earned), N::INFINITY), fixed, meter))?;
-        Ok(Reduced { valued, product: Some((monitored, formula.clone())) })
+        Ok(Reduced { valued, product: Some(Watched { monitored, formula: formula.clone(), is_negated: false }) })
     }
 
     /// What each state of a chain is worth in a step or a unit of time.

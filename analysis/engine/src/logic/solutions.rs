@@ -52,10 +52,10 @@ impl Solution {
 
 impl Measured {
     pub fn value(&self, state: StateId) -> Real {
-        if Arc::ptr_eq(&self.least, &self.most) {
-            self.least.value(state)
-        } else {
-            self.least.value(state).either(&self.most.value(state))
+        let least = self.least.value(state);
+        match (!Arc::ptr_eq(&self.least, &self.most)).then(|| self.most.value(state)) {
+            Some(most) if most != least => Bounds::new(least.bounds().lower, most.bounds().upper).into(),
+            _ => least,
         }
     }
 

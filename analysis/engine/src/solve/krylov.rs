@@ -24,6 +24,9 @@ const SWEEPS_IN_A_ROW: u64 = 4;
 const GOOD_GAIN: f64 = 8.0;
 /// BiCGSTAB starts afresh after this many steps with no new least residual.
 const PATIENCE: usize = 100;
+/// Where paths drift one way, BiCGSTAB stalls while sweeps carry the values along. So once it has stalled, they get
+/// this many times its work.
+const PAUSE: u64 = 4;
 
 /// Says whether `values` have reached the accuracy within this many sweeps.
 pub(super) fn improve(
@@ -37,7 +40,7 @@ pub(super) fn improve(
     let (Accuracy::Relative(tolerance) | Accuracy::Scaled(tolerance, _)) = accuracy;
     let scale =
         |at: usize, value: f64| if let Accuracy::Scaled(_, scales) = accuracy { scales[at] } else { value + FLOOR };
-    let mut before = f64::INFINITY;
+    let (mut before, mut resume_at) = (f64::INFINITY, u64::MAX);
     while sweeps > 0 {
         let mut change = 0.0;
         for _ in 0..SWEEPS_IN_A_ROW {
@@ -52,9 +55,12 @@ pub(super) fn improve(
             }
         }
         sweeps = sweeps.saturating_sub(SWEEPS_IN_A_ROW);
-        if change * GOOD_GAIN > std::mem::replace(&mut before, change) {
+        if change * GOOD_GAIN > std::mem::replace(&mut before, change) && sweeps < resume_at {
             let units: Vec<f64> = values.iter().enumerate().map(|(at, &value)| 1.0 / scale(at, value)).collect();
-            correct(equations, constants, values, (&units, tolerance / 2.0), &mut sweeps, meter)?;
+            let allowed = sweeps;
+            if !correct(equations, constants, values, (&units, tolerance / 2.0), &mut sweeps, meter)? {
+                resume_at = sweeps.saturating_sub(PAUSE * (allowed - sweeps));
+            }
         }
     }
     Ok(false)
@@ -71,7 +77,8 @@ fn weighted(equations: &Equations<f64>, row: usize, values: &[f64]) -> f64 {
     (whole..columns.len()).fold(if whole > 0 { sums.iter().sum() } else { 0.0 }, |sum, at| sum + term(at))
 }
 
-/// Adds to `values` the correction with the least residual that it finds. Lengths are measured in `units`.
+/// Adds to `values` the correction with the least residual that it finds, and says whether that was a good gain.
+/// Lengths are measured in `units`.
 fn correct(
     equations: &Equations<f64>,
     constants: &[f64],
@@ -79,7 +86,7 @@ fn correct(
     (units, tolerance): (&[f64], f64),
     sweeps: &mut u64,
     meter: &mut Meter,
-) -> Result<(), Stop> {
+) -> Result<bool, Stop> {
     let count = values.len();
     // `out` becomes what a sweep takes away from `vector`.
     let change = |vector: &[f64], constant: &dyn Fn(usize) -> f64, out: &mut Vec<f64>| {
@@ -99,7 +106,7 @@ fn correct(
     let (shadow, mut direction) = (residual.clone(), residual.clone());
     let (mut correction, mut best) = (vec![0.0; count], vec![0.0; count]);
     let mut alignment = dot(&shadow, &residual);
-    let (mut least, mut idle) = (alignment, 0);
+    let (first, mut least, mut idle) = (alignment, alignment, 0);
     while *sweeps > 0 && idle < PATIENCE {
         meter.spend(2 * equations.size() + 10 * count)?;
         *sweeps = sweeps.saturating_sub(2);
@@ -128,5 +135,5 @@ fn correct(
         (0..count).for_each(|at| direction[at] = residual[at] + momentum * (direction[at] - smoothing * pushed[at]));
     }
     values.iter_mut().zip(best).for_each(|(value, best)| *value = greater(*value + best, *value / 16.0));
-    Ok(())
+    Ok(least * GOOD_GAIN * GOOD_GAIN < first)
 }

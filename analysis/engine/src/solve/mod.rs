@@ -81,6 +81,8 @@ pub struct Effort {
 
 impl Effort {
     /// Fractions need neither.
+    /// The finest precision that is asked of floating point.
+    pub const FINEST: f64 = 1e-14;
     pub const EXACT: Effort = Effort { precision: 0.0, sweeps: None };
 }
 

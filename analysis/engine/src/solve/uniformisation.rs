@@ -149,16 +149,19 @@ impl<'a> Uniformised<'a> {
         let (lowers, ratio) = lowers.as_ref().map_or((&uppers, ratio), |lowers| (lowers, 1.0));
         // What was flushed, was too small to compare, or lies outside the weights.
         let lost = 2e-285 + (ticks + 1e3) * 10.0 * FLUSHED;
-        let enclose = |part: usize, (scale, span): (f64, f64)| {
+        let enclose = |part: usize, (rate, span): (f64, f64)| {
             let ((lowers, _), (uppers, rest)) = (&lowers[part], &uppers[part]);
             let bounds = |(lower, upper): (&f64, &f64)| {
-                rounded_outward((lower * ratio - lost * span) * scale, (upper + rest + lost * span) * scale, error)
+                let (lower, upper) = (lower * ratio - lost * span, upper + rest + lost * span);
+                // One factor at a time, since their quotient may overflow where the result does not.
+                let part = rounded_outward(lower / rate, upper / rate, error);
+                rounded_outward(part.lower * top, part.upper * top, 2.0 * f64::EPSILON)
             };
             lowers.iter().zip(uppers).map(bounds).collect::<Vec<_>>()
         };
-        let mut after = enclose(0, (top, 1.0));
+        let mut after = enclose(0, (1.0, 1.0));
         after[self.open_count..].copy_from_slice(&values[self.open_count..]);
-        Ok((after, enclose(1, (top / self.rate, ticks + 1.0))))
+        Ok((after, enclose(1, (self.rate, ticks + 1.0))))
     }
 
     /// For values up to one: their sum weighted by the ticks' probabilities, and the one by the probabilities of more

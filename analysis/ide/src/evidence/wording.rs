@@ -1,7 +1,7 @@
 //! Puts evidence, and the path to a fault, into words.
 
 use probity_engine::evidence::{Destination, Evidence, Graph, Paths, Role, Run, Table, Trap, trace};
-use probity_model::{Comparison, Expr, Query, Real, Site};
+use probity_model::{Comparison, Expr, ProgramKind, Query, Real, Site};
 use probity_semantics::{Constants, locate};
 
 use super::page::{Link, Page, Scribe, short};
@@ -29,7 +29,10 @@ impl Scribe<'_> {
         evidence: &Evidence,
     ) -> Page {
         let word = if truth == Some(false) { "to" } else { "for" };
-        let kind = if truth.is_none() && evidence.strategy.is_none() && evidence.is_beyond_pctl() {
+        let kind = if truth.is_none()
+            && evidence.strategy.is_none()
+            && (evidence.is_beyond_pctl() || self.program.kind == ProgramKind::Rates)
+        {
             "Details"
         } else {
             kind(truth)
@@ -50,6 +53,10 @@ impl Scribe<'_> {
             .map(|part| (format!("Explain {} in this state", expression(self.program, &part)), Link::Open(part)))
             .collect();
 
+        let sought = if let Some(Query::Exists(sought)) = query { Some(formula(self.program, sought)) } else { None };
+        if sought.is_some() && truth.is_some() && truth != evidence.truth {
+            self.paragraph("All paths satisfy a formula just if none satisfies its negation.");
+        }
         let place = if evidence.lead_in.len() == 1 {
             "In the initial state".to_owned()
         } else {
@@ -77,11 +84,15 @@ impl Scribe<'_> {
             .iter()
             .for_each(|trap| self.trap(trap, 0, "The reward is infinite, since a path can stay forever"));
         self.accrual(&evidence.accrual);
-        if evidence.truth == Some(false) && matches!(evidence.subject.as_query(), Some(Query::Exists(_))) {
-            self.paragraph("No path from that state satisfies the formula in the brackets, so there is none to show.");
+        if let Some(sought) = sought.as_ref().filter(|_| evidence.truth == Some(false)) {
+            self.paragraph(&format!("No path from that state satisfies {sought}, so there is none to show."));
         }
         self.course(&evidence.course);
-        evidence.run.iter().for_each(|run| self.run(run));
+        let under = if evidence.strategy.is_some() { ", under some strategy" } else { "" };
+        evidence
+            .run
+            .iter()
+            .for_each(|run| self.run(run, &format!("{}{under}", sought.as_deref().unwrap_or("the formula"))));
         evidence.bottoms.iter().for_each(|(first, count)| self.destinations(first, *count));
         evidence.strategy.iter().filter(|table| table.size > 0).for_each(|table| self.strategy(table));
         self.page
@@ -175,12 +186,11 @@ impl Scribe<'_> {
         }
     }
 
-    fn run(&mut self, run: &Run) {
-        self.heading(if run.satisfies {
-            "A path that satisfies the formula"
-        } else {
-            "A path that does not satisfy the formula"
-        });
+    fn run(&mut self, run: &Run, formula: &str) {
+        self.heading(&format!(
+            "A path that {} {formula}",
+            if run.satisfies { "satisfies" } else { "does not satisfy" }
+        ));
         self.path(&run.steps, 0);
         self.page.last_state = Some(self.page.lines.len() - 1);
         self.line(match run.cycle {
@@ -232,10 +242,10 @@ impl Scribe<'_> {
         let cut = if table.size > MOST_ROWS { format!(", of which the nearest {MOST_ROWS}") } else { String::new() };
         self.heading(&format!("The strategy, and the value from each state on: {}{cut}", counted(table.size, "row")));
         if table.rows.iter().any(|row| row.obligation.is_some()) {
+            self.line("A row says what is left of the formula after its state.".to_owned());
             self.line(
-                "A row says what is left to satisfy after its state, or to avoid for a least probability.".to_owned(),
+                "There is none where that is settled, or where the strategy's aim can be met almost surely.".to_owned(),
             );
-            self.line("It has no row where that is settled, or can be satisfied almost surely.".to_owned());
         }
         let (start, counts_steps) = (self.page.lines.len(), table.rows.iter().any(|row| row.step.is_some()));
         for (number, row) in (1..).zip(&table.rows).take(MOST_ROWS) {

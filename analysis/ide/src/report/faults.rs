@@ -136,3 +136,11 @@ pub fn path(program: &Program, states: &[Vec<i64>]) -> String {
     };
     format!("a shortest path, with what each step changes:{lines}")
 }
+
+pub fn loose_intervals(place: Location) -> Diagnostic {
+    let message = "intervals of commands that synchronise or overlap are merged end by end, as in PRISM; \
+        this result is for the merged intervals, which admit more than the commands do";
+    let mut diagnostic = Diagnostic::new(Code::LooseIntervals, place, message);
+    diagnostic.help("let an interval command take a step of its own");
+    diagnostic
+}

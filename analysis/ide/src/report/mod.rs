@@ -75,6 +75,7 @@ impl Report {
             .chain(
                 outcome.embedded_normalised.iter().map(|(site, it)| faults::normalised(db, embedded(*site), it, place)),
             )
+            .chain(outcome.has_loose_intervals.then(|| faults::loose_intervals(place)))
             .collect();
         Report {
             verdict,

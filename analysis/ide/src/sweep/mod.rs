@@ -9,7 +9,7 @@ mod summary;
 pub mod table;
 
 use probity_checks::Verdict;
-use probity_model::{Bounds, Value};
+use probity_model::{Bounds, Real, Value};
 use probity_semantics::{Check, Constants, Sweep};
 
 pub use self::plot::plot;
@@ -39,7 +39,7 @@ struct Point {
     verdict: Verdict,
     summary: String,
     bounds: Option<Bounds>,
-    threshold: Option<f64>,
+    threshold: Option<Real>,
 }
 
 impl Series {
@@ -51,8 +51,7 @@ impl Series {
     pub fn record(&mut self, place: usize, report: &Report) {
         let bounds =
             report.outcome().and_then(|it| it.range()).map(|range| range.bounds()).filter(|&it| it != Bounds::ANYTHING);
-        let threshold =
-            report.run.as_ref().and_then(|(job, _)| Some(threshold_of(&job.property)?.bound.bounds().middle()));
+        let threshold = report.run.as_ref().and_then(|(job, _)| Some(threshold_of(&job.property)?.bound));
         self.points[place] =
             Some(Point { verdict: report.verdict, summary: report.summary.clone(), bounds, threshold });
     }

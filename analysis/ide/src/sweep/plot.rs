@@ -26,7 +26,11 @@ pub fn plot(all: &[(&str, &Series)]) -> Picture {
         body += &format!("<g transform=\"translate(0 {height})\">\n{own}</g>\n");
         height += own_height;
     }
-    let title = if let [(only, _)] = all { format!("Sweep of {only}") } else { "Sweeps".to_owned() };
+    let title = match all {
+        [] => "Sweep".to_owned(),
+        [(only, _)] => format!("Sweep of {only}"),
+        _ => "Sweeps".to_owned(),
+    };
     let note = "A bar spans a point's proved bounds. The lines between points prove nothing.".to_owned();
     Picture { note: Some(note), ..picture(title, height, STYLE, &body) }
 }
@@ -54,9 +58,9 @@ impl Series {
         let across = |value: f64| LEFT + (RIGHT - LEFT) * ((value - first) / (last - first)).clamp(0.0, 1.0).max(0.0);
 
         let points = || self.points.iter().flatten();
-        let threshold = points()
-            .find_map(|it| it.threshold)
-            .filter(|&first| points().all(|it| it.threshold.is_none_or(|it| it == first)));
+        let mut thresholds = points().filter_map(|it| it.threshold.as_ref());
+        let written = thresholds.next().filter(|&first| thresholds.all(|it| it == first));
+        let threshold = written.map(|it| it.bounds().middle());
         let uppers = || points().filter_map(|point| Some(point.shown()?.upper));
         // A linear scale does, unless most of the points would lie flat on its bottom.
         let mut sorted: Vec<f64> = uppers().filter(|&upper| upper > 0.0).collect();
@@ -69,8 +73,8 @@ impl Series {
         let scale = Scale::new(ends, if is_flat { sorted[0] } else { 0.0 });
 
         let cut = |line: &str| line.chars().take(LONGEST_LINE).collect::<String>();
-        let mut body = text(10.0, 10.0, "start", &cut(property))
-            + &text(10.0, 26.0, "start", &cut(&self.summary()))
+        let mut body = text(10.0, 8.0, "start", &cut(property))
+            + &text(10.0, 23.0, "start", &cut(&self.summary()))
             + &scale.grid();
         let is_whole = values.iter().all(|value| value.to_stored().is_some());
         for (value, label) in round_values(first, last).into_iter().filter(|it| !is_whole || it.0.fract() == 0.0) {
@@ -107,7 +111,7 @@ impl Series {
             body.extend((!corners.is_empty()).then(|| path(&class, &corners.join("L"))));
             keys.extend((lines.len() > 1 && line < MOST_KEYS).then(|| (class, others.to_string())));
         }
-        keys.extend(threshold.map(|threshold| ("bound".to_owned(), format!("threshold {threshold}"))));
+        keys.extend(written.map(|threshold| ("bound".to_owned(), format!("threshold {threshold}"))));
         for (place, (class, name)) in keys.iter().enumerate() {
             body += &key(LEFT + 190.0 * (place % 3) as f64, BOTTOM + 58.0 + 18.0 * (place / 3) as f64, class, name);
         }

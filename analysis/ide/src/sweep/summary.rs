@@ -35,6 +35,7 @@ impl Series {
             start += run.len();
         }
         let place = match &self.axes[..] {
+            [(name, _)] if count == all && all == 2 => format!("for both values of {name}"),
             [(name, _)] if count == all => format!("for all {} of {name}", counted(all, "value")),
             [(name, values)] if stretches.len() <= MOST_STRETCHES => {
                 let stretch = |&(first, last): &(usize, usize)| match (&values[first], &values[last]) {

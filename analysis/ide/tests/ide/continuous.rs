@@ -108,3 +108,24 @@ fn rates_that_lie_fifteen_orders_apart_do_not_hang() {
     let cases = [("P=? [ F<=1e6 dead ]", risen(1.0)), ("R=? [ C<=1e6 ]", 1e6 * risen_in_all(1.0))];
     assert_values(model, &cases.map(|(property, value)| (property.to_owned(), value)));
 }
+
+#[test]
+fn a_reward_over_a_rate_may_overflow() {
+    let model = "ctmc module m s : bool; [] !s -> 1e-10:(s'=true); endmodule rewards !s : 1e299; endrewards";
+    assert_values(model, &[("R=? [ C<=1 ]".to_owned(), 1e299 * (risen(1e-10) / 1e-10))]);
+}
+
+#[test]
+fn a_tie_below_a_time_bound_is_decided_in_fractions() {
+    let model = "ctmc module m s : [0..3]; [] s=0 -> 1:(s'=1); [] s=1 -> 1:(s'=2) + 1:(s'=3); endmodule";
+    assert_values(model, &[("P=? [ F<=1 P>=0.5 [ X s=2 ] ]".to_owned(), risen(1.0))]);
+}
+
+#[test]
+fn rewards_without_bound_keep_the_lower_bound_that_unfolding_proves() {
+    let model = "ctmc module m n : int init 0; [] true -> 1:(n'=n+1); endmodule rewards true : n; endrewards";
+    let fixture = Fixture::new(model, "//! engine: unfold\nR=? [ I=1 ]\nR>0.9 [ I=1 ]");
+    let hints = fixture.hints();
+    assert!(hints[0] == "? [0.999999, ∞]" && hints[1].starts_with("✓ [0.99"), "{hints:?}");
+    assert!(fixture.diagnostics(fixture.properties).contains("only a lower bound is proved"));
+}

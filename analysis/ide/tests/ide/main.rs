@@ -4,6 +4,7 @@ mod abstraction;
 mod acceptance;
 mod actions;
 mod automata;
+mod beyond;
 mod completion;
 mod continuous;
 mod evidence;

@@ -91,3 +91,15 @@ fn a_coalition_gets_what_its_best_strategy_guarantees() {
         assert_alike(&found, &best, &commands(None));
     });
 }
+
+#[test]
+fn intervals_that_are_merged_with_another_command_get_a_warning() {
+    let toss = |v: &str, action: &str, odds: &str| {
+        format!("module {v}m {v} : [0..2]; [{action}] {v}=0 -> {odds}:({v}'=1) + {odds}:({v}'=2); endmodule")
+    };
+    for (action, odds, is_loose) in [("a", "0.5", true), ("b", "[0.4,0.6]", true), ("b", "0.5", false)] {
+        let model = format!("dtmc {} {}", toss("x", "a", "[0.1,0.9]"), toss("y", action, odds));
+        let fixture = Fixture::new(&model, "Pmax=? [ F y=1 ]");
+        assert_eq!(fixture.diagnostics(fixture.properties).contains("loose-intervals"), is_loose, "{model}");
+    }
+}

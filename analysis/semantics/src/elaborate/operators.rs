@@ -186,6 +186,11 @@ impl<'a> Elaborator<'a> {
         let message = format!("`{letter}{written}{question}` has no one value in a model with {cause}");
         let options: Vec<String> = words.iter().map(|word| format!("`{head}{word}{question}`")).collect();
         let diagnostic = self.error(Code::MissingDirection, span, message);
+        if letter == "T" && has_nature && !is_chain {
+            diagnostic
+                .help("`T` takes one direction only; give every state a reward of 1, and ask for `Rminmax` or its kin");
+            return;
+        }
         diagnostic.help(format!("ask for the least or the greatest {over}: {}", options.join(" or ")));
         words
             .iter()
