@@ -11,6 +11,7 @@ pub mod encoding;
 pub mod expectations;
 mod format;
 mod grammar;
+pub mod lookalikes;
 mod recovery;
 mod span;
 pub mod tokens;

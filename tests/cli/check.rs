@@ -181,3 +181,19 @@ fn lint_explores_on_request() {
         run.transcript()
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_commands_and_the_values_of_flags() {
+    let folder = Folder::with(&[]);
+    let script = folder.run(&["completions", "bash"]).out;
+    let complete = |words: &[&str]| {
+        let (last, line) = (words.len() - 1, words.join(" "));
+        let call =
+            format!("COMP_WORDS=({line}); COMP_CWORD={last}; _probity probity {} {}", words[last], words[last - 1]);
+        folder.write("try", format!("{script}\n{call}; echo ${{COMPREPLY[@]}}").as_bytes());
+        crate::finish(std::process::Command::new("bash").arg(folder.0.path().join("try"))).out
+    };
+    assert_eq!(complete(&["probity", "exp"]), "explain\n");
+    assert_eq!(complete(&["probity", "check", "--engine", "bi"]), "bisimulation\n");
+}

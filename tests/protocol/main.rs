@@ -4,6 +4,8 @@ mod checks;
 mod client;
 mod documents;
 mod evidence;
+mod faults;
+mod released;
 mod verdicts;
 
 pub const COIN: &str = "dtmc

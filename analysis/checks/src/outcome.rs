@@ -127,6 +127,14 @@ impl Outcome {
         }
     }
 
+    /// Whether it holds more than a verdict and its bounds, and so may grow with the model.
+    pub(crate) fn is_bulky(&self) -> bool {
+        let has_evidence = self.evidence.is_some() || self.play.is_some() || self.dispute.is_some();
+        let has_workings =
+            self.matching.is_some() || self.hearing.is_some() || self.findings.is_some() || self.trail.is_some();
+        has_evidence || has_workings || self.survey.is_some() || self.certificate.is_some()
+    }
+
     pub fn range(&self) -> Option<&Range> {
         self.answer.as_ref()?.range.as_ref()
     }

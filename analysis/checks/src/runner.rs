@@ -108,6 +108,8 @@ struct Running {
 
 const MOST_RUNNING: usize = 2;
 const MOST_RESULTS: usize = 20_000;
+/// Of the results that nobody wants at the moment, so many may be [bulky](Outcome::is_bulky).
+const MOST_BULKY: usize = 32;
 
 impl Limits {
     /// These limits, with those that are given in their place.
@@ -217,10 +219,14 @@ impl Runner {
         self.0.start_next(&mut board);
     }
 
-    /// Drops every pending check that nobody wants any more.
+    /// Drops every pending check that nobody wants any more, and the older of such results that take much room.
     pub fn retain(&self, is_wanted: impl Fn(Fingerprint) -> bool) {
         let mut board = self.0.board.lock();
         board.withdraw(|key| !is_wanted(key));
+        let spare = board.done.iter().filter(|(key, entry)| entry.0.is_bulky() && !is_wanted(**key));
+        let mut spare: Vec<(u64, Fingerprint)> = spare.map(|(key, entry)| (entry.2, *key)).collect();
+        spare.sort_unstable_by_key(|it| it.0);
+        spare.iter().rev().skip(MOST_BULKY).for_each(|(_, key)| _ = board.done.remove(key));
         self.0.start_next(&mut board);
     }
 

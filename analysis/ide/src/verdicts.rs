@@ -190,7 +190,9 @@ impl Workspace {
                     report.summary.trim_start_matches("= ")
                 ),
             };
-            all.push(Diagnostic::new(Code::UnexpectedResult, Location { span: expectation.span, ..place }, message));
+            let differs =
+                Diagnostic::new(Code::UnexpectedResult, Location { span: expectation.span, ..place }, message);
+            all.push(expectation.problem(&self.db, check.file).unwrap_or(differs));
         }
         all
     }

@@ -65,7 +65,7 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
         let settings = settings.with(&flags);
         let pairing = match (named, &settings.model) {
             (Some((pairing, _)), _) => pairing,
-            (None, Some(path)) => Pairing::Named(db.file(path, Language::Model)),
+            (None, Some(path)) => Pairing::Named(crate::pairing::model_at(db, path)),
             (None, None) => pairing_of(db, file),
         };
         let value = node.child(Field::Value).unwrap_or(node).span();
@@ -294,10 +294,8 @@ pub(crate) fn reading_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     if let Some(problem) = file.problem(db) {
         report.add(Code::Unreadable, Span::default(), format!("cannot read the file: {problem}"));
     }
-    for error in file.syntax(db).errors() {
-        let diagnostic = report.add(Code::Syntax, error.span, &error.message);
-        error.repair.iter().for_each(|repair| _ = diagnostic.fix(&repair.title, repair.span, &repair.replacement));
-    }
+    let errors = file.syntax(db).errors().iter();
+    report.diagnostics.extend(errors.map(|error| Diagnostic::of_syntax(Code::Syntax, file, error)));
     report.diagnostics
 }
 
@@ -331,7 +329,7 @@ fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<D
     let default = flags
         .model
         .as_ref()
-        .map_or_else(|| pairing_of(db, file), |path| Pairing::Named(db.file(path, Language::Model)));
+        .map_or_else(|| pairing_of(db, file), |path| Pairing::Named(crate::pairing::model_at(db, path)));
     if checks.is_empty() || checks.iter().any(|check| check.pairing == default) {
         all.extend_from_slice(declaration_errors(db, file, readable(default)));
         all.extend(stray_constants(db, file, &directives.file, readable(default)));

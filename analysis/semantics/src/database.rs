@@ -166,7 +166,8 @@ pub fn normalise_path(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in std::path::absolute(path).as_deref().unwrap_or(path).components() {
         // Above a symbolic link lies its target's folder, which only the disk knows.
-        if component == Component::ParentDir && normal.is_symlink() {
+        // Windows itself goes by the spelling.
+        if cfg!(unix) && component == Component::ParentDir && normal.is_symlink() {
             normal = normal.canonicalize().unwrap_or(normal);
         }
         if component == Component::ParentDir { _ = normal.pop() } else { normal.push(component) }

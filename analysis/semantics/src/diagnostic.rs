@@ -1,6 +1,6 @@
 //! The one kind of message about a place in a file. The terminal and the editor both render it.
 
-use probity_syntax::Span;
+use probity_syntax::{Span, SyntaxError};
 
 use crate::SourceFile;
 
@@ -140,6 +140,13 @@ impl Diagnostic {
             fixes,
             evidence: None,
         }
+    }
+
+    /// A syntax error under this code, with its repair.
+    pub fn of_syntax(code: Code, file: SourceFile, error: &SyntaxError) -> Diagnostic {
+        let mut diagnostic = Diagnostic::new(code, Location { file, span: error.span }, &error.message);
+        error.repair.iter().for_each(|repair| _ = diagnostic.fix(&repair.title, repair.span, &repair.replacement));
+        diagnostic
     }
 
     pub fn is_error(&self) -> bool {

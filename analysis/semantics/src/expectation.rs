@@ -2,9 +2,9 @@
 
 use probity_model::{Comparison, Rational, Real, Truth};
 use probity_syntax::expectations::result_comments;
-use probity_syntax::{Span, Syntax};
+use probity_syntax::{Span, Syntax, lookalikes};
 
-use crate::{Constants, Sweep};
+use crate::{Code, Constants, Db, Diagnostic, Location, SourceFile, Sweep};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expectation {
@@ -107,4 +107,19 @@ pub(crate) fn expectations(syntax: &Syntax) -> Vec<Vec<Expectation>> {
         }
     }
     all
+}
+
+impl Expectation {
+    /// What keeps it from being read, if anything does. `file` is its own.
+    pub fn problem(&self, db: &dyn Db, file: SourceFile) -> Option<Diagnostic> {
+        if self.expected != Expected::Unreadable {
+            return None;
+        }
+        let pasted = lookalikes::first_in(file.syntax(db).text(), self.span);
+        Some(pasted.map(|it| Diagnostic::of_syntax(Code::UnexpectedResult, file, &it)).unwrap_or_else(|| {
+            let (place, message) = (Location { file, span: self.span }, "this expectation cannot be read");
+            let help = "write `// RESULT: 0.5` or `// RESULT (N=3): true`; a range `[0.1, 0.2]`, `Infinity` and `Error` do too";
+            Diagnostic { help: Some(help.to_owned()), ..Diagnostic::new(Code::UnexpectedResult, place, message) }
+        }))
+    }
 }

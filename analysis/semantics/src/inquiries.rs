@@ -10,6 +10,7 @@ use crate::check::{conclude, firm_model_errors, program, reading_errors};
 use crate::conditions::conditions;
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
+use crate::pairing::model_at;
 use crate::settings::path_from;
 use crate::{
     BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Diagnostic, Location, Lowered, Pairing, SourceFile, Sweep,
@@ -35,7 +36,7 @@ pub fn structure_of<'db>(db: &'db dyn Db, check: &Check) -> Option<&'db Declared
 pub(crate) fn counterpart_file(db: &dyn Db, file: SourceFile, node: Node) -> (Pairing, Sweep) {
     let relation = node.child_of_kind(Kind::Relation).map(ast::Relation);
     let path = relation.map(ast::Relation::counterpart).filter(|it| it.kind() == Kind::String);
-    let named = path.map(|path| db.file(&path_from(file.path(db), path.name()), Language::Model));
+    let named = path.map(|path| model_at(db, &path_from(file.path(db), path.name())));
     (Pairing::Named(named.unwrap_or(file)), relation.and_then(|it| given(it).ok()).unwrap_or_default())
 }
 
@@ -112,7 +113,7 @@ pub(crate) fn named_file(
     if place.kind() == Kind::Identifier {
         return Some((own, given));
     }
-    let file = db.file(&path_from(own.path(db), place.name()), Language::Model);
+    let file = model_at(db, &path_from(own.path(db), place.name()));
     let is_properties = file.syntax(db).language() == Language::Properties;
     let Some(problem) = file.problem(db).as_deref().or(is_properties.then_some("it is a property file")) else {
         return Some((file, given));

@@ -46,7 +46,7 @@ pub fn pairing_of(db: &dyn Db, file: SourceFile) -> Pairing {
         return named.find(|pairing| pairing.model().is_some_and(is_model)).unwrap_or(Pairing::None);
     }
     if let Some(path) = &file_settings(db, file).file.settings.model {
-        return Pairing::Named(db.file(path, Language::Model));
+        return Pairing::Named(model_at(db, path));
     }
     let used = borrowed_names(db, file);
     let mut best: Option<(usize, SourceFile)> = None;
@@ -69,6 +69,15 @@ pub fn pairing_of(db: &dyn Db, file: SourceFile) -> Pairing {
     };
     best.filter(|&(unresolved, model)| unresolved < used.len() || is_near(model))
         .map_or(Pairing::None, |(_, model)| Pairing::Guessed(model))
+}
+
+/// The model that a path names. An editor may have it open under another spelling: through a link, or in another case
+/// on Windows and macOS. Its unsaved text must count all the same.
+pub(crate) fn model_at(db: &dyn Db, path: &Path) -> SourceFile {
+    let open = &db.folder(Path::new(OPEN_FILES)).listing(db).models;
+    let real = (!open.is_empty() && !open.iter().any(|it| it == path)).then(|| path.canonicalize().ok()).flatten();
+    let twin = real.and_then(|real| open.iter().find(|it| it.canonicalize().is_ok_and(|it| it == real)));
+    db.file(twin.map_or(path, PathBuf::as_path), Language::Model)
 }
 
 /// The nearby models, in the order of their names' likeness and their nearness.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use probity_model::{Basis, Engine, Refine};
 use probity_syntax::directives::{Directive, Reach, directives};
-use probity_syntax::{Language, Span};
+use probity_syntax::{Language, Span, lookalikes};
 
 use crate::diagnostic::{Report, nearest};
 use crate::{Code, Db, Diagnostic, SourceFile, Sweep, normalise_path};
@@ -84,6 +84,9 @@ impl Settings {
         }
         match key {
             "model" if value.is_empty() => return Err(expected("a path")),
+            "model" if value.starts_with(['“', '”', '„', '«']) => {
+                return Err(expected("a path, in plain quotes or none"));
+            }
             "model" => self.model = Some(value.trim_matches('"').into()),
             "const" => self.constants.merge(&Sweep::parse(value)?),
             "engine" => self.engine = Engine::NAMES.iter().find(|(name, _)| *name == value).map(|(_, engine)| *engine),
@@ -188,7 +191,8 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
     result.properties.resize(properties.len(), Level::default());
     for Directive { reach, key, value, span } in directives {
         let (key_span, value_span) = (Span::of(key, syntax.text()), Span::of(value, syntax.text()));
-        let Some(key) = KEYS.iter().map(|known| known.name).find(|known| *known == key) else {
+        let (written, meant) = (key, lookalikes::replaced(key));
+        let Some(key) = KEYS.iter().map(|known| known.name).find(|known| *known == meant.trim()) else {
             if reach == Reach::NextProperty && nearest(key, KEYS.iter().map(|known| known.name)).is_some() {
                 let message = format!("`{key}` is not a setting, so this is only a comment");
                 warnings.add(Code::IgnoredDirective, key_span, message).suggest(
@@ -213,7 +217,15 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
             continue;
         };
         level.values.push((key, value_span));
-        if let Err(message) = level.settings.set(key, value) {
+        let pasted = |part| {
+            lookalikes::first_in(syntax.text(), part).map(|it| Diagnostic::of_syntax(Code::Directive, file, &it))
+        };
+        let result = level.settings.set(key, value);
+        let slip =
+            if written == key { result.as_ref().err().and_then(|_| pasted(value_span)) } else { pasted(key_span) };
+        if let Some(slip) = slip {
+            level.errors.push(slip);
+        } else if let Err(message) = result {
             let place = warnings.at(if value.is_empty() { span } else { value_span });
             let listed = KEYS.iter().filter(|known| known.name == key).flat_map(|known| known.values).copied();
             level.errors.push_mut(Diagnostic::new(Code::Directive, place, message)).suggest(value, value_span, listed);

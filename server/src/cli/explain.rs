@@ -113,9 +113,7 @@ pub fn certify(session: Session, target: Target, output: Option<PathBuf>) -> Res
             terminal::error(&message);
             return Ok(Exit::from(outcome.verdict()).max(Exit::Undecided));
         }
-        (Ok(text), Some(path)) => {
-            std::fs::write(&path, text).map_err(|error| format!("cannot write `{}`: {error}", path.display()))?
-        }
+        (Ok(text), Some(path)) => super::files::replace(&path, text.as_bytes())?,
         (Ok(text), None) => terminal::print(text.trim_end()),
     }
     Ok(outcome.verdict().into())

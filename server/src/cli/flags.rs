@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use probity_semantics::normalise_path;
 use probity_semantics::settings::Settings;
+use probity_syntax::{Span, lookalikes};
 
 #[derive(Args)]
 #[command(next_help_heading = "Settings, which override directives")]
@@ -60,9 +61,10 @@ impl Flags {
             ("control", &self.control),
         ];
         for (key, values) in given {
-            values
-                .iter()
-                .try_for_each(|value| settings.set(key, value).map_err(|problem| format!("in `--{key}`: {problem}")))?;
+            for value in values {
+                let pasted = || lookalikes::first_in(value, Span::from(0..value.len())).map(|it| it.message);
+                settings.set(key, value).map_err(|problem| format!("in `--{key}`: {}", pasted().unwrap_or(problem)))?;
+            }
         }
         settings.model = self.model.as_deref().map(normalise_path);
         Ok(settings)

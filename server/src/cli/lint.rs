@@ -10,7 +10,8 @@ use probity_semantics::settings::{Settings, file_settings};
 use probity_semantics::{Diagnostic, Severity, SourceFile, diagnostics};
 use probity_syntax::Language;
 
-use super::session::{Session, files_under};
+use super::files::files_under;
+use super::session::Session;
 use super::{Exit, terminal};
 
 pub fn run(session: Session, paths: &[PathBuf], explore: bool) -> Result<Exit, String> {

@@ -2,8 +2,10 @@
 
 mod check;
 mod explain;
+mod files;
 mod flags;
 mod fmt;
+mod help;
 mod json;
 mod lint;
 mod output;
@@ -22,7 +24,7 @@ use self::session::Session;
 
 /// Checks probabilistic models, and never states a verdict or a number that is false.
 #[derive(Parser)]
-#[command(name = "probity", version, after_help = EXAMPLES)]
+#[command(name = "probity", version, after_help = help::ALL)]
 pub struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -31,20 +33,10 @@ pub struct Arguments {
     threads: Option<u16>,
 }
 
-const EXAMPLES: &str = "\
-Examples:
-  probity check protocol.props                      finds the model nearby
-  probity check robot.prism robot.props --const N=8
-  probity check robot.props --property 2 --json
-  probity check queue.props --const N=2:2:20 --format csv --plot queue.svg
-
-Status:
-  2 for any error, else 1 for any violated property, else 3 for any unknown or unsupported, else 0.";
-
 #[derive(Subcommand)]
 enum Command {
     /// Check the properties in some files
-    #[command(after_help = EXAMPLES)]
+    #[command(after_help = help::CHECK)]
     Check {
         /// Property files, and before them their model unless they name it or it lies nearby
         #[arg(required = true, value_name = "FILE")]
@@ -61,7 +53,9 @@ enum Command {
         flags: Flags,
     },
     /// Show why a property has its verdict: a counterexample, a witness or a strategy
+    #[command(after_help = help::EXPLAIN)]
     Explain {
+        /// The form of the evidence
         #[arg(long, value_enum, default_value = "text")]
         format: explain::Format,
         /// The same as --format json
@@ -74,6 +68,7 @@ enum Command {
         target: explain::Target,
     },
     /// Write the game that decides a property as a .pabs file, whose checks prove the verdict again
+    #[command(after_help = help::CERTIFY)]
     Certify {
         /// The file to write [default: standard output]
         #[arg(long, short, value_name = "FILE")]
@@ -82,8 +77,10 @@ enum Command {
         target: explain::Target,
     },
     /// Doubt a verdict, and play against the winning strategy
+    #[command(after_help = help::PLAY)]
     Play(explain::Target),
     /// Compare results with the `// RESULT:` comments of property files
+    #[command(after_help = help::TEST)]
     Test {
         /// Property files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
@@ -92,6 +89,7 @@ enum Command {
         flags: Flags,
     },
     /// Report what is wrong with models, property files, structures and automata, without checking them
+    #[command(after_help = help::LINT)]
     Lint {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
@@ -101,6 +99,7 @@ enum Command {
         explore: bool,
     },
     /// Lay out models, property files, structures and automata
+    #[command(after_help = help::FMT)]
     Fmt {
         /// Files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
@@ -109,6 +108,9 @@ enum Command {
         #[arg(long)]
         check: bool,
     },
+    /// Print the script with which a shell completes Probity's commands
+    #[command(after_help = help::COMPLETIONS)]
+    Completions { shell: clap_complete::Shell },
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for the clients that always pass it
@@ -145,6 +147,10 @@ impl Arguments {
             }
             Command::Lint { paths, explore } => lint::run(session(), &paths, explore),
             Command::Fmt { paths, check } => fmt::run(&paths, check),
+            Command::Completions { shell } => {
+                help::completions(shell);
+                Ok(Exit::Success)
+            }
             Command::Lsp { .. } => crate::lsp::run(threads),
         };
         let exit = result.unwrap_or_else(|message| {

@@ -1,6 +1,5 @@
 //! What `probity check` makes of its results: text, CSV or JSON lines, and a plot.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -13,12 +12,13 @@ use probity_model::FxIndexSet;
 use probity_semantics::settings::Settings;
 use probity_semantics::{Check, Code};
 
-use super::json;
 use super::session::Session;
 use super::terminal::{self, property_text};
+use super::{files, json};
 
 #[derive(Args)]
 pub struct Options {
+    /// The form of the results
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// The same as --format json
@@ -138,18 +138,12 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Writes beside the plot and renames, so that a viewer never finds half of one.
     pub fn draw(&mut self) -> Result<(), String> {
         let Some((path, drawn)) = &mut self.plot else { return Ok(()) };
         let texts: Vec<String> = self.series.iter().map(|(check, _)| property_text(&self.session.db, check)).collect();
         let svg = plot(&Vec::from_iter(texts.iter().zip(&self.series).map(|(text, it)| (text.as_str(), &it.1)))).svg;
-        let draft = path.with_extension(format!("{}.svg", std::process::id()));
-        let written = std::fs::File::create(&draft).and_then(|mut file| file.write_all(svg.as_bytes()));
         *drawn = Instant::now();
-        written.and_then(|()| std::fs::rename(&draft, &path)).map_err(|error| {
-            _ = std::fs::remove_file(&draft);
-            format!("cannot write `{}`: {error}", path.display())
-        })
+        files::replace(path, svg.as_bytes())
     }
 }
 

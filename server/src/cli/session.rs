@@ -1,7 +1,7 @@
 //! What the commands share: the database, the runner, and waiting for a check.
 
 use std::cell::Cell;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -103,25 +103,4 @@ impl From<Verdict> for Exit {
             Verdict::Error => Exit::Error,
         }
     }
-}
-
-/// The files named, and those in `languages` below the folders named, leaving out hidden ones.
-pub fn files_under(paths: &[PathBuf], languages: &[Language]) -> Result<Vec<PathBuf>, String> {
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        for entry in probity_ide::property_and_model_files(path) {
-            let (path, language) = entry.map_err(|error| error.to_string())?;
-            files.extend(languages.contains(&language).then_some(path));
-        }
-    }
-    if files.is_empty() {
-        let extensions: Vec<String> =
-            languages.iter().flat_map(|language| language.extensions()).map(|it| format!(".{it}")).collect();
-        return Err(format!("found no file that ends in {}", extensions.join(", ")));
-    }
-    Ok(files)
 }

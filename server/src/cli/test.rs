@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use probity_semantics::settings::Settings;
-use probity_semantics::{Check, Code, Diagnostic, Expectation, Expected, Location, Sweep, checks};
+use probity_semantics::{Check, Code, Diagnostic, Expectation, Sweep, checks};
 use probity_syntax::Language;
 
 use super::Exit;
-use super::session::{Session, files_under};
+use super::files::files_under;
+use super::session::Session;
 use super::terminal::{self, line_number, property_text};
 
 #[derive(Default)]
@@ -45,10 +46,8 @@ fn test(
     expectation: &Expectation,
     tally: &mut Tally,
 ) -> Result<(), String> {
-    let place = Location { file: check.file, span: expectation.span };
-    if expectation.expected == Expected::Unreadable {
-        let mut diagnostic = Diagnostic::new(Code::Directive, place, "this expectation cannot be read");
-        session.terminal.diagnostic(&session.db, diagnostic.help("write `// RESULT: 0.5` or `// RESULT (N=3): true`; a range `[0.1, 0.2]`, `Infinity` and `Error` do too"));
+    if let Some(problem) = expectation.problem(&session.db, check.file) {
+        session.terminal.diagnostic(&session.db, &Diagnostic { code: Code::Directive, ..problem });
         (tally.failed, tally.exit) = (tally.failed + 1, Exit::Error);
         return Ok(());
     }

@@ -28,6 +28,10 @@ impl Backend {
         self.tell((), progress::cancel);
     }
 
+    pub async fn malformed(&self, error: Error) -> Result<()> {
+        Err(error)
+    }
+
     fn tell<P: Send + 'static>(&self, params: P, handler: fn(&mut State, P)) {
         _ = self.events.send(Event::Task(Box::new(move |state| handler(state, params))));
     }

@@ -4,8 +4,9 @@ use probity_syntax::PositionEncoding;
 use serde_json::Value;
 use tower_lsp_server::ls_types::*;
 
+use super::address;
 use super::state::State;
-use super::{commands, configuration, convert, requests};
+use super::{commands, configuration, requests};
 
 /// The client's capabilities that change what we send.
 #[derive(Default)]
@@ -53,7 +54,7 @@ pub fn initialize(state: &mut State, params: InitializeParams) -> InitializeResu
     let roots = params
         .workspace_folders
         .map_or_else(|| Vec::from_iter(params.root_uri), |folders| folders.into_iter().map(|it| it.uri).collect());
-    state.workspace.roots = roots.iter().map(convert::path).filter(|root| root.is_absolute()).collect();
+    state.workspace.roots = roots.iter().map(address::path).filter(|root| root.is_absolute()).collect();
     configuration::apply(state, &params.initialization_options.unwrap_or_default());
 
     let synchronisation = TextDocumentSyncOptions {

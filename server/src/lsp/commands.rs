@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use tower_lsp_server::ls_types::request::{ApplyWorkspaceEdit, ShowMessageRequest};
 use tower_lsp_server::ls_types::*;
 
+use super::address;
 use super::event_loop::{Event, SOON};
 use super::state::State;
-use super::{convert, evidence, publish, status};
+use super::{evidence, publish, status};
 
 pub const NAMES: &[&str] = &[
     "probity.run",
@@ -124,7 +125,7 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.picture" => state.workspace.wish(file, index, Wish::Draw)?,
         "probity.setConstants" => apply(state, state.workspace.set_constants(file, argument.values.as_deref())?)?,
         "probity.chooseModel" => match argument.model {
-            Some(model) => apply(state, state.workspace.choose_model(file, &convert::path(&model)))?,
+            Some(model) => apply(state, state.workspace.choose_model(file, &address::path(&model)))?,
             None => ask_for_model(state, file)?,
         },
         "probity.models" => {
@@ -133,7 +134,7 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
                     .workspace
                     .model_choices(file)
                     .take(MOST_MODELS_LISTED)
-                    .filter_map(Uri::from_file_path)
+                    .filter_map(address::uri)
                     .collect::<Vec<_>>()
             )));
         }

@@ -1,20 +1,14 @@
 //! Between our offsets, paths and diagnostics and the protocol's.
 
 use std::cell::RefCell;
-use std::path::PathBuf;
 
-use probity_semantics::{Code, Diagnostic, Edit, Location, Severity, SourceFile, normalise_path};
+use probity_semantics::{Code, Diagnostic, Edit, Location, Severity, SourceFile};
 use probity_syntax::{Document, Position, PositionEncoding, Span};
 use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types as lsp;
 
+use super::address;
 use super::state::State;
-
-/// Any address but a file's, such as an untitled buffer's, stands for itself as a relative path.
-pub fn path(uri: &lsp::Uri) -> PathBuf {
-    let file = uri.to_file_path().filter(|_| uri.scheme().as_str().eq_ignore_ascii_case("file"));
-    file.map_or_else(|| uri.as_str().into(), |path| normalise_path(&path))
-}
 
 pub fn offset(document: &Document, position: lsp::Position, encoding: PositionEncoding) -> u32 {
     document.offset(Position { line: position.line, column: position.character }, encoding)
@@ -54,7 +48,7 @@ impl<'a> Converter<'a> {
 
     pub fn uri(&self, file: SourceFile) -> Option<lsp::Uri> {
         let open = self.state.documents.get(&file).map(|document| document.uri.clone());
-        open.or_else(|| lsp::Uri::from_file_path(file.path(self.state.workspace.db())))
+        open.or_else(|| address::uri(file.path(self.state.workspace.db())))
     }
 
     pub fn location(&self, location: Location) -> Option<lsp::Location> {
@@ -80,7 +74,7 @@ impl<'a> Converter<'a> {
         });
         let last_state = diagnostic.evidence.as_ref().and_then(|(line, path)| {
             let start = lsp::Position::new(*line, 0);
-            let location = lsp::Location::new(lsp::Uri::from_file_path(path)?, lsp::Range::new(start, start));
+            let location = lsp::Location::new(address::uri(path)?, lsp::Range::new(start, start));
             Some(lsp::DiagnosticRelatedInformation { location, message: "the counterexample's last state".to_owned() })
         });
         lsp::Diagnostic {

@@ -6,6 +6,7 @@ use probity_syntax::{Document, Language};
 use tower_lsp_server::ls_types::notification::PublishDiagnostics;
 use tower_lsp_server::ls_types::*;
 
+use super::address;
 use super::event_loop::{SOON, TYPING_PAUSE, after_keystroke};
 use super::state::{OpenDocument, State};
 use super::{convert, evidence};
@@ -16,7 +17,7 @@ pub fn open(state: &mut State, params: DidOpenTextDocumentParams) {
         state.evidence.insert(path, (uri, None));
         return state.agenda.publish_within(Duration::ZERO);
     }
-    let path = convert::path(&uri);
+    let path = address::path(&uri);
     let says = |words: &[&str]| words.iter().any(|word| language_id.to_lowercase().contains(word));
     let language = Language::of_path(&path).unwrap_or(match () {
         () if says(&["props", "propert", "pctl", "csl"]) => Language::Properties,
@@ -84,6 +85,6 @@ pub fn close_all(state: &mut State, (): ()) {
 
 pub fn change_folders(state: &mut State, params: DidChangeWorkspaceFoldersParams) {
     let roots = &mut state.workspace.roots;
-    roots.retain(|root| !params.event.removed.iter().any(|folder| convert::path(&folder.uri) == *root));
-    roots.extend(params.event.added.iter().map(|folder| convert::path(&folder.uri)).filter(|root| root.is_absolute()));
+    roots.retain(|root| !params.event.removed.iter().any(|folder| address::path(&folder.uri) == *root));
+    roots.extend(params.event.added.iter().map(|folder| address::path(&folder.uri)).filter(|root| root.is_absolute()));
 }

@@ -8,7 +8,7 @@ use tower_lsp_server::ls_types::notification::{Notification, PublishDiagnostics,
 use tower_lsp_server::ls_types::request::ShowDocument;
 use tower_lsp_server::ls_types::*;
 
-use super::convert;
+use super::address;
 use super::event_loop::SOON;
 use super::state::State;
 
@@ -31,7 +31,7 @@ pub type OpenEvidence = (Uri, Option<&'static str>);
 
 /// The path of an evidence document, and of no other.
 pub fn path(uri: &Uri) -> Option<PathBuf> {
-    Some(convert::path(uri)).filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION))
+    Some(address::path(uri)).filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION))
 }
 
 /// Shows what has become ready, and warns in the open documents that have become outdated. Says whether one has.
@@ -86,7 +86,7 @@ pub fn show(state: &State, showing: Result<Showing, String>) {
         Ok(Showing::Document(path, line)) => (path, Some(Position::new(line as u32, 0))),
         Err(message) => return tell(MessageType::WARNING, message),
     };
-    match Uri::from_file_path(&path).filter(|_| state.abilities.show_document) {
+    match address::uri(&path).filter(|_| state.abilities.show_document) {
         Some(uri) => {
             let params = ShowDocumentParams {
                 uri,

@@ -1,9 +1,10 @@
 //! The language server.
 //!
-//! `backend` receives messages and passes them on, in order, to the one thread of `event_loop`, which
+//! `inbox` reads messages, and `backend` passes them on, in order, to the one thread of `event_loop`, which
 //! owns the workspace. That thread never waits for a check, so typing never waits either. What it has to
 //! tell the client goes back through `outbox`.
 
+mod address;
 mod backend;
 mod capabilities;
 mod commands;
@@ -12,6 +13,7 @@ mod convert;
 mod documents;
 mod event_loop;
 mod evidence;
+mod inbox;
 mod outbox;
 mod progress;
 mod publish;
@@ -28,17 +30,18 @@ use crate::cli::Exit;
 pub fn run(threads: usize) -> Result<Exit, String> {
     let level = std::env::var("PROBITY_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::ERROR);
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).init();
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .build()
-        .map_err(|error| format!("cannot start the server: {error}"))?;
-    runtime.block_on(async {
+    let cannot_start = |error: std::io::Error| format!("cannot start the server: {error}");
+    let runtime = tokio::runtime::Builder::new_current_thread().build().map_err(cannot_start)?;
+    let served = runtime.block_on(async {
         let (service, socket) = LspService::build(|client| Backend::new(client, threads))
             .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
+            .custom_method(inbox::MALFORMED, Backend::malformed)
             .finish();
         // A request that waits for the user must not hold up the others.
-        Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
+        Server::new(inbox::open()?, tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
+        Ok(Exit::Success)
     });
     // Standard input may still be open, and the checks that are running end with the process.
     runtime.shutdown_background();
-    Ok(Exit::Success)
+    served.map_err(cannot_start)
 }

@@ -9,6 +9,7 @@ use probity_syntax::PositionEncoding;
 use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
 
+use super::address;
 use super::capabilities::Abilities;
 use super::convert::{self, Converter};
 use super::event_loop::{Agenda, Event};
@@ -65,7 +66,7 @@ impl State {
 
     /// The open file with this address.
     pub fn file(&self, uri: &Uri) -> Option<SourceFile> {
-        let path = convert::path(uri);
+        let path = address::path(uri);
         self.documents.keys().copied().find(|file| file.path(self.workspace.db()) == path)
     }
 

@@ -3,7 +3,7 @@
 use super::probe::Probe;
 use crate::convert::Context;
 use crate::tokens::{self, Token, TokenKind};
-use crate::{Language, Repair, Span, SyntaxError};
+use crate::{Language, Repair, Span, SyntaxError, lookalikes};
 
 /// Longer statements are not tried with every candidate token.
 const LONGEST_EXPLAINED: usize = 20_000;
@@ -126,32 +126,19 @@ fn well_known(
     }
     match (found.kind, text) {
         (TokenKind::OpenQuote, _) => plain(found.span, "expected a closing `\"` on this line".to_owned()),
-        (TokenKind::Stray, _) => {
+        (TokenKind::Stray, _) => lookalikes::at(file, found.span).or_else(|| {
             let character = text.chars().next()?;
             let code = format!("U+{:04X}", character as u32);
-            let Some((name, meant)) = lookalike(character) else {
-                let shown = if character.is_control() { code } else { format!("`{text}` ({code})") };
-                return plain(found.span, format!("the character {shown} is no part of the language"));
-            };
-            let (message, title) = match meant {
-                "" => (format!("this is {name} ({code}); remove it"), "Remove it".to_owned()),
-                " " => (format!("this is {name} ({code}); write a plain space"), "Write a plain space".to_owned()),
-                _ => (format!("`{text}` is {name} ({code}); write `{meant}`"), format!("Write `{meant}`")),
-            };
-            mend(message, title, found.span, meant)
-        }
+            let shown = if character.is_control() { code } else { format!("`{text}` ({code})") };
+            plain(found.span, format!("the character {shown} is no part of the language"))
+        }),
         (_, ",")
             if language == Language::Model
                 && matches!(read, [_, colon, open, ..] if [&file[colon.span], &file[open.span]] == [":", "["]) =>
         {
             mend("expected `..`: a range is written `[0..3]`".to_owned(), "Write `..`".to_owned(), found.span, "..")
         }
-        (_, ",") if is_number(previous.copied()) && is_number(next) => mend(
-            "a decimal comma: numbers are written with a point, as in `0.5`".to_owned(),
-            "Write `.`".to_owned(),
-            found.span,
-            ".",
-        ),
+        (_, ",") if is_number(previous.copied()) && is_number(next) => Some(lookalikes::decimal_comma(found.span)),
         (_, "=" | "&") if previous.is_some_and(|token| &file[token.span] == text) => {
             let span = previous?.span.cover(found.span);
             mend(format!("expected `{text}`, found `{text}{text}`"), format!("Write `{text}`"), span, text)
@@ -184,30 +171,6 @@ fn unprimed_variable(file: &str, read: &[Token], found: Token) -> Option<Span> {
         }
         _ => None,
     }
-}
-
-/// What a character pasted from a paper or a word processor is, and what it stands for.
-fn lookalike(character: char) -> Option<(&'static str, &'static str)> {
-    Some(match character {
-        '“' | '”' | '„' | '«' | '»' => ("a curly quotation mark", "\""),
-        '‘' | '’' | '′' | '´' | '`' => ("not the plain prime", "'"),
-        '\u{a0}' | '\u{202f}' => ("a non-breaking space", " "),
-        '\u{2000}'..='\u{200a}' | '\u{3000}' => ("a typographic space", " "),
-        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("an invisible character", ""),
-        '−' | '–' | '—' | '‐' | '‑' => ("a typographic minus or dash", "-"),
-        '≤' | '⩽' => ("the sign for less or equal", "<="),
-        '≥' | '⩾' => ("the sign for greater or equal", ">="),
-        '≠' => ("the sign for not equal", "!="),
-        '×' | '·' | '∗' => ("a multiplication sign", "*"),
-        '∧' => ("the sign for and", "&"),
-        '∨' => ("the sign for or", "|"),
-        '¬' => ("the sign for not", "!"),
-        '→' => ("an arrow", "->"),
-        '⇒' => ("a double arrow", "=>"),
-        '⇔' => ("a two-way arrow", "<=>"),
-        '…' => ("an ellipsis", ".."),
-        _ => return None,
-    })
 }
 
 fn abbreviated(text: &str) -> String {

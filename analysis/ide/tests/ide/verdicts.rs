@@ -1,10 +1,14 @@
 //! Verdicts as files are edited: none is stale and unmarked, and none is computed twice.
 
+use std::time::Duration;
+
 use expect_test::expect;
-use probity_checks::Statistics;
+use probity_checks::{Goal, Limits, Reason, Request, Runner, Statistics, Verdict};
 use probity_ide::Trigger;
+use probity_model::Job;
 
 use crate::fixture::{COIN, Fixture};
+use crate::soundness::job;
 
 const PROPERTIES: &str = "P=? [ F \"heads\" ]\nP>=0.5 [ F s=2 ]\n";
 
@@ -117,4 +121,39 @@ fn a_check_that_an_edit_outdates_is_stopped_and_one_can_be_cancelled() {
             && fixture.hints() == ["?"]
             && fixture.diagnostics(fixture.properties).contains("cancelled")
     );
+}
+
+#[test]
+fn a_check_that_panics_ends_as_an_error_and_the_next_runs() {
+    let (runner, sound) = (Runner::new(1, || {}), job(COIN, "P=? [ F s=1 ]"));
+    let finish = |job: Job| {
+        let limits = Limits { time: None, bytes: 1 << 28 };
+        let key = runner.submit(Request { job, goal: Goal::Verdict, limits, shared: None, is_watched: false });
+        runner.wait(key, Duration::from_secs(120)).unwrap()
+    };
+    // No file lowers to this: the property reads a variable that the program does not have.
+    let property = job("dtmc module m a : bool; b : bool; c : bool; endmodule", "P=? [ F c ]").property;
+    let outcome = finish(Job { property, ..sound.clone() });
+    assert!(matches!((&outcome.reason, outcome.verdict()), (Some(Reason::Panic(_)), Verdict::Error)), "{outcome:?}");
+    assert_eq!(finish(sound).verdict(), Verdict::Value);
+}
+
+#[test]
+fn a_pasted_character_in_a_directive_or_an_expectation_is_named_and_mended() {
+    let (model, clean) =
+        (COIN.replace(" = 0.25", ""), "//! const: p=0.25\n//! time-limit: 0.5m\n// RESULT: 0.25\nP=? [ F s=1 ]");
+    for (old, new, name) in [
+        ("p=0.25", "p=0,25", "decimal comma"),
+        ("p=0.25", "p=0.\u{200b}25", "U+200B"),
+        ("time-limit", "time−limit", "U+2212"),
+        ("0.5m", "0,5m", "decimal comma"),
+        ("RESULT: 0.25", "RESULT: 0,25", "decimal comma"),
+    ] {
+        let mut fixture = Fixture::new(&model, &clean.replace(old, new));
+        let diagnostics = fixture.workspace.diagnostics(fixture.properties);
+        let named =
+            diagnostics.iter().find(|it| it.message.contains(name)).unwrap_or_else(|| panic!("{diagnostics:?}"));
+        fixture.apply(named.fixes[0].edits.clone());
+        assert_eq!(fixture.text(fixture.properties), clean);
+    }
 }

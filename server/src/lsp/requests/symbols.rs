@@ -4,6 +4,7 @@ use probity_ide::Colour;
 use probity_syntax::{Document, Span};
 use tower_lsp_server::ls_types::*;
 
+use crate::lsp::address;
 use crate::lsp::convert;
 use crate::lsp::state::State;
 
@@ -26,8 +27,8 @@ pub fn workspace_symbols(state: &mut State, params: WorkspaceSymbolParams) -> Op
     for found in state.workspace.workspace_symbols(&params.query).into_iter().filter(|found| !found.symbols.is_empty())
     {
         let open =
-            state.documents.values().map(|document| document.uri.clone()).find(|uri| convert::path(uri) == found.path);
-        let Some(uri) = open.or_else(|| Uri::from_file_path(&found.path)) else { continue };
+            state.documents.values().map(|document| document.uri.clone()).find(|uri| address::path(uri) == found.path);
+        let Some(uri) = open.or_else(|| address::uri(&found.path)) else { continue };
         let document = Document::new(found.syntax.language(), found.syntax.text());
         all.extend(
             found.symbols.iter().map(|it| {
