@@ -11,7 +11,7 @@ use probity_semantics::{Check, Database, Diagnostic, SourceFile, settings::Setti
 use probity_syntax::{Document, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::evidence::Library;
+use crate::evidence::Archive;
 use crate::sweep::{Sweeps, is_swept};
 use crate::verdicts::Remembered;
 
@@ -21,7 +21,7 @@ pub struct Workspace {
     pub(crate) open: FxHashMap<SourceFile, OpenFile>,
     /// The job that the last hover started.
     pub(crate) aside: Cell<Option<Fingerprint>>,
-    pub(crate) library: RefCell<Library>,
+    pub(crate) archive: RefCell<Archive>,
     pub(crate) sweeps: RefCell<Sweeps>,
     pub options: Options,
     /// The editor's workspace folders, in which symbols and references are sought.
@@ -74,8 +74,8 @@ impl Options {
 impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
-        let (db, open, aside, library, sweeps, roots) = Default::default();
-        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, library, sweeps, options, roots }
+        let (db, open, aside, archive, sweeps, roots) = Default::default();
+        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, archive, sweeps, options, roots }
     }
 
     /// Names the program to run as Z3, and says whether that is a change.

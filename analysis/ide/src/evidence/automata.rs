@@ -5,7 +5,7 @@ use probity_checks::{Hearing, Winner};
 use probity_model::{Condition, ConditionId, Real, Site};
 
 use super::page::short;
-use super::{Clerk, Page};
+use super::{Clerk, Page, Scribe};
 use crate::report::automata::Printer;
 
 /// Of one claim or pair.
@@ -60,13 +60,8 @@ impl Clerk<'_> {
             () if claim.value == Real::ONE => "holds".to_owned(),
             () => "fails".to_owned(),
         };
-        self.scribe.heading(&format!("{number}. At {name}, {subject} {worth}"));
-        self.scribe
-            .page
-            .lines
-            .last_mut()
-            .into_iter()
-            .for_each(|line| (line.sites, line.state) = (sites.clone(), values.clone()));
+        let heading = self.scribe.heading(&format!("{number}. At {name}, {subject} {worth}"));
+        (heading.sites, heading.state) = (sites.clone(), values.clone());
         if let Condition::Terms { is_intersecting, terms } = printer.automaton.condition(claim.subject)
             && terms.len() > 1
             && !claim.is_shared
@@ -89,7 +84,10 @@ impl Clerk<'_> {
                 self.scribe.line(format!("   {head} has no rule for this location's labels"));
                 continue;
             };
-            self.row(&[format!("   {head} -> {}", tight(printer, *condition)), total.unwrap_or_default()], vec![*site]);
+            self.row(
+                &[format!("   {head} -> {}", condition_cell(printer, *condition)), total.unwrap_or_default()],
+                vec![*site],
+            );
             let start = self.scribe.page.lines.len();
             for branch in branches.iter().take(MOST_ROWS) {
                 let pick = |&(part, claim): &(ConditionId, Option<usize>)| {
@@ -140,7 +138,7 @@ impl Clerk<'_> {
                         picked.next().map_or("a pick".to_owned(), |((part, whole), is_simulated)| {
                             let is_all = matches!(printer.automaton.condition(whole), Condition::All(_));
                             let player = if is_all == is_simulated { "simulator" } else { "challenger" };
-                            format!("the {player} picks {}", tight(printer, part))
+                            format!("the {player} picks {}", condition_cell(printer, part))
                         })
                     }),
                     false => format!("{readers} read {}", letter.as_deref().unwrap_or("any letter")),
@@ -163,9 +161,8 @@ impl Clerk<'_> {
     }
 }
 
-/// A cell of a row has no spaced bar in it.
-fn tight(printer: &Printer, condition: ConditionId) -> String {
-    printer.condition(condition).replace(" | ", "|")
+fn condition_cell(printer: &Printer, condition: ConditionId) -> String {
+    Scribe::cell(&printer.condition(condition))
 }
 
 fn reference(count: usize, place: usize) -> String {

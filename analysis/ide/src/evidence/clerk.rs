@@ -4,6 +4,7 @@ use probity_model::Site;
 use probity_semantics::{Db, SourceFile};
 use probity_syntax::{Document, PositionEncoding};
 
+use super::page::SEPARATOR;
 use super::{Line, Link, Scribe, Subject};
 
 pub struct Clerk<'a> {
@@ -38,7 +39,7 @@ impl<'a> Clerk<'a> {
         lines.dedup();
         let more = if sites.len() > places.len() { ",…" } else { "" };
         let place = places.first().map(|(name, _)| format!("{name}:{}{more}", lines.join(",")));
-        let line = self.scribe.line(cells.iter().cloned().chain(place).collect::<Vec<_>>().join(" | "));
+        let line = self.scribe.line(cells.iter().cloned().chain(place).collect::<Vec<_>>().join(SEPARATOR));
         line.sites = sites;
         line
     }

@@ -58,6 +58,9 @@ pub struct Scribe<'a> {
     lines_of_model: Document,
 }
 
+/// What stands between the cells of a row.
+pub(super) const SEPARATOR: &str = " | ";
+
 /// A longer path is shown by its two ends.
 const LONGEST_PATH: usize = 2000;
 
@@ -101,9 +104,14 @@ impl<'a> Scribe<'a> {
         }
     }
 
-    pub(super) fn heading(&mut self, text: &str) {
+    pub(super) fn heading(&mut self, text: &str) -> &mut Line {
         self.line(String::new());
-        self.line(format!("## {text}"));
+        self.line(format!("## {text}"))
+    }
+
+    /// Code as one cell of a row, where a disjunction must not look like the cell's end.
+    pub(super) fn cell(code: &str) -> String {
+        code.replace(SEPARATOR, "|")
     }
 
     /// The line of a site in the model, counted from 1.
@@ -137,7 +145,7 @@ impl<'a> Scribe<'a> {
     /// A numbered line for a state, with more columns after it.
     pub(super) fn state_line(&mut self, number: u64, state: &[i64], columns: &[String], commands: &[CommandId]) {
         let text = columns.iter().fold(format!(" {number:>3}  {}", self.program.describe(state)), |text, column| {
-            format!("{text} | {column}")
+            format!("{text}{SEPARATOR}{column}")
         });
         self.page.lines.push(Line {
             text,
@@ -187,17 +195,18 @@ impl<'a> Scribe<'a> {
     /// Lines up the columns of the lines from `start` on.
     pub(super) fn align(&mut self, start: usize) {
         let mut widths = [0; 3];
-        for (width, cell) in self.page.lines[start..].iter().flat_map(|line| line.text.split(" | ").take(3).enumerate())
+        for (width, cell) in
+            self.page.lines[start..].iter().flat_map(|line| line.text.split(SEPARATOR).take(3).enumerate())
         {
             widths[width] = widths[width].max(cell.chars().count());
         }
         for line in &mut self.page.lines[start..] {
             let cells = line
                 .text
-                .split(" | ")
+                .split(SEPARATOR)
                 .zip(widths.into_iter().chain(std::iter::repeat(0)))
                 .map(|(cell, width)| format!("{cell:width$}"));
-            line.text = cells.collect::<Vec<_>>().join(" | ").trim_end().to_owned();
+            line.text = cells.collect::<Vec<_>>().join(SEPARATOR).trim_end().to_owned();
         }
     }
 }

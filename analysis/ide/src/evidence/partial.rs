@@ -5,7 +5,7 @@ use probity_model::{CommandId, Program, Sight, Sights, Site, VariableId};
 use probity_semantics::locate;
 
 use super::page::short;
-use super::{Clerk, Link, Page};
+use super::{Clerk, Link, Page, Scribe};
 use crate::report::{numbers, one_line};
 
 /// The variables that a module cannot see, and by which the ends of the two paths differ.
@@ -64,7 +64,7 @@ impl Clerk<'_> {
 
     fn command(&self, command: CommandId) -> String {
         let text = locate(self.scribe.db, self.subject.model, Site::Command(command)).map(|(place, renamed)| {
-            let text = one_line(&place.file.syntax(self.scribe.db).text()[place.span], 70).replace(" | ", "|");
+            let text = Scribe::cell(&one_line(&place.file.syntax(self.scribe.db).text()[place.span], 70));
             if renamed.is_some() { format!("{text} (renamed)") } else { text }
         });
         text.unwrap_or_default()

@@ -9,6 +9,7 @@ use probity_semantics::{Edit, Location, SourceFile, locate, outline_of};
 use probity_syntax::Span;
 use probity_syntax::tokens::{self, TokenKind};
 
+use super::page::SEPARATOR;
 use super::{Link, Showing, Subject, Wish, plot};
 use crate::report::expression::expression;
 use crate::{Colour, InlayHint, Workspace};
@@ -56,7 +57,9 @@ impl Workspace {
                 colours.push((Span::of(written, &text), Colour::Keyword));
             }
             let is_row = (document.1.trail.is_some() || document.1.hearing.is_some()) && written.starts_with(' ');
-            for cell in written.split(" | ").filter(|_| (line.state.is_some() || is_row) && !written.starts_with('#')) {
+            for cell in
+                written.split(SEPARATOR).filter(|_| (line.state.is_some() || is_row) && !written.starts_with('#'))
+            {
                 let has_action = cell.starts_with('[') && line.state.is_some() && document.1.hearing.is_none();
                 let (action, rest) = cell.split_at(cell.find(']').filter(|_| has_action).map_or(0, |end| end + 1));
                 if !action.is_empty() {
@@ -141,7 +144,7 @@ impl Workspace {
     }
 
     pub fn select_step(&self, path: &Path, line: Option<usize>) {
-        let selected = &mut self.library.borrow_mut().selected;
+        let selected = &mut self.archive.borrow_mut().selected;
         if line.is_some() || selected.as_ref().is_some_and(|(other, _)| other == path) {
             *selected = line.map(|line| (path.to_owned(), line));
         }
@@ -149,7 +152,7 @@ impl Workspace {
 
     /// The selected state's values beside the variables, and a mark on its enabled commands.
     pub(crate) fn step_hints(&self, model: SourceFile) -> Option<Vec<InlayHint>> {
-        let (path, line) = self.library.borrow().selected.clone()?;
+        let (path, line) = self.archive.borrow().selected.clone()?;
         let document =
             self.shelved(&path).filter(|document| document.0.model == model && !self.is_outdated(&document.0))?;
         let (program, state) = (&document.0.job.program, document.1.lines.get(line)?.state.as_ref()?);

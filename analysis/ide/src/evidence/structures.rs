@@ -5,7 +5,7 @@ use probity_engine::structures::{Dispute, Plan};
 use probity_model::{Belief, Direction, Real, Side, Site, Structure, StructureKind};
 
 use super::page::short;
-use super::{Clerk, Page};
+use super::{Clerk, Page, Scribe};
 use crate::report::expression::expression;
 use crate::report::numbers::{counted, grouped};
 use crate::report::relations;
@@ -65,13 +65,8 @@ impl<'a> Clerk<'a> {
         self.scribe
             .paragraph(&format!("It holds by {count} of states: the initial ones, and all that their moves lead to."));
         for (state, partners) in (0..).zip(all).filter(|(_, partners)| partners.count > 0) {
-            self.scribe.heading(&format!("{}: {}", self.name(state), counted(partners.count, "state")));
-            self.scribe
-                .page
-                .lines
-                .last_mut()
-                .into_iter()
-                .for_each(|line| line.sites = vec![Site::State(Side::Left, state)]);
+            self.scribe.heading(&format!("{}: {}", self.name(state), counted(partners.count, "state"))).sites =
+                vec![Site::State(Side::Left, state)];
             let start = self.scribe.page.lines.len();
             (1..).zip(&partners.first).for_each(|(number, it)| self.point(&format!(" {number:>3}  "), Side::Right, it));
             self.scribe.align(start);
@@ -158,7 +153,7 @@ impl<'a> Clerk<'a> {
             self.row(&[format!(" {number:>3}  {mark} {}{step}", self.name(decision.state)), taken], vec![site]);
         }
         for (state, operand, counts) in &plan.doubts {
-            let operand = expression(&self.subject.job.program, operand).replace(" | ", "|");
+            let operand = Scribe::cell(&expression(&self.subject.job.program, operand));
             let cells = [format!("      ≠ {}", self.name(*state)), format!("{operand} counts as {counts}")];
             self.row(&cells, vec![Site::State(Side::Left, *state)]);
         }

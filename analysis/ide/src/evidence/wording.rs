@@ -250,7 +250,7 @@ impl Scribe<'_> {
         let (start, counts_steps) = (self.page.lines.len(), table.rows.iter().any(|row| row.step.is_some()));
         for (number, row) in (1..).zip(&table.rows).take(MOST_ROWS) {
             let step = counts_steps.then(|| row.step.map_or("later".to_owned(), |step| format!("at step {step}")));
-            let left = row.obligation.as_ref().map(|it| formula(self.program, it).replace(" | ", "|"));
+            let left = row.obligation.as_ref().map(|it| Scribe::cell(&formula(self.program, it)));
             let player = row.player.map(|player| format!("{} picks ", self.program.players.names[player as usize]));
             let choice = player.unwrap_or_default() + &self.source(row.action, &row.commands);
             let columns: Vec<String> =
