@@ -101,7 +101,7 @@ impl Graph {
     }
 
     /// The edges that stay inside a component.
-    pub fn inner_edges(&self, component: usize) -> impl Iterator<Item = &Edge> + Clone {
+    fn inner_edges(&self, component: usize) -> impl Iterator<Item = &Edge> + Clone {
         let all = self.components[component].iter().flat_map(|state| &self.edges[state.index()]);
         all.filter(move |edge| self.component_of[edge.to.index()] == Some(component))
     }

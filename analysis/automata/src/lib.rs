@@ -4,8 +4,9 @@
 //! the engine, it knows no text.
 //!
 //! `builder` makes automata from recipes, with `formulas` for PCTL. `letters` reasons about guards, and `graph` finds
-//! the components. `acceptance` solves those from the bottom up on `locations`, an unbounded one as a `product`, and
-//! `simulation` does the same for pairs. Both ask `sharing` about `disjoint`, and both leave a `strategy` behind.
+//! the components. `acceptance` solves those from the bottom up on `locations`, an unbounded one as a `product`. It
+//! decides `terms` at each location, and leaves a `strategy` behind. `simulation` solves the components for pairs. Both
+//! ask `sharing` about `disjoint`.
 
 mod acceptance;
 mod builder;
@@ -17,6 +18,7 @@ mod product;
 mod sharing;
 mod simulation;
 mod strategy;
+mod terms;
 
 pub use acceptance::accepts;
 pub use builder::{Builder, Spaces};
