@@ -1,18 +1,20 @@
 //! Why a verdict is what it is: counterexamples, witnesses and strategies, in states and commands.
 //!
-//! `explain` follows the formula down to the part that decides it. For a measure, `strategy` finds an
+//! `explain` follows the formula down to the part that decides it. For a `measure`, `strategy` finds an
 //! optimal scheduler and `induced` the chain that it leaves, which is solved afresh as a check. On that
-//! chain `paths` lists the likeliest paths, and `subsystem` finds a small part with enough mass where
+//! chain a `threshold` is shown by the likeliest `paths`, or by a small `subsystem` with enough mass where
 //! paths are too many. `beyond` has the evidence for all that is not PCTL with one scheduler.
 
 mod beyond;
 mod explain;
 mod graph;
 mod induced;
+mod measure;
 mod paths;
 mod steps;
 mod strategy;
 mod subsystem;
+mod threshold;
 
 use probity_model::{ActionId, CommandId, Comparison, Expr, Ltl, Real, Site};
 
