@@ -14,6 +14,7 @@ pub mod logic;
 pub mod ltl;
 pub mod matrix;
 pub mod moves;
+mod numbers;
 mod prefetch;
 mod shapes;
 pub mod simplex;

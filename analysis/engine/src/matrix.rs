@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use probity_model::{Real, ids};
 
+pub use crate::numbers::Numbers;
 use crate::prefetch::prefetch;
-pub use crate::shapes::{Label, Numbers, Shape, Shapes};
+pub use crate::shapes::{Label, Shape, Shapes};
 
 ids! {
     StateId;

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use probity_model::{ActionId, Bounds, Fingerprint, Real, bits};
+use probity_model::{ActionId, Bounds, Fingerprint, Real};
 use rustc_hash::FxHashMap;
 
-use crate::matrix::{NumberId, ShapeId};
+use crate::matrix::{NumberId, Numbers, ShapeId};
 use crate::moves::{both, share};
 
 /// What choices have in common: the probabilities of their targets, in order, and their actions.
@@ -69,14 +69,6 @@ struct Accuracy {
     is_irrational: bool,
     /// Whether intervals were merged into a row that admits more than their commands do.
     is_loosened: bool,
-}
-
-/// Distinct numbers, each stored once.
-#[derive(Clone, Debug, Default)]
-pub struct Numbers {
-    values: Vec<Real>,
-    ids: FxHashMap<Real, NumberId>,
-    bytes: usize,
 }
 
 impl ShapeId {
@@ -350,30 +342,4 @@ impl Accuracy {
 
 fn total<'a>(terms: impl Iterator<Item = &'a Real>) -> Real {
     terms.fold(Real::ZERO, |sum, term| sum.plus(term).expect("rates are finite"))
-}
-
-impl Numbers {
-    pub fn intern(&mut self, value: Real) -> NumberId {
-        *self.ids.entry(value).or_insert_with_key(|value| {
-            self.bytes += 160 + value.exact().map_or(0, bits) / 4;
-            self.values.push(value.clone());
-            NumberId::new(self.values.len() - 1)
-        })
-    }
-
-    pub fn get(&self, id: NumberId) -> &Real {
-        &self.values[id.index()]
-    }
-
-    pub fn values(&self) -> &[Real] {
-        &self.values
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    fn product(&mut self, first: NumberId, second: NumberId) -> NumberId {
-        self.intern(both(self.get(first), self.get(second)))
-    }
 }

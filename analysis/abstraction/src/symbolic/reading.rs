@@ -81,7 +81,7 @@ impl Totals {
 
 impl Reader<'_, '_> {
     /// `form <= 0`
-    pub fn is_at_most_zero(&mut self, form: Linear) -> Result<bool, Halt> {
+    fn is_at_most_zero(&mut self, form: Linear) -> Result<bool, Halt> {
         if let Some(constant) = form.as_constant() {
             return Ok(constant <= 0);
         }

@@ -116,7 +116,7 @@ impl<'a> Judge<'a> {
         self.find_in(property, StateId(self.fields.structure.initial))
     }
 
-    pub fn find_in(&mut self, property: &Expr, state: StateId) -> Result<Finding, Failure> {
+    fn find_in(&mut self, property: &Expr, state: StateId) -> Result<Finding, Failure> {
         let belief = if property.ty() == Type::Bool { self.sets(property)?.belief(state) } else { None };
         let query = property.as_threshold().map_or(property, |threshold| threshold.query);
         let ends = query.as_measure().map(|measure| self.ends(query, measure)).transpose()?;
