@@ -60,7 +60,7 @@ pub fn accepts(
         meter.budget().progress.report(Phase::Solving, chain.matrix().state_count());
         for precision in [1e-6, 1e-13] {
             for is_generous in [false, true] {
-                let effort = Effort { precision, sweeps: None };
+                let effort = Effort::within(precision);
                 if let Some((truth, strategy)) = task.attempt::<Bounds>(is_generous, effort, meter)? {
                     return Ok((truth, false, strategy));
                 }
@@ -219,18 +219,18 @@ impl<N: Number> Pass<'_, N> {
         holds: &impl Fn(ConditionId) -> bool,
         known: &mut FxHashMap<ConditionId, N>,
     ) -> N {
-        let indicator = |truth: bool| if truth { N::ONE } else { N::ZERO };
         let (parts, direction) = match self.automaton.condition(id) {
-            Condition::Constant(truth) => return indicator(*truth),
+            Condition::Constant(truth) => return N::indicator(*truth),
             Condition::State(state) => return self.values[state.index()][location.index()].clone(),
-            Condition::Terms { .. } => return indicator(holds(id)),
+            Condition::Terms { .. } => return N::indicator(holds(id)),
             Condition::All(parts) => (parts, Direction::Min),
             Condition::Any(parts) => (parts, Direction::Max),
         };
         if let Some(value) = known.get(&id) {
             return value.clone();
         }
-        let (mut best, decisive) = (indicator(direction == Direction::Min), indicator(direction == Direction::Max));
+        let (mut best, decisive) =
+            (N::indicator(direction == Direction::Min), N::indicator(direction == Direction::Max));
         for &part in parts {
             best = best.best(self.value_with(part, location, holds, known), direction);
             if best == decisive {

@@ -92,7 +92,7 @@ impl<N: Number> Pass<'_, N> {
         let keeps_strategies = self.record.is_some() && matrix.choice_count() > matrix.state_count();
         let (arena, aims) = (Arena { matrix: &matrix, moves: &moves }, [Direction::Max, Direction::Min]);
         let contest = Contest { arena, aims, effort: self.effort, start: None, keeps_strategies };
-        let forever = if automaton.state(states[0]).is_accepting { N::ONE } else { N::ZERO };
+        let forever = N::indicator(automaton.state(states[0]).is_accepting);
         let played = meter.holding(matrix.bytes(), |meter| contest.endless((None, forever), &fixed, meter))?;
         if let Some((record, strategies)) = self.record.as_mut().zip(played.stages.back()) {
             for (node, extra) in (first_extra..).map(StateId::new).zip(&extras) {

@@ -87,7 +87,7 @@ impl Direct<'_> {
                 *outcome = self.solve(&built, Outcome { answer: None, ..outcome.clone() });
                 return Ok(());
             }
-            let arithmetic = Arithmetic::Floating(Effort { precision: job.precision / 4.0, sweeps: None });
+            let arithmetic = Arithmetic::Floating(Effort::within(job.precision / 4.0));
             let mut checker =
                 Checker::new(&built.space, &built.solutions, arithmetic, self.budget.meter()).with_frontier(true);
             let (answer, lower) = (checker.answer(&job.property), outcome.range().map(|range| range.bounds().lower));

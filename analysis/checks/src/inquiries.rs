@@ -72,7 +72,7 @@ impl Direct<'_> {
         let choices = structure.states.iter().flat_map(|state| &state.transitions).map(|it| it.options.len()).sum();
         let size = Size { states: structure.states.len(), choices, transitions: structure.shares().count() };
         outcome.size = Some(size);
-        let floating = |factor: f64| Arithmetic::Floating(Effort { precision: job.precision * factor, sweeps: None });
+        let floating = |factor: f64| Arithmetic::Floating(Effort::within(job.precision * factor));
         // A small structure is tried in fractions first, for values to show.
         let attempts = [
             (job.engine != Engine::Exact && size.transitions <= FRACTION_TRANSITIONS)

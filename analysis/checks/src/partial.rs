@@ -60,7 +60,7 @@ impl Direct<'_> {
                 && search((&built.space, sights), quest, Arithmetic::Exact, &mut |_| true, meter).is_ok()
         };
         let floats = job.engine != Engine::Exact && !(has_fractions && is_cheap());
-        let floating = floats.then_some(Arithmetic::Floating(Effort { precision: job.precision * 1e-3, sweeps: None }));
+        let floating = floats.then_some(Arithmetic::Floating(Effort::within(job.precision * 1e-3)));
         for arithmetic in floating.into_iter().chain((has_fractions || !floats).then_some(Arithmetic::Exact)) {
             let mut is_enough = |findings: &Findings| {
                 self.note(findings, arithmetic, outcome);

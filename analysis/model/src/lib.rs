@@ -30,6 +30,7 @@ pub use program::*;
 pub use query::*;
 pub use real::{Rational, Real, bits};
 pub use structure::*;
+pub use transcendental::LIBM_ERROR;
 pub use value::{Truth, Type, Value};
 
 /// A set that numbers its members in the order of their arrival.

@@ -6,8 +6,8 @@ use dashu_int::UBig;
 use crate::real::MAX_EXACT_BITS;
 use crate::{Bounds, Comparison, EvalError, Rational, Real, Truth, bits};
 
-/// The relative error allowed for the system's `pow` and `ln`, which are good to an ulp or two.
-const LIBRARY_ERROR: f64 = 8.0 * f64::EPSILON;
+/// The relative error allowed for the system's `pow`, `ln` and `exp`, which are good to an ulp or two.
+pub const LIBM_ERROR: f64 = 8.0 * f64::EPSILON;
 
 impl Real {
     pub fn power(&self, exponent: &Real) -> Result<Real, EvalError> {
@@ -75,7 +75,7 @@ fn exact_power(base: &Rational, exponent: &Rational) -> Option<Rational> {
 }
 
 fn widened(bounds: Bounds) -> Bounds {
-    let margin = |value: f64| value.abs().min(f64::MAX) * LIBRARY_ERROR + f64::MIN_POSITIVE;
+    let margin = |value: f64| value.abs().min(f64::MAX) * LIBM_ERROR + f64::MIN_POSITIVE;
     Bounds::new(bounds.lower.min(f64::MAX) - margin(bounds.lower), bounds.upper + margin(bounds.upper))
 }
 

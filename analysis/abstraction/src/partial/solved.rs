@@ -27,7 +27,7 @@ impl<'s, 'a> Solved<'s, 'a> {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let (matrix, objective) = (&system.matrix, Objective { direction, rewards: None, forever: N::ZERO });
-        let fixed = |state: StateId| (state.index() < SINKS).then_some(if state == MET { N::ONE } else { N::ZERO });
+        let fixed = |state: StateId| (state.index() < SINKS).then_some(N::indicator(state == MET));
         let values = meter.holding(system.bytes(), |meter| solve(matrix, &objective, fixed, effort, meter))?;
         meter.spend(matrix.entry_count() * if N::IS_EXACT { 200 } else { 20 })?;
         let worst = if direction == Direction::Max { N::ZERO } else { N::ONE };

@@ -136,7 +136,7 @@ impl Examiner<'_> {
         });
         let solutions = Solutions::default();
         let answer = |arithmetic| Checker::new(&space, &solutions, arithmetic, meter.clone()).answer(&property);
-        let part = match answer(Arithmetic::Floating(Effort { precision: self.job.precision, sweeps: None })) {
+        let part = match answer(Arithmetic::Floating(Effort::within(self.job.precision))) {
             Ok(Answer { truth: Some(Truth::Unknown), .. }) | Err(Failure::Unrepresentable) => {
                 answer(Arithmetic::Exact)?
             }

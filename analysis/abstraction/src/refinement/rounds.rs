@@ -49,7 +49,7 @@ impl<'a> Rounds<'a> {
     }
 
     fn floating(&self, factor: f64) -> Arithmetic {
-        Arithmetic::Floating(Effort { precision: (self.task.job.precision * factor).max(1e-14), sweeps: None })
+        Arithmetic::Floating(Effort::within((self.task.job.precision * factor).max(Effort::FINEST)))
     }
 
     fn refine(&mut self, meter: &mut Meter) -> Result<(), Obstacle> {

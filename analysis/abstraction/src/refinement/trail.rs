@@ -223,6 +223,7 @@ pub(super) fn structure(view: View, count: usize) -> Structure {
     Structure { name: "Abstraction".to_owned(), kind, labels, states, initial: 0 }
 }
 
+/// Unlike [`Real::probability_end`], this keeps a bound that rounding has put above one.
 fn ends(mass: &Real) -> (Rational, Rational) {
     let near = |end: f64| Rational::try_from(end).unwrap_or(Rational::ONE);
     mass.exact().map_or_else(|| (near(mass.bounds().lower), near(mass.bounds().upper)), |it| (it.clone(), it.clone()))

@@ -21,7 +21,7 @@ pub fn explain(
     precision: f64,
     budget: &Budget,
 ) -> Result<Evidence, Failure> {
-    let effort = Effort { precision, sweeps: None };
+    let effort = Effort::within(precision);
     let explainer = |arithmetic| Explainer {
         space,
         checker: Checker::new(space, solutions, arithmetic, budget.meter()),

@@ -40,13 +40,12 @@ impl<N: Number> Schedule<'_, N> {
 
     /// What a path is worth from here on, if that is settled in this state after this many steps.
     pub fn settled(&self, state: StateId, step: u64) -> Option<N> {
-        let indicator = |truth: bool| if truth { N::ONE } else { N::ZERO };
         let is_last = self.horizon() == (step, false);
         match &self.measure.payoff {
-            Payoff::Probability(Path::Next(_)) => is_last.then(|| indicator((self.holds)(0, state))),
+            Payoff::Probability(Path::Next(_)) => is_last.then(|| N::indicator((self.holds)(0, state))),
             &Payoff::Probability(Path::Until { steps, negated, .. }) => {
                 let is_met = step >= steps.from && (self.holds)(1, state);
-                (is_met || is_last || !(self.holds)(0, state)).then(|| indicator(is_met != negated))
+                (is_met || is_last || !(self.holds)(0, state)).then(|| N::indicator(is_met != negated))
             }
             Payoff::Reward(_, Accumulation::Until(_)) => (self.holds)(0, state).then_some(N::ZERO),
             Payoff::Reward(_, Accumulation::Instant(_)) => {

@@ -127,6 +127,6 @@ fn reach<N: Number>(
     meter: &mut Meter,
 ) -> Result<Real, Stop> {
     let objective = Objective { direction: Direction::Min, rewards: None, forever: N::ZERO };
-    let fixed = |place| settled(place).map(|is_goal| if is_goal { N::ONE } else { N::ZERO });
-    Ok(solve::solve(matrix, &objective, fixed, Effort { precision: 1e-6, sweeps: None }, meter)?[0].to_real())
+    let fixed = |place| settled(place).map(N::indicator);
+    Ok(solve::solve(matrix, &objective, fixed, Effort::within(1e-6), meter)?[0].to_real())
 }

@@ -79,24 +79,25 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
     ///
     /// A negated until is solved as such. One minus the until would lose a small probability to rounding.
     fn endings<N: Number>(&self, negated: bool) -> (impl Fn(StateId) -> Option<N>, impl Fn(StateId) -> Option<N>) {
-        let before =
-            move |state| (!(self.holds)(0, state)).then(|| indicator(negated)).or_else(|| self.beyond(state, &N::ONE));
-        (before, move |state| if (self.holds)(1, state) { Some(indicator(!negated)) } else { before(state) })
+        let before = move |state| {
+            (!(self.holds)(0, state)).then(|| N::indicator(negated)).or_else(|| self.beyond(state, &N::ONE))
+        };
+        (before, move |state| if (self.holds)(1, state) { Some(N::indicator(!negated)) } else { before(state) })
     }
 
     fn path<N: Number>(&self, path: &Path, meter: &mut Meter) -> Result<Valued<N>, Failure> {
         let board = self.board(self.space.matrix());
         let &Path::Until { steps: Steps { from, to }, negated, .. } = path else {
-            let last = self.all(|state| indicator((self.holds)(0, state)));
+            let last = self.all(|state| N::indicator((self.holds)(0, state)));
             return board.back(last.into(), (1, None), |state| self.beyond(state, &N::ONE), meter);
         };
         let (before, inside) = self.endings(negated);
         let window = match to {
             Some(to) => {
-                let last = self.all(|state| indicator((self.holds)(1, state) != negated));
+                let last = self.all(|state| N::indicator((self.holds)(1, state) != negated));
                 board.back(last.into(), (to - from, None), inside, meter)?
             }
-            None => board.endless((None, indicator(negated)), inside, meter)?,
+            None => board.endless((None, N::indicator(negated)), inside, meter)?,
         };
         board.back(window, (from, None), before, meter)
     }
@@ -118,10 +119,10 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
         let values = match &window.to {
             Some(to) => {
                 let length = to.plus(&opening.negated()).map_err(|_| Failure::Unrepresentable)?;
-                let last = self.all(|state| inside(state).unwrap_or(indicator(negated)));
+                let last = self.all(|state| inside(state).unwrap_or(N::indicator(negated)));
                 transient(matrix, last, |state| inside(state).is_some(), (&length, Sum::AtTheEnd), effort, meter)?
             }
-            None => Board { effort, ..self.board(matrix) }.endless((None, indicator(negated)), inside, meter)?.least,
+            None => Board { effort, ..self.board(matrix) }.endless((None, N::indicator(negated)), inside, meter)?.least,
         };
         if window.from.is_none() {
             return Ok(values);
@@ -156,11 +157,12 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
         let goals = if is_finite { Vec::new() } else { monitored.goals(meter)? };
         let fixed = |node: StateId| {
             let is_met = if goals.get(node.index()) == Some(&true) { Some(true) } else { monitored.verdict(node) };
-            is_met.map(|is_met| indicator(is_met != is_negated))
+            is_met.map(|is_met| N::indicator(is_met != is_negated))
         };
         let board = self.board(&monitored.product.matrix);
-        let valued = meter
-            .holding(monitored.product.bytes(), |meter| board.endless((None, indicator(is_negated)), fixed, meter))?;
+        let valued = meter.holding(monitored.product.bytes(), |meter| {
+            board.endless((None, N::indicator(is_negated)), fixed, meter)
+        })?;
         Ok(Reduced { valued, product: Some(Watched { monitored, formula: watched, is_negated }) })
     }
 
@@ -184,7 +186,7 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
     /// What each state of a chain is worth in a step or a unit of time.
     pub fn levels<N: Number>(&self, meter: &mut Meter) -> Result<Vec<N>, Failure> {
         let Payoff::Reward(rewards, accumulation) = &self.measure.payoff else {
-            return Ok(self.all(|state| indicator((self.holds)(0, state))));
+            return Ok(self.all(|state| N::indicator((self.holds)(0, state))));
         };
         let counted = if let Accumulation::Moment(_) = accumulation { Counted::States } else { Counted::Time };
         let earnings = self.space.earnings(rewards, counted, |_| true, meter)?;
@@ -232,11 +234,6 @@ impl<H: Fn(usize, StateId) -> bool + Sync> Reduction<'_, H> {
             _ => board.endless((Some(&earned), N::ZERO), beyond, meter),
         })
     }
-}
-
-#[inline]
-fn indicator<N: Number>(truth: bool) -> N {
-    if truth { N::ONE } else { N::ZERO }
 }
 
 /// The most that any state can earn, as far as the items' form tells.

@@ -44,12 +44,11 @@ impl Contest<'_> {
         sink: impl Fn(StateId) -> Option<N>,
         meter: &mut Meter,
     ) -> Result<Played<N>, Stop> {
-        let indicator = |truth: bool| if truth { N::ONE } else { N::ZERO };
         let &Path::Until { steps: Steps { from, to }, negated, .. } = path else {
-            let last = self.ending(|state| sink(state).unwrap_or_else(|| indicator(holds(0, state))));
+            let last = self.ending(|state| sink(state).unwrap_or_else(|| N::indicator(holds(0, state))));
             return self.back(last, (1, None), &sink, meter);
         };
-        let (met, missed) = (indicator(!negated), indicator(negated));
+        let (met, missed) = (N::indicator(!negated), N::indicator(negated));
         let broken = |state| sink(state).or_else(|| (!holds(0, state)).then(|| missed.clone()));
         let decided = |state| sink(state).or_else(|| holds(1, state).then(|| met.clone())).or_else(|| broken(state));
         let window = match to {

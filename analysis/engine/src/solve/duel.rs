@@ -132,7 +132,7 @@ fn endings<N: Number>(
     effort: Effort,
     meter: &mut Meter,
 ) -> Result<Strategies, Stop> {
-    let fixed = |state: StateId| ends[state.index()].map(|is_met| if is_met { N::ONE } else { N::ZERO });
+    let fixed = |state: StateId| ends[state.index()].map(N::indicator);
     Ok(duel(arena, stakes, fixed, (effort, None), meter)?.strategies)
 }
 

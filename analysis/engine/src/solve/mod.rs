@@ -80,10 +80,15 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// Fractions need neither.
     /// The finest precision that is asked of floating point.
     pub const FINEST: f64 = 1e-14;
-    pub const EXACT: Effort = Effort { precision: 0.0, sweeps: None };
+    /// Fractions need neither a precision nor a cap.
+    pub const EXACT: Effort = Effort::within(0.0);
+
+    /// With no cap on the sweeps.
+    pub const fn within(precision: f64) -> Effort {
+        Effort { precision, sweeps: None }
+    }
 }
 
 impl Earnings {

@@ -30,6 +30,12 @@ pub trait Number: Clone + PartialEq + Send + Sync {
     fn from_real(value: &Real) -> Option<Self>;
     fn to_real(&self) -> Real;
 
+    /// One for true, and zero for false.
+    #[inline]
+    fn indicator(truth: bool) -> Self {
+        if truth { Self::ONE } else { Self::ZERO }
+    }
+
     /// Whether [`Number::weights`] can give these probabilities.
     fn can_weigh(shapes: &Shapes) -> bool;
     fn weights(shapes: &Shapes, shape: ShapeId) -> impl Iterator<Item = Self::Weight> + Clone;

@@ -4,7 +4,7 @@
 //! growing stretches, and ends as soon as the values are proved to stay near their long-run limit. A small chain that
 //! does not settle is left to `squaring`, and a large one to the bounds that there are.
 
-use probity_model::{Bounds, Real, Window};
+use probity_model::{Bounds, LIBM_ERROR, Real, Window};
 
 use super::number::{Number, greater, lesser, rounded_outward};
 use super::uniformisation::Uniformised;
@@ -56,7 +56,7 @@ pub fn transient<N: Number>(
     let levels =
         Vec::from_iter(matrix.states().map(|it| if is_open(it) { values[it.index()] } else { hulls[it.index()] }));
     let limit = |meter: &mut Meter| {
-        let effort = Effort { precision: effort.precision / 8.0, sweeps: None };
+        let effort = Effort::within(effort.precision / 8.0);
         let long_run =
             LongRun { matrix, levels: &levels, is_absorbing: &|it| !is_open(it), is_probability: false, effort };
         match long_run.values(meter) {
@@ -169,13 +169,11 @@ fn from_now_on(now: &[Bounds], limits: Option<&[Bounds]>) -> Vec<Bounds> {
 
 /// The probability that a state's first jump falls into the window.
 pub fn first_jump_within<N: Number>(matrix: &Matrix, state: StateId, Window { from, to }: &Window) -> Option<N> {
-    /// The system's `exp` is good to an ulp or two.
-    const LIBRARY_ERROR: f64 = 8.0 * f64::EPSILON;
     let (rate, from) = (matrix.shapes().exit_rate(matrix.shape(state.index())), &from.clone().unwrap_or(Real::ZERO));
     let factor = |time: &Real, at_zero: Bounds, function: fn(f64) -> f64| {
         let exponent = rate.times(time).ok()?.bounds();
         let ends = [greater(exponent.lower, 0.0), exponent.upper].map(function);
-        let bounds = rounded_outward(ends[0].min(ends[1]), ends[0].max(ends[1]), LIBRARY_ERROR);
+        let bounds = rounded_outward(ends[0].min(ends[1]), ends[0].max(ends[1]), LIBM_ERROR);
         Some(if *time == Real::ZERO { at_zero } else { Bounds::new(bounds.lower, bounds.upper.min(1.0)) })
     };
     let waits = factor(from, Bounds::ONE, |it| (-it).exp())?;

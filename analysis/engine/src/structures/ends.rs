@@ -72,7 +72,7 @@ impl<'a> Fields<'a> {
         if let (Path::Next(_), Some(_)) = (task.path, &self.certain) {
             return self.masses(task.aims, |state| holds(0, state), meter);
         }
-        let effort = |precision| Effort { precision, sweeps: None };
+        let effort = Effort::within;
         let floating = |effort, meter: &mut Meter| self.play(task, &holds, (effort, None), Solution::Floating, meter);
         match (arithmetic, task.path) {
             (Arithmetic::Floating(effort), _) => floating(effort, meter),
@@ -100,7 +100,7 @@ impl<'a> Fields<'a> {
             return Err(Failure::Unrepresentable);
         }
         // No scheduler goes on from the sink, so it is worth the worst to whoever is to choose.
-        let stuck = |state| (state == sink).then_some(if aims[1] == Direction::Min { N::ONE } else { N::ZERO });
+        let stuck = |state| (state == sink).then_some(N::indicator(aims[1] == Direction::Min));
         let contest = Contest { arena, aims, effort, start, keeps_strategies: true };
         let Played { least, most, stages, is_endless } = contest.probability(path, holds, stuck, meter)?;
         let least = Arc::new(wrap(least));
