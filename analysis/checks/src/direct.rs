@@ -3,6 +3,8 @@
 //! `direct` tries ever harder until the property is settled: floating point at the precision asked,
 //! then at finer ones, then fractions. Every attempt's bounds are sound, so the best so far is the
 //! result if the budget ends.
+//!
+//! [`Direct`] is the context of every running check, and the other engines' files add their methods to it.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

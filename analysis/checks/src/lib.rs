@@ -3,6 +3,10 @@
 //! Invariant: a result is found by the content of its job, so nothing is computed twice, whatever
 //! happened to the text. A check that is stopped or panics ends as a result, with the bounds that it
 //! had proved.
+//!
+//! The `runner` queues the checks, which share their state `spaces` and each end as an `outcome`. A property of a PRISM
+//! model goes to its engine: `direct`, `quotients`, `abstractions` or `frontiers`, among which `auto` chooses. `partial`
+//! is for partial information, `inquiries` for structures and `trials` for automata.
 
 mod abstractions;
 mod auto;

@@ -1,6 +1,8 @@
 //! Editor features as plain data, and the wording of results, which the command line shares.
 //!
-//! Invariant: no LSP types and no terminal. Places are byte offsets, and nothing here waits for a check.
+//! Invariant: no LSP types and no terminal. Places are byte offsets, and nothing here waits for a verdict. Only a
+//! hover waits, a few milliseconds, for a value of its own, and `automata` builds for up to half a second.
+//!
 //! Each feature is a method of [`Workspace`], in the file of its name.
 
 mod actions;
