@@ -41,7 +41,7 @@ pub(crate) struct Remembered {
 }
 
 impl Remembered {
-    pub fn of(standing: &Standing) -> Option<Remembered> {
+    fn of(standing: &Standing) -> Option<Remembered> {
         let was = match &standing.state {
             State::Done(report) if report.sweep.is_some() => "swept before".to_owned(),
             State::Done(report) if report.verdict == Verdict::Value => {

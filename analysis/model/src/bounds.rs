@@ -74,10 +74,6 @@ impl Bounds {
         Bounds::new(self.lower.min(other.lower), self.upper.min(other.upper))
     }
 
-    pub fn max(self, other: Bounds) -> Bounds {
-        Bounds::new(self.lower.max(other.lower), self.upper.max(other.upper))
-    }
-
     pub fn negated(self) -> Bounds {
         Bounds::new(-self.upper, -self.lower)
     }

@@ -89,7 +89,7 @@ impl Game<'_> {
     }
 
     /// The true probability in a state, after some steps of the formula.
-    pub fn value(&mut self, wager: &Wager, step: u64, state: StateId) -> Result<Rational, Failure> {
+    fn value(&mut self, wager: &Wager, step: u64, state: StateId) -> Result<Rational, Failure> {
         let mut measure = wager.measure().clone();
         match &mut measure.payoff {
             Payoff::Probability(Path::Next(operand)) if step > 0 => {

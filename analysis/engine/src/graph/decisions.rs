@@ -92,10 +92,6 @@ impl<'a, G: DecisionGraph> Predecessors<'a, G> {
         Predecessors { graph, starts, choices, owners }
     }
 
-    pub fn graph(&self) -> &'a G {
-        self.graph
-    }
-
     /// The choices that may lead to `state`, each with the state that has it.
     pub fn of(&self, state: StateId) -> impl Iterator<Item = (StateId, usize)> {
         let choices = &self.choices[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize];

@@ -45,7 +45,7 @@ impl Answer {
         }
     }
 
-    pub fn is_precise(&self, precision: f64) -> bool {
+    fn is_precise(&self, precision: f64) -> bool {
         self.range.as_ref().is_none_or(|range| range.is_within(precision))
     }
 }

@@ -160,7 +160,7 @@ impl StateSpace {
     }
 
     /// From an initial state to `state`, both included.
-    pub fn shortest_path(&self, state: StateId) -> Vec<StateId> {
+    fn shortest_path(&self, state: StateId) -> Vec<StateId> {
         shortest_path(&self.matrix, self.initial_count, state)
     }
 

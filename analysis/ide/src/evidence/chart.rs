@@ -9,7 +9,7 @@ path{fill:none;stroke-width:2}.grid{stroke:var(--probity-line,#777);stroke-width
 /// The edges of the area inside the axes.
 pub const LEFT: f64 = 70.0;
 pub const RIGHT: f64 = 630.0;
-pub const TOP: f64 = 40.0;
+const TOP: f64 = 40.0;
 pub const BOTTOM: f64 = 340.0;
 
 /// The values from the bottom of the area to its top, in powers of ten if they are far apart.

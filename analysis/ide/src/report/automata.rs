@@ -35,7 +35,7 @@ impl<'a> Printer<'a> {
         whole_expression(&self.vocabulary, guard)
     }
 
-    pub fn term(&self, term: &Term) -> String {
+    fn term(&self, term: &Term) -> String {
         format!("[[{}]]{}{}", self.name(term.state), if term.is_strict { ">" } else { ">=" }, term.bound)
     }
 

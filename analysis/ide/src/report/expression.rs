@@ -236,7 +236,7 @@ fn step_bound(steps: Steps) -> String {
 }
 
 /// The names of the players who aim in a measure's direction.
-pub fn coalition<'a>(program: &'a Program, rival: &Rival) -> Vec<&'a str> {
+fn coalition<'a>(program: &'a Program, rival: &Rival) -> Vec<&'a str> {
     let is_in = |player: u32| !matches!(rival, Rival::Players(others) if others.contains(&player));
     (0..).zip(&program.players.names).filter(|(player, _)| is_in(*player)).map(|(_, name)| name.as_str()).collect()
 }
