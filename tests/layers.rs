@@ -11,7 +11,7 @@ const LAYERS: [(&str, &[&str]); 10] = [
     ("engine", &["model"]),
     ("abstraction", &["model", "engine"]),
     ("automata", &["model", "engine"]),
-    ("semantics", &["syntax", "model"]),
+    ("semantics", &["syntax", "model", "automata"]),
     ("checks", &["model", "engine", "abstraction", "automata"]),
     ("ide", &["syntax", "model", "engine", "abstraction", "automata", "semantics", "checks"]),
     ("probity", &["syntax", "model", "engine", "abstraction", "automata", "semantics", "checks", "ide"]),

@@ -2,10 +2,15 @@
 
 use crate::{Repair, Span, SyntaxError};
 
+const LONGEST_NAME: usize = 300;
+
 /// The error for the character at `span`, if it stands for one of the language's.
 pub(crate) fn at(text: &str, span: Span) -> Option<SyntaxError> {
     let character = text[span].chars().next()?;
     let (code, (name, meant)) = (format!("U+{:04X}", character as u32), lookalike(character)?);
+    if let Some(error) = quoted(text, span) {
+        return Some(error);
+    }
     let (message, title) = match meant {
         "" => (format!("this is {name} ({code}); remove it"), "Remove it".to_owned()),
         " " => (format!("this is {name} ({code}); write a plain space"), "Write a plain space".to_owned()),
@@ -14,7 +19,29 @@ pub(crate) fn at(text: &str, span: Span) -> Option<SyntaxError> {
     Some(SyntaxError { span, message, repair: Some(Repair { title, span, replacement: meant.to_owned() }) })
 }
 
-pub(crate) fn decimal_comma(span: Span) -> SyntaxError {
+/// The error for the name that the quotation mark at `opening` starts, if one of its two marks is not the plain one.
+pub(crate) fn quoted(text: &str, opening: Span) -> Option<SyntaxError> {
+    let first = text[opening].chars().next().filter(|&it| "\"“„«‘".contains(it))?;
+    let rest = &text[opening.end as usize..];
+    let closers = if first == '‘' { "’\r\n" } else { "\"”“»\r\n" };
+    let (length, last) = rest.char_indices().take(LONGEST_NAME).find(|it| closers.contains(it.1))?;
+    let odd = [first, last].into_iter().find(|it| !it.is_ascii()).filter(|_| !last.is_control())?;
+    let span = Span::from(opening.start as usize..opening.end as usize + length + last.len_utf8());
+    let replacement = format!("\"{}\"", &rest[..length]);
+    let message = format!("`{odd}` is a curly quotation mark (U+{:04X}); write `{replacement}`", odd as u32);
+    Some(SyntaxError {
+        span,
+        message,
+        repair: Some(Repair { title: format!("Write `{replacement}`"), span, replacement }),
+    })
+}
+
+/// What the character stands for, if it is one of these.
+pub(crate) fn meaning(text: &str) -> Option<&'static str> {
+    lookalike(text.chars().next()?).map(|(_, meant)| meant)
+}
+
+pub fn decimal_comma(span: Span) -> SyntaxError {
     let message = "a decimal comma: numbers are written with a point, as in `0.5`".to_owned();
     SyntaxError {
         span,

@@ -106,7 +106,7 @@ fn undefined_constants_and_bad_flags_say_what_to_do() {
 
         P=? [ F s=1 ]  error: the constant `p` has no value
         status 2
-        error: in `--const`: expected `name=value`, found `5`; numbers are written with a point, as in `0.5`
+        error: in `--const`: a decimal comma: numbers are written with a point, as in `0.5`
         status 2
         error[directive]: `p` cannot be set to true: it has the type `double`
          --> coin.prism:2:14

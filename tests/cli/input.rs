@@ -23,6 +23,36 @@ fn every_encoding_and_line_ending_gives_the_same_result() {
     }
 }
 
+#[test]
+fn a_pasted_character_that_starts_a_line_gives_no_half_of_a_property_a_verdict() {
+    for rest in ["\u{a0}& false", " ∧ false", "\u{200b}& false", "⊕ true"] {
+        let properties = format!("//! const: p=0.5\nP>0 [ F s=1 ]\n{rest}\n\u{a0}P>0 [ F s=2 ]");
+        let run = Folder::with(&[("m.prism", COIN), ("m.props", &properties)]).run(&["check", "m.props", "--json"]);
+        assert_eq!((run.verdicts(), run.status), (vec!["error".to_owned(), "holds".to_owned()], 2), "{rest}");
+    }
+}
+
+#[test]
+fn a_comma_that_may_be_a_decimal_one_is_warned_of_beside_the_result() {
+    let model = COIN.replace("const double p", "const double p = min(0,5, 1)");
+    let run = Folder::with(&[("m.prism", &model), ("m.props", "P=? [ F s=1 ]")]).run(&["check", "m.props"]);
+    assert!(run.status == 0 && run.err.contains("warning[decimal-comma]"), "{}", run.transcript());
+}
+
+#[test]
+fn a_state_of_thousands_of_variables_is_explained() {
+    let variables: String = (0..6000).map(|number| format!("variable{number} : bool;")).collect();
+    let model = format!("dtmc module m {variables} [] !variable0 -> (variable0'=true); endmodule");
+    let run = Folder::with(&[("m.prism", &model), ("m.props", "P<1 [ F variable0 ]")]).run(&["explain", "m.props"]);
+    assert!(run.status == 1 && run.out.contains("variable0: false → true"), "{}", run.err);
+}
+
+#[test]
+fn thousands_of_broken_properties_are_all_counted_and_the_first_are_shown() {
+    let run = Folder::with(&[("m.prism", COIN), ("m.props", &"P=? [ F s=1\n".repeat(3000))]).run(&["lint", "m.props"]);
+    assert_eq!((run.out.as_str(), run.err.matches("error[").count()), ("1 file: 3,000 errors, 0 warnings\n", 500));
+}
+
 fn check(model: &str, property: &str) -> serde_json::Value {
     let run =
         Folder::with(&[("m.prism", model), ("m.props", property)]).run(&["check", "m.prism", "m.props", "--json"]);

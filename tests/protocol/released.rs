@@ -14,7 +14,7 @@ fn keys(object: &Value) -> String {
 fn the_commands_their_arguments_and_the_notifications_stay() {
     let capabilities = json!({"textDocument": {"inlayHint": {}}, "workspace": {"inlayHint": {"refreshSupport": true}},
         "experimental": {"probityStatus": true, "probityPictures": true}});
-    let properties = "//! const: k=1:2\nconst int k;\nP=? [ F<=k s=1 ]\nP<0.1 [ F s=1 ]";
+    let properties = "const int k;\n//@ const: k=1:2\nP=? [ F<=k s=1 ]\nP<0.1 [ F s=1 ]";
     let mut client = Client::with(&[("m.prism", COIN), ("m.props", properties)], json!({"capabilities": capabilities}));
     client.open("m.props");
     client.wait_for_hints("m.props", &["= 0.25 at all 2 points", "✗ 0.25"]);

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path};
 
-use probity_model::Type;
+use probity_model::{FxIndexMap, FxIndexSet, Type};
 use probity_semantics::settings::file_settings;
 use probity_semantics::{
     Check, Code, Diagnostic, Edit, Location, SourceFile, Sweep, candidates, missing_constants, open_constants,
@@ -128,7 +128,7 @@ impl Workspace {
             return missing_constants(&self.db, file, &self.model_constants(file));
         }
         let refusals = self.checks(file).iter().filter_map(|check| self.job(check).1.err());
-        let needed: Vec<String> = refusals.flat_map(|refusal| refusal.undefined).map(|(name, _)| name).collect();
+        let needed: FxIndexSet<String> = refusals.flat_map(|refusal| refusal.undefined).map(|(name, _)| name).collect();
         self.open_constants(file)
             .into_iter()
             .map(|constant| constant.name)
@@ -159,7 +159,7 @@ impl Workspace {
     pub fn set_constants(&self, file: SourceFile, values: Option<&str>) -> Result<Edit, String> {
         let open = self.open_constants(file);
         let starting = || {
-            let needed = self.constants_needed(file);
+            let needed = FxIndexSet::from_iter(self.constants_needed(file));
             let start = |ty| {
                 if ty == Type::Bool {
                     "false"
@@ -173,11 +173,10 @@ impl Workspace {
             unset.map(|it| format!("{}={}", it.name, start(it.ty))).collect::<Vec<_>>().join(", ")
         };
         let values = values.map_or_else(starting, |values| values.replace(['\r', '\n'], ","));
+        let by_name: FxIndexMap<&String, &OpenConstant> = open.iter().rev().map(|it| (&it.name, it)).collect();
         for (name, value) in Sweep::parse(&values)?.points()?.take(2).flat_map(|point| point.0) {
-            let constant = open
-                .iter()
-                .find(|it| it.name == name)
-                .ok_or_else(|| format!("there is no constant `{name}` without a value"))?;
+            let constant =
+                by_name.get(&name).ok_or_else(|| format!("there is no constant `{name}` without a value"))?;
             if !value.ty().fits(constant.ty) {
                 return Err(format!("`{name}` has the type `{}`, so it cannot be {value}", constant.ty));
             }

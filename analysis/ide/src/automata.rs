@@ -12,6 +12,7 @@ use probity_model::{
 };
 use probity_semantics::{Check, Constants, Edit, Location, SourceFile, automata_of, lower_expressions, recipe_of};
 use probity_syntax::{Kind, Span, ast};
+use rustc_hash::FxHashMap;
 
 use crate::actions::newline_of;
 use crate::evidence::Showing;
@@ -117,8 +118,12 @@ impl Workspace {
             _ => Vec::new(),
         };
         let (mut labels, mut lacking) = (FxIndexSet::default(), Vec::new());
+        let meanings = known.iter().enumerate().rev().filter_map(|(place, it)| Some((it.1.clone()?, place)));
+        let (mut places, taken) =
+            (FxHashMap::from_iter(meanings), FxIndexSet::from_iter(known.iter().map(|it| it.0.clone())));
+        let mut free_names = (1..).map(|number| format!("a{number}")).filter(|name| !taken.contains(name));
         let formula = job.property.replaced(&mut |part| {
-            let place = known.iter().position(|(_, meaning)| meaning.as_ref() == Some(part));
+            let place = places.get(part).copied();
             let is_atom = match part.kind() {
                 ExprKind::Literal(_) => return None,
                 ExprKind::Apply(_, operands) => operands.iter().any(|operand| operand.ty() != Type::Bool),
@@ -128,8 +133,8 @@ impl Workspace {
                 return None;
             }
             let place = place.unwrap_or_else(|| {
-                let name = (1..).map(|number| format!("a{number}")).find(|name| known.iter().all(|it| it.0 != *name));
-                let (name, meaning) = (name.unwrap_or_default(), whole_expression(&job.program, part));
+                places.insert(part.clone(), known.len());
+                let (name, meaning) = (free_names.next().unwrap_or_default(), whole_expression(&job.program, part));
                 lacking.push(format!("label \"{name}\" = {};", meaning.as_deref().unwrap_or("…")));
                 known.push((name, Some(part.clone())));
                 known.len() - 1

@@ -102,7 +102,8 @@ impl Workspace {
 
     pub(crate) fn standing<'a>(&self, check: &'a Check) -> Option<Standing<'a>> {
         let remembered = self.open.get(&check.file)?.remembered.borrow();
-        let overlapping = remembered.iter().find(|it| it.span.start < check.span.end && check.span.start < it.span.end);
+        let next = remembered.get(remembered.partition_point(|it| it.span.end <= check.span.start));
+        let overlapping = next.filter(|it| it.span.start < check.span.end);
         let (state, keys) = if is_swept(check) { self.sweep_state(check) } else { self.state(check) };
         Some(Standing { check, state, keys, before: overlapping.map(|it| it.was.clone()) })
     }

@@ -26,7 +26,7 @@ impl Sweep {
     pub const MOST_POINTS: usize = 10_000;
 
     pub fn parse(text: &str) -> Result<Sweep, String> {
-        let mut sweep = Sweep::default();
+        let (mut sweep, mut names) = (Sweep::default(), rustc_hash::FxHashSet::default());
         for part in text.split(',').map(str::trim).filter(|part| !part.is_empty()) {
             let assignment = part.split_once('=').map(|(name, values)| (name.trim(), values.trim()));
             let Some((name, values)) = assignment.filter(|(name, _)| is_name(name)) else {
@@ -34,7 +34,7 @@ impl Sweep {
                 let hint = if is_decimals { "; numbers are written with a point, as in `0.5`" } else { "" };
                 return Err(format!("expected `name=value`, found `{part}`{hint}"));
             };
-            if sweep.names().any(|other| other == name) {
+            if !names.insert(name) {
                 return Err(format!("`{name}` is given twice"));
             }
             sweep.0.push((name.to_owned(), parse_values(values).map_err(|problem| format!("`{part}`: {problem}"))?));

@@ -111,6 +111,7 @@ codes! {
     Unknown "unknown" Warning,
     Normalised "normalised" Warning,
     LooseIntervals "loose-intervals" Warning,
+    DecimalComma "decimal-comma" Warning,
     IgnoredDirective "ignored-directive" Warning,
     UnknownAction "unknown-action" Warning,
     UnexpectedResult "unexpected-result" Warning,

@@ -6,11 +6,12 @@ use probity_model::{Counterpart, Expr, Inquiry, Job, Mass, Relation, Structure, 
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Kind, Language, Node};
 
-use crate::check::{conclude, firm_model_errors, program, reading_errors};
+use crate::check::{conclude, program};
 use crate::conditions::conditions;
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
 use crate::pairing::model_at;
+use crate::problems::{firm_model_errors, reading_errors};
 use crate::settings::path_from;
 use crate::{
     BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Diagnostic, Location, Lowered, Pairing, SourceFile, Sweep,
@@ -25,7 +26,7 @@ pub(crate) fn is_inquiry(db: &dyn Db, check: &Check) -> bool {
 
 /// The structure that a check is about, if it is about one.
 pub fn structure_of<'db>(db: &'db dyn Db, check: &Check) -> Option<&'db Declared> {
-    let node = check.file.syntax(db).properties().nth(check.index).filter(|_| is_inquiry(db, check))?;
+    let node = is_inquiry(db, check).then(|| check.file.syntax(db).node(check.node))?;
     match ast::Property::cast(node)?.structure() {
         Some(name) => structure_named(db, check.file, name.text()),
         None => structures_of(db, check.pairing.model()?).first(),
@@ -251,6 +252,7 @@ pub(crate) fn inquiry_diagnostics(db: &dyn Db, check: &Check, node: Node) -> Vec
 
 /// The syntax errors of a file of structures that lie in none of its declarations and checks. Any of them may have cut
 /// a declaration short.
+#[salsa::tracked(returns(clone))]
 pub(crate) fn stray_errors(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let nodes =
         structures_of(db, file).iter().map(|it| it.node).chain(crate::automata_of(db, file).iter().map(|it| it.node));
@@ -272,7 +274,7 @@ pub(crate) fn structure_errors(db: &dyn Db, file: SourceFile, used: &[&Declared]
 /// `errors` are those that fail any check.
 pub(crate) fn lower_inquiry(db: &dyn Db, check: &Check, constants: &Constants, mut errors: Vec<Diagnostic>) -> Lowered {
     let mut report = Report::new(check.file);
-    let node = check.file.syntax(db).properties().nth(check.index).and_then(ast::Property::cast);
+    let node = ast::Property::cast(check.file.syntax(db).node(check.node));
     if let Some(parts) = node.and_then(|node| trials::parts(node.0)) {
         return trials::lower_trial(db, check, parts, constants, errors);
     }

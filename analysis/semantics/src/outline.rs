@@ -141,7 +141,12 @@ const MOST_COMMANDS: usize = 4_000_000;
 #[salsa::tracked(no_eq)]
 pub fn outline_of(db: &dyn Db, file: SourceFile) -> Outline {
     let syntax = file.syntax(db);
-    let mut collector = Collector { syntax, outline: Outline::default(), report: Report::new(file) };
+    let mut collector = Collector {
+        syntax,
+        outline: Outline::default(),
+        reward_names: FxHashMap::default(),
+        report: Report::new(file),
+    };
     syntax.root().children().for_each(|node| collector.declaration(node));
     collector.modules();
     collector.model_type();
@@ -151,11 +156,12 @@ pub fn outline_of(db: &dyn Db, file: SourceFile) -> Outline {
 struct Collector<'a> {
     syntax: &'a Syntax,
     outline: Outline,
+    reward_names: FxHashMap<&'a str, Node<'a>>,
     report: Report,
 }
 
 impl<'a> Collector<'a> {
-    fn declaration(&mut self, node: Node) {
+    fn declaration(&mut self, node: Node<'a>) {
         let name = node.child(Field::Name);
         let kind = match (node.kind(), node.child(Field::Type).map(Node::text)) {
             (Kind::Constant, Some("bool")) => SymbolKind::Constant(Type::Bool),
@@ -210,10 +216,9 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn rewards(&mut self, node: Node, name: Option<Node>) {
-        let same =
-            name.and_then(|name| self.outline.rewards.iter().find(|(other, _)| other.as_deref() == Some(name.name())));
-        if let Some((name, first)) = name.zip(same.and_then(|(_, first)| self.syntax.node(*first).child(Field::Name))) {
+    fn rewards(&mut self, node: Node, name: Option<Node<'a>>) {
+        let first = name.map(|name| *self.reward_names.entry(name.name()).or_insert(name));
+        if let Some((name, first)) = name.zip(first).filter(|(name, first)| name != first) {
             self.report.duplicate(
                 &format!("the reward structure `{}`", name.text()),
                 name.span(),
@@ -285,6 +290,7 @@ impl<'a> Collector<'a> {
                     span,
                     format!("the model has more than {MOST_COMMANDS} commands, which is the limit"),
                 );
+                self.outline.commands.clear();
                 return;
             }
         }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use probity_model::{Expr, Program, Type};
 use probity_syntax::Node;
 
-use crate::check::{firm_model_errors, program};
+use crate::check::program;
 use crate::elaborate::Elaborator;
+use crate::problems::firm_model_errors;
 use crate::{Check, Constants, Db, SourceFile, SymbolKind, outline_of, structure_of};
 
 /// The model's behaviour, unless it has errors, lacks a constant, or is of a type that is not checked.

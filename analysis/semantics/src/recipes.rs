@@ -7,10 +7,11 @@ use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Kind, Language, Node};
 use rustc_hash::FxHashMap;
 
-use crate::check::{firm_model_errors, program, reading_errors};
+use crate::check::program;
 use crate::diagnostic::Report;
 use crate::elaborate::{Elaborator, Findings};
 use crate::inquiries::{labels_in_model, named_file, only_structure, report_stray_constants, structure_errors};
+use crate::problems::{firm_model_errors, reading_errors};
 use crate::settings::file_settings;
 use crate::{
     Code, Constants, Db, Declared, Diagnostic, ModelType, SourceFile, Sweep, automata_of, automaton_named, outline_of,

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use annotate_snippets::Level;
+use probity_model::FxIndexSet;
 use probity_semantics::settings::Settings;
-use probity_semantics::{Check, Pairing, checks, diagnostics, normalise_path};
+use probity_semantics::{Check, Code, Pairing, checks, diagnostics, normalise_path};
 use probity_syntax::Language;
 
 use super::Exit;
@@ -60,6 +61,11 @@ pub fn run(
                 exit = exit.max(if diagnostic.is_error() { Exit::Error } else { Exit::Success });
             }
         }
+        // This warning casts doubt on the results, wherever it stands.
+        let models = FxIndexSet::from_iter(selected.iter().filter_map(|check| check.pairing.model()));
+        let in_models = models.into_iter().flat_map(|model| diagnostics(&session.db, model, Settings::default()));
+        let all = in_models.chain(diagnostics(&session.db, *file, flags.clone()));
+        all.filter(|it| it.code == Code::DecimalComma).for_each(|it| session.terminal.diagnostic(&session.db, it));
         if flags.model.is_some() && file.syntax(&session.db).language() == Language::Structures {
             let message =
                 format!("the checks in `{}` name their own models, so the one given is not used", path.display());

@@ -38,6 +38,12 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), String> {
         // Made as any other new file is, and not for the user alone.
         let create = |draft: &Path| std::fs::File::create_new(draft);
         let mut draft = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
+        #[cfg(unix)]
+        if let Ok(old) = path.metadata() {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only the superuser may give a file away, and anyone else's draft is rightly their own.
+            _ = fchown(draft.as_file(), Some(old.uid()), Some(old.gid()));
+        }
         permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
         draft.write_all(bytes)?;
         draft.as_file().sync_all()?;

@@ -26,6 +26,9 @@ fn format_file(path: &Path, only_check: bool) -> Result<Exit, String> {
     let file = session.file(path, Language::Model)?;
     let (syntax, name) = (file.syntax(&session.db), path.display());
     let Some(formatted) = format(syntax, "  ") else {
+        if syntax.errors().is_empty() {
+            return Err(format!("`{name}` is left as it is: laid out, it would pass the limit on a file's size"));
+        }
         let errors = diagnostics(&session.db, file, Settings::default()).iter().filter(|it| it.code == Code::Syntax);
         errors.for_each(|error| session.terminal.diagnostic(&session.db, error));
         return Err(format!("`{name}` is left as it is, since it has syntax errors"));

@@ -154,7 +154,7 @@ fn point_width(check: &Check) -> usize {
     };
     let extra =
         check.settings.constants.axes().map(|(_, values)| longest(values).saturating_sub(values[0].to_string().len()));
-    check.settings.constants.first().to_string().len() + extra.sum::<usize>()
+    (check.settings.constants.first().to_string().len() + extra.sum::<usize>()).min(10 * WIDEST)
 }
 
 fn print_text(head: &str, report: &Report) {

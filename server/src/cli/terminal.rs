@@ -14,14 +14,24 @@ use rustc_hash::FxHashSet;
 
 #[derive(Default)]
 pub struct Terminal {
-    /// Many checks can fail for one cause, which is shown once.
-    shown: RefCell<FxHashSet<(Location, String)>>,
+    /// Many checks can fail for one cause, which is shown once. Errors are apart, so that warnings never crowd them out.
+    shown: RefCell<[FxHashSet<(Location, String)>; 2]>,
 }
+
+const MOST_SHOWN: usize = 500;
 
 impl Terminal {
     pub fn diagnostic(&self, db: &dyn Db, diagnostic: &Diagnostic) {
-        if self.shown.borrow_mut().insert((diagnostic.location, diagnostic.message.clone())) {
+        let mut shown = self.shown.borrow_mut();
+        let all = &mut shown[usize::from(diagnostic.is_error())];
+        if !all.insert((diagnostic.location, diagnostic.message.clone())) {
+            return;
+        }
+        if all.len() <= MOST_SHOWN {
             _ = writeln!(anstream::stderr(), "{}\n", render(db, diagnostic));
+        } else if all.len() == MOST_SHOWN + 1 {
+            let kind = if diagnostic.is_error() { "errors" } else { "warnings and hints" };
+            remark(Level::NOTE, &format!("after {MOST_SHOWN} {kind}, no more are shown"));
         }
     }
 }

@@ -12,11 +12,19 @@ const LONGEST_EXPLAINED: usize = 20_000;
 pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Context) -> SyntaxError {
     let (before, after) = context.frame();
     let text = &file[span];
-    let valid =
-        probe.valid_prefix(&format!("{before}{text}{after}")).unwrap_or(usize::MAX).saturating_sub(before.len());
     let place =
         |token: Token| Token { span: Span::new(token.span.start + span.start, token.span.end + span.start), ..token };
     let tokens: Vec<Token> = tokens::lex_code(text).into_iter().map(place).collect();
+    let pasted = |token: &Token| match token.kind {
+        TokenKind::Stray => lookalikes::at(file, token.span),
+        TokenKind::OpenQuote => lookalikes::quoted(file, token.span),
+        _ => None,
+    };
+    if let Some(error) = tokens.iter().find_map(pasted).or_else(|| decimal_commas(probe, file, &tokens, context)) {
+        return error;
+    }
+    let valid =
+        probe.valid_prefix(&format!("{before}{text}{after}")).unwrap_or(usize::MAX).saturating_sub(before.len());
     let offender = tokens.iter().position(|token| (token.span.end - span.start) as usize > valid);
     let (read, rest) = tokens.split_at(offender.unwrap_or(tokens.len()));
     if let Some(error) =
@@ -55,6 +63,31 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
         (None, None) => (last, "this statement is unfinished".to_owned()),
     };
     SyntaxError { span, message, repair: None }
+}
+
+/// Where points in place of some commas between digits make the statement valid. Those after a 0 are tried first.
+fn decimal_commas(probe: &mut Probe, file: &str, tokens: &[Token], context: Context) -> Option<SyntaxError> {
+    let is_tight = |it: &&[Token]| {
+        let is_number = [it[0], it[2]].iter().all(|it| it.kind == TokenKind::Number && !file[it.span].contains('.'));
+        is_number && &file[Span::new(it[0].span.end, it[2].span.start)] == ","
+    };
+    let all: Vec<&[Token]> = tokens.windows(3).filter(is_tight).collect();
+    let whole = all.first().map(|_| tokens[0].span.cover(tokens[tokens.len() - 1].span))?;
+    if probe.explanations_left == 0 || whole.range().len() > LONGEST_EXPLAINED {
+        return None;
+    }
+    probe.explanations_left -= 1;
+    let after_zero: Vec<&[Token]> = all.iter().copied().filter(|it| &file[it[0].span] == "0").collect();
+    let mut choices = after_zero.chunks(1).take(4).chain(all.chunks(1).take(4)).chain([&after_zero[..], &all]);
+    choices.find_map(|commas| {
+        let (first, mut text) = (commas.first()?[1].span, file[whole].to_owned());
+        let inside = |span: Span| (span.start - whole.start) as usize..(span.end - whole.start) as usize;
+        commas.iter().for_each(|it| text.replace_range(inside(it[1].span), "."));
+        probe.parse(&format!("{}{text}{}", context.frame().0, context.frame().1))?;
+        let (span, error) = (first.cover(commas.last()?[1].span), lookalikes::decimal_comma(first));
+        let repair = error.repair.map(|it| Repair { span, replacement: text[inside(span)].to_owned(), ..it });
+        Some(SyntaxError { repair, ..error })
+    })
 }
 
 /// The tokens that may follow `prefix`. Operators are left out, since any expression may go on.
@@ -126,12 +159,12 @@ fn well_known(
     }
     match (found.kind, text) {
         (TokenKind::OpenQuote, _) => plain(found.span, "expected a closing `\"` on this line".to_owned()),
-        (TokenKind::Stray, _) => lookalikes::at(file, found.span).or_else(|| {
+        (TokenKind::Stray, _) => {
             let character = text.chars().next()?;
             let code = format!("U+{:04X}", character as u32);
             let shown = if character.is_control() { code } else { format!("`{text}` ({code})") };
             plain(found.span, format!("the character {shown} is no part of the language"))
-        }),
+        }
         (_, ",")
             if language == Language::Model
                 && matches!(read, [_, colon, open, ..] if [&file[colon.span], &file[open.span]] == [":", "["]) =>

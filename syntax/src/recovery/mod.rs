@@ -13,18 +13,23 @@ mod structures;
 
 pub(crate) use properties::hides_an_error;
 
+use rustc_hash::FxHashSet;
+
 use crate::convert::TreeBuilder;
-use crate::tokens::{self, TokenKind};
-use crate::{Field, Kind, Language, Span};
+use crate::tokens::{self, Token, TokenKind};
+use crate::{Field, Kind, Language, Span, lookalikes};
 
 pub(crate) fn parse(builder: &mut TreeBuilder) {
-    let tokens = tokens::lex_code(builder.text);
+    let (tokens, odd_spaces) = without_odd_spaces(builder.text);
     let mut probe = probe::Probe::new(builder.language);
     match builder.language {
         Language::Model => model::parse(builder, &mut probe, &tokens),
         Language::Properties => properties::parse(builder, &mut probe, &tokens),
         Language::Structures => structures::parse(builder, &mut probe, &tokens),
     }
+    let named: FxHashSet<Span> = builder.errors.iter().map(|error| error.span).collect();
+    let others = odd_spaces.into_iter().filter(|span| !named.contains(span));
+    builder.errors.extend(others.filter_map(|span| lookalikes::at(builder.text, span)));
     // Whatever the cuts found, the grammar refused the whole, and nothing may be checked against it.
     if builder.errors.is_empty() {
         let whole = Span::from(0..builder.text.len());
@@ -33,12 +38,28 @@ pub(crate) fn parse(builder: &mut TreeBuilder) {
     }
 }
 
+/// The tokens, less the spaces and invisible characters that are not plain, and where those stand. They are errors,
+/// but must not move the cuts.
+fn without_odd_spaces(text: &str) -> (Vec<Token>, Vec<Span>) {
+    let (mut tokens, mut spaces, mut starts_line) = (Vec::new(), Vec::new(), false);
+    for token in tokens::lex(text).filter(|token| token.kind != TokenKind::Comment) {
+        starts_line |= token.starts_line;
+        if token.kind == TokenKind::Stray && matches!(lookalikes::meaning(&text[token.span]), Some("" | " ")) {
+            spaces.push(token.span);
+        } else {
+            tokens.push(Token { starts_line: std::mem::take(&mut starts_line), ..token });
+        }
+    }
+    (tokens, spaces)
+}
+
 impl TreeBuilder<'_> {
     /// Adds a statement that cannot be parsed. It keeps the name that it declares, so that uses of
     /// that name raise no further errors.
     pub(crate) fn broken(&mut self, span: Span) {
         let text = &self.text[span];
-        let head: Vec<_> = tokens::lex(text).filter(|token| token.kind != TokenKind::Comment).take(3).collect();
+        let is_code = |token: &Token| !matches!(token.kind, TokenKind::Comment | TokenKind::Stray);
+        let head: Vec<_> = tokens::lex(text).filter(is_code).take(3).collect();
         let word = |index: usize| head.get(index).map_or("", |token| &text[token.span]);
         let placed = |index: usize| Span::new(span.start + head[index].span.start, span.start + head[index].span.end);
         let name = match (word(0), word(1)) {

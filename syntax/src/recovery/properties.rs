@@ -10,7 +10,7 @@ use super::explain::{explain, unknown_function};
 use super::probe::Probe;
 use crate::convert::{Context, TreeBuilder};
 use crate::tokens::{self, Token, TokenKind};
-use crate::{Language, SyntaxError};
+use crate::{Language, SyntaxError, lookalikes};
 
 pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Token]) {
     let text = builder.text;
@@ -44,8 +44,15 @@ fn parse_start(builder: &mut TreeBuilder, probe: &mut Probe, run: &[Token]) -> u
     let text = builder.text;
     let span_of = |tokens: &[Token]| tokens[0].span.cover(tokens[tokens.len() - 1].span);
     let whole = span_of(run);
-    let (valid, hidden) = match probe.parse(&text[whole]) {
-        None => (probe.valid_prefix(&text[whole]).unwrap_or(0), false),
+    // An error near the start is found without reading all the rest, or many errors would take quadratic time.
+    let mut counts =
+        std::iter::successors(Some(32), |count| Some(4 * count)).take_while(|&count| 4 * count < run.len());
+    let early = counts.find_map(|count| {
+        let valid = probe.valid_prefix(&text[span_of(&run[..count])])?;
+        (valid < span_of(&run[..count - 2]).range().len()).then_some(valid)
+    });
+    let (valid, hidden) = match early.is_none().then(|| probe.parse(&text[whole])).flatten() {
+        None => (early.or_else(|| probe.valid_prefix(&text[whole])).unwrap_or(0), false),
         Some(tree) => match second_on_its_line(&tree, &text[whole]) {
             Some(offset) => (offset, true),
             None => {
@@ -123,6 +130,10 @@ fn starts_operand(text: &str, token: Token) -> bool {
     match &text[token.span] {
         "(" | "!" | "<<" => true,
         "U" | "W" => false,
+        // What may be an operator goes on with the line before, which then gets no verdict of its own.
+        stray if token.kind == TokenKind::Stray => {
+            lookalikes::meaning(stray).map_or(stray.is_ascii(), |meant| matches!(meant, "\"" | "'" | "!"))
+        }
         _ => token.kind != TokenKind::Symbol,
     }
 }

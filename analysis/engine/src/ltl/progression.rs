@@ -174,15 +174,18 @@ impl Obligations {
         for conjunction in &mut conjunctions {
             conjunction.sort_unstable();
             conjunction.dedup();
-            let whole = conjunction.clone();
-            conjunction.retain(|&part| !whole.iter().any(|&other| other != part && self.implies(other, part)));
+            let deadlines = Vec::from_iter(conjunction.iter().copied().filter(|&part| self.has_deadline(part)));
+            conjunction.retain(|&part| !deadlines.iter().any(|&other| other != part && self.implies(other, part)));
         }
         conjunctions.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         let mut kept = Vec::<Vec<u32>>::new();
         for conjunction in conjunctions {
             meter.spend((10 + 2 * kept.len()) * (1 + conjunction.len()).pow(2))?;
-            let follows =
-                |weak: &[u32], strong: &[u32]| weak.iter().all(|&it| strong.iter().any(|&own| self.implies(own, it)));
+            let is_implied = |part: u32, strong: &[u32]| {
+                strong.binary_search(&part).is_ok()
+                    || self.has_deadline(part) && strong.iter().any(|&own| self.implies(own, part))
+            };
+            let follows = |weak: &[u32], strong: &[u32]| weak.iter().all(|&part| is_implied(part, strong));
             if !kept.iter().any(|other| follows(other, &conjunction)) {
                 kept.retain(|other| !follows(&conjunction, other));
                 kept.push(conjunction);
@@ -193,6 +196,10 @@ impl Obligations {
         self.bytes += if is_new { 100 + bytes } else { 0 };
         meter.fits(self.bytes)?;
         Ok(number as u32)
+    }
+
+    fn has_deadline(&self, part: u32) -> bool {
+        matches!(&self.parts[part as usize], Temporal::Until(.., steps) | Temporal::Release(.., steps) if steps.to.is_some())
     }
 
     /// Of two deadlines for one thing, the nearer is the harder. Without this, every set of them would be an obligation.

@@ -47,6 +47,8 @@ pub(crate) struct Expander<'a, W> {
 
 /// Where rates depend on the state, few states have the same moves.
 const MOST_AVERAGES: usize = 1 << 16;
+/// A choice whose successors take more than this looks at the clock while it grows.
+const MANY_WORDS: usize = 1 << 12;
 
 impl Batch {
     /// A batch ends early past this many words, so that it stays in the cache.
@@ -274,6 +276,9 @@ impl<'a, W: Width> Expander<'a, W> {
             if own.len() > width || self.has_rates {
                 let words = start + so_far * (own.len() / width);
                 meter.fits(if words < u32::MAX as usize { 32 * words } else { usize::MAX })?;
+                if so_far > MANY_WORDS {
+                    meter.spend(100 * (words - start))?;
+                }
                 (1..own.len() / width).for_each(|_| out.extend_from_within(start..start + so_far));
                 shape = if so_far == width && (place == 0 || !self.has_rates) {
                     own_shape

@@ -35,6 +35,7 @@ pub(crate) fn enumerate(
     let all = Ranges(program.variables.iter().map(|variable| variable.domain.ends()).collect());
     let mut boxes = vec![(all, Truth::Unknown)];
     while let Some((ranges, known)) = boxes.pop() {
+        meter.fits(boxes.len() * size_of_val(&ranges.0[..]))?;
         let open = ranges.0.iter().position(|(low, high)| low < high);
         meter.spend(if known == Truth::True { 50 } else { 50 * predicate.size().min(100_000) as usize })?;
         let truth = match (known, open) {

@@ -19,6 +19,7 @@ pub fn corners(shares: &[Share], meter: &mut Meter) -> Result<Vec<Vec<Rational>>
     let mut corners = Vec::new();
     while let Some((place, spare, full, partial)) = open.pop() {
         meter.spend(500 + full.len())?;
+        meter.fits(open.len() * (200 + 8 * full.len()) + 200 * corners.len() * shares.len())?;
         let fits = match partial {
             Some(partial) => !spare.is_zero() && spare < &room[place] + &loose[partial].1,
             None => spare <= room[place],
@@ -30,7 +31,6 @@ pub fn corners(shares: &[Share], meter: &mut Meter) -> Result<Vec<Vec<Rational>>
             let mut corner = least.clone();
             full.iter().for_each(|&it| corner[loose[it].0] += &loose[it].1);
             partial.into_iter().for_each(|it| corner[loose[it].0] += &spare);
-            meter.fits(200 * corners.len() * shares.len())?;
             corners.push(corner);
             continue;
         }

@@ -55,8 +55,9 @@ impl<'a> Cursor<'a> {
 
         let part = &text[Span::new(start.min(typed.start), typed.start)];
         let (mut words, mut inside) = (Vec::new(), Inside::Code);
+        let line_start = tokens::line_start(part, part.len() as u32);
         for token in tokens::lex(part) {
-            let is_on_this_line = !part[token.span.start as usize..].contains(['\r', '\n']);
+            let is_on_this_line = token.span.start >= line_start;
             match token.kind {
                 TokenKind::Comment if is_on_this_line => {
                     inside = Inside::Comment(&before[(start + token.span.start) as usize..])

@@ -61,6 +61,8 @@ pub struct Scribe<'a> {
 /// What stands between the cells of a row.
 pub(super) const SEPARATOR: &str = " | ";
 
+/// A wider cell does not push the others to the right.
+const WIDEST: usize = 1000;
 /// A longer path is shown by its two ends.
 const LONGEST_PATH: usize = 2000;
 
@@ -198,7 +200,7 @@ impl<'a> Scribe<'a> {
         for (width, cell) in
             self.page.lines[start..].iter().flat_map(|line| line.text.split(SEPARATOR).take(3).enumerate())
         {
-            widths[width] = widths[width].max(cell.chars().count());
+            widths[width] = widths[width].max(cell.chars().take(WIDEST).count());
         }
         for line in &mut self.page.lines[start..] {
             let cells = line

@@ -54,3 +54,51 @@ fn the_model_is_chosen_in_one_action() {
     let (text, hints) = fixed(COIN, "//! model: m.prism\nP=? [ F $0t ]", "Check against ../other.prism");
     assert_eq!((&text[..], &hints[..]), ("//! model: ../other.prism\nP=? [ F t ]", &["= 0".to_owned()][..]));
 }
+
+/// Applies quick fixes until there is no error, and gives the text and the messages that had them.
+fn mended(name: &str, text: &str) -> (String, String) {
+    let (mut fixture, mut messages) = (Fixture::new(crate::fixture::COIN, ""), String::new());
+    let file = fixture.open(name, text);
+    while let Some(error) = fixture.workspace.static_diagnostics(file).iter().find(|it| it.is_error()).cloned() {
+        messages += &error.message;
+        fixture.apply(error.fixes.first().unwrap_or_else(|| panic!("{text}: {}", error.message)).edits.clone());
+    }
+    (fixture.text(file), messages)
+}
+
+#[test]
+fn what_is_pasted_from_a_paper_is_named_and_mended_in_each_kind_of_file() {
+    let files = [
+        (
+            "n.prism",
+            "dtmc\nconst double e = floor(2.5) * 1e-3;\nmodule m\n  x : [0..1];\n  [] x<=1-e -> 0.5:(x'=1) + 0.5:true;\nendmodule\nlabel \"heads\" = x=1;",
+        ),
+        ("n.props", "//! model: m.prism\nP<=0.5 [ F \"heads\" | \"heads\" & s>-1 ]\nP>pow(0.5, 2) [ X \"heads\" ]"),
+        (
+            "n.pabs",
+            "chain C over \"heads\"\n  init s;\n  state s: \"heads\";\n  s -> [0.5, 1]:s;\nendchain\ncheck C: P<=1-0.5 [ F \"heads\" ];",
+        ),
+        (
+            "n.paut",
+            "automaton A over \"heads\"\n  init disjoint([[q]]>=0.5, [[q]]>0.5);\n  q: \"heads\" -> q;\nendautomaton",
+        ),
+    ];
+    let slips = [
+        ("\"heads\"", "“heads”", "U+201C"),
+        ("\"heads\"", "‘heads’", "U+2018"),
+        ("heads\"", "heads”", "U+201D"),
+        (" ", "\u{a0}", "U+00A0"),
+        ("<=", "≤", "U+2264"),
+        (">=", "≥", "U+2265"),
+        ("-", "−", "U+2212"),
+        (".5", ",5", "decimal comma"),
+    ];
+    for ((name, clean), (old, new, word)) in files.iter().flat_map(|file| slips.map(|slip| (file, slip))) {
+        let (head, body) = clean.split_at(clean.strip_prefix("//").map_or(0, |_| clean.find('\n').unwrap()));
+        let one_by_one = body.match_indices(old).map(|(at, _)| [&body[..at], new, &body[at + old.len()..]].concat());
+        for pasted in one_by_one.chain(body.contains(old).then(|| body.replace(old, new))) {
+            let (text, messages) = mended(name, &format!("{head}{pasted}"));
+            assert!(text == *clean && messages.contains(word), "{pasted}\nbecame\n{text}\nby {messages}");
+        }
+    }
+}

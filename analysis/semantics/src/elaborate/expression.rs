@@ -1,10 +1,10 @@
 //! Literals, operators and functions.
 
 use probity_model::{Comparison, Expr, Operator, Real, Type, Value};
-use probity_syntax::{Kind, MAX_NESTING, Node, ast};
+use probity_syntax::{Kind, MAX_NESTING, Node, Span, ast, lookalikes};
 
 use super::{Elaborator, Term};
-use crate::{Code, ModelType};
+use crate::{Code, Diagnostic, ModelType};
 
 /// A function's name, its operator, and how many arguments it takes if that is fixed.
 pub(super) const FUNCTIONS: [(&str, Operator, Option<usize>); 8] = [
@@ -127,8 +127,26 @@ impl<'a> Elaborator<'a> {
             return if text == "multi" { self.multi_objective(call) } else { self.fixed_point(call) };
         }
         let count = arguments.clone().count();
+        let gaps = || arguments.clone().zip(arguments.clone().skip(1));
+        let between = |(left, right): (Node, Node)| Span::new(left.span().end, right.span().start);
+        let is_tight = |&pair: &(Node, Node)| {
+            [pair.0.kind(), pair.1.kind()] == [Kind::Integer; 2] && between(pair).range().len() == 1
+        };
+        let (comma, file) = (gaps().find(is_tight), self.report.file);
+        let slip =
+            |code| comma.map(|pair| Diagnostic::of_syntax(code, file, &lookalikes::decimal_comma(between(pair))));
         match FUNCTIONS.iter().find(|function| function.0 == text) {
+            Some(&(_, _, Some(wanted))) if count > wanted && comma.is_some() => {
+                self.report.diagnostics.extend(slip(Code::TypeMismatch));
+            }
             Some(&(_, operator, wanted)) if count == wanted.unwrap_or(count.max(1)) => {
+                let is_odd =
+                    |(left, _): (Node, Node)| left.text() == "0" || gaps().any(|it| between(it).range().len() > 1);
+                if let Some(slip) = slip(Code::DecimalComma).filter(|_| count > 2 && comma.is_some_and(is_odd)) {
+                    let message =
+                        format!("this comma parts two arguments of `{text}`; if it is a decimal comma, write a point");
+                    self.report.diagnostics.push(Diagnostic { message, ..slip });
+                }
                 return self.operation(operator, text, arguments);
             }
             Some(&(_, _, wanted)) => {

@@ -1,11 +1,11 @@
 //! Names and labels, and the definitions behind them.
 
 use probity_model::{Expr, Query, Type, Value, VariableId};
-use probity_syntax::{Field, Kind, Language, Node, ast};
+use probity_syntax::{Field, Kind, Language, Node, ast, lookalikes};
 
 use super::{Elaborator, Place, Source, Term};
 use crate::outline::BUILT_IN_LABELS;
-use crate::{Code, Declared, Location, Outline, Symbol, SymbolKind};
+use crate::{Code, Declared, Diagnostic, Location, Outline, Symbol, SymbolKind};
 
 /// How many definitions may each lead to the next. Each takes some stack.
 const LONGEST_CHAIN: usize = 20_000;
@@ -99,6 +99,13 @@ impl<'a> Elaborator<'a> {
             return Term::default();
         }
         let is_label = node.kind() == Kind::String;
+        let pasted = (!node.name().is_ascii()).then(|| lookalikes::first_in(node.syntax().text(), node.name_span()));
+        if let Some(error) = pasted.flatten() {
+            let message = format!("there is no label `{}`: {}", node.text(), error.message);
+            let diagnostic = Diagnostic::of_syntax(Code::UnknownName, self.report.file, &error);
+            self.report.diagnostics.push(Diagnostic { message, ..diagnostic });
+            return Term::default();
+        }
         let known = self.visible().flat_map(|source| table(source.outline).keys().map(String::as_str));
         let known = known.chain(if is_label { BUILT_IN_LABELS } else { ["true", "false"] });
         let is_other_kind =
