@@ -15,9 +15,12 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
     let place =
         |token: Token| Token { span: Span::new(token.span.start + span.start, token.span.end + span.start), ..token };
     let tokens: Vec<Token> = tokens::lex_code(text).into_iter().map(place).collect();
+    let has_open_quote = tokens.iter().any(|token| token.kind == TokenKind::OpenQuote);
     let pasted = |token: &Token| match token.kind {
         TokenKind::Stray => lookalikes::at(file, token.span),
-        TokenKind::OpenQuote => lookalikes::quoted(file, token.span),
+        TokenKind::OpenQuote | TokenKind::String if has_open_quote => {
+            lookalikes::quoted(file, Span::new(token.span.start, token.span.start + 1))
+        }
         _ => None,
     };
     if let Some(error) = tokens.iter().find_map(pasted).or_else(|| decimal_commas(probe, file, &tokens, context)) {
