@@ -18,6 +18,8 @@ local OPTIONS = {
   cursorline = true,
   linebreak = true,
   breakindent = true,
+  -- A step that wraps leaves the column of step numbers clear.
+  breakindentopt = "shift:3",
   foldexpr = "v:lua.require'probity.steps'.fold_level()",
   foldmethod = "expr",
   foldlevel = 99,

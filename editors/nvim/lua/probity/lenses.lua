@@ -22,7 +22,9 @@ end
 ---@param lenses lsp.CodeLens[]
 ---@return lsp.CodeLens[]
 local function marked(lenses)
-  for _, lens in ipairs(lenses) do
+  for index, lens in ipairs(lenses) do
+    -- Neovim uses the column only to sort a line's lenses, and shuffles those that share one.
+    lens.range.start.character = index
     if lens.command then
       lens.command.title = "▸ " .. lens.command.title
     end

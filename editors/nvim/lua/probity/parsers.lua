@@ -13,13 +13,29 @@ local function source_folder(language)
   return vim.fs.joinpath(repository, "syntax", "grammars", language, "src")
 end
 
+--- The command in $CC, or else the first usual compiler that is installed. Windows seldom has a `cc`.
+---@return string[]
+local function find_compiler()
+  local named = vim.trim(vim.env.CC or "")
+  if named ~= "" then
+    -- It is a path, which may have spaces, or else a command with arguments.
+    return vim.fn.executable(named) == 1 and { named } or vim.split(named, "%s+")
+  end
+  for _, name in ipairs({ "cc", "gcc", "clang" }) do
+    if vim.fn.executable(name) == 1 then
+      return { name }
+    end
+  end
+  return { "cc" }
+end
+
 ---@param language string
 ---@return string? failure
 local function compile(language)
-  local compiler = vim.split(vim.env.CC or "", "%s+", { trimempty = true })
-  compiler[1] = compiler[1] or "cc"
-  if vim.fn.executable(compiler[1]) == 0 then
-    return ("cannot find the C compiler `%s`. Install one, or set $CC."):format(compiler[1])
+  local compiler = find_compiler()
+  local program = assert(compiler[1])
+  if vim.fn.executable(program) == 0 then
+    return ("cannot find the C compiler `%s`. Install one, or set $CC."):format(program)
   end
   local sources = source_folder(language)
   local source = vim.fs.joinpath(sources, "parser.c")
@@ -31,13 +47,21 @@ local function compile(language)
   vim.fn.mkdir(folder, "p")
   -- Writing over a library would crash every Neovim that has loaded it; renaming does not.
   local draft = vim.fs.joinpath(folder, ("draft-%d.so"):format(vim.fn.getpid()))
-  local command = vim.list_extend(compiler, { "-shared", "-fPIC", "-O1", "-I", sources, source, "-o", draft })
+  local command = vim.list_extend(compiler, { "-shared", "-O1", "-I", sources, source, "-o", draft })
+  -- Clang refuses this flag on Windows.
+  if vim.fn.has("win32") == 0 then
+    table.insert(command, "-fPIC")
+  end
   local result = vim.system(command, { text = true }):wait()
   if result.code ~= 0 then
     return ("cannot compile %s:\n%s"):format(source, result.stderr)
   end
   local library = vim.fs.joinpath(folder, language .. ".so")
-  return vim.fn.rename(draft, library) ~= 0 and ("cannot replace %s."):format(library) or nil
+  if vim.fn.rename(draft, library) ~= 0 then
+    vim.fn.delete(draft)
+    -- Windows locks a library that is in use.
+    return ("cannot replace %s. Close every Neovim that has loaded it, and try again."):format(library)
+  end
 end
 
 --- Whether a parser is installed, and if so, why the queries do not work with it.

@@ -54,14 +54,27 @@ function step(editor: vscode.TextEditor, by: 1 | -1): void {
   }
 }
 
-/** Keeps the focus in the evidence, so that the user can go on stepping while the model shows each state. */
+/**
+ * Keeps the focus in the evidence, so that the user can go on stepping while the model shows each state.
+ * Commands that synchronise are shown in turn.
+ */
 async function showCommand({ document, selection, viewColumn }: vscode.TextEditor): Promise<void> {
-  const [first, ...others] = await vscode.commands.executeCommand<vscode.Location[]>(
+  const commands = await vscode.commands.executeCommand<vscode.Location[]>(
     "vscode.executeDefinitionProvider",
     document.uri,
     selection.active,
   );
-  if (!first) throw new Error("This line names no command.");
-  await showSource(first, viewColumn, true);
-  if (others.length > 0) await vscode.commands.executeCommand("editor.action.peekDefinition");
+  const index = (commands.findIndex(isSelected) + 1) % commands.length;
+  const command = commands[index];
+  if (!command) throw new Error("This line names no command.");
+  await showSource(command, viewColumn, true);
+  if (commands.length > 1) {
+    vscode.window.setStatusBarMessage(`Command ${index + 1} of ${commands.length}. Enter shows the next.`, 5000);
+  }
+}
+
+function isSelected({ uri, range }: vscode.Location): boolean {
+  return vscode.window.visibleTextEditors.some(
+    (editor) => editor.document.uri.toString() === uri.toString() && editor.selection.isEqual(range),
+  );
 }
