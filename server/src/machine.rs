@@ -4,14 +4,20 @@ use std::path::PathBuf;
 
 use sysinfo::{MemoryRefreshKind, System};
 
-/// Half of the memory of the machine, or of its container if that has less.
+/// Half of the memory of the machine, or of its container or `ulimit -v` if those allow less.
 pub fn memory_budget() -> usize {
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     let total = Some(system.total_memory()).filter(|&total| total > 0);
     let total =
         total.map_or(8 << 30, |total| system.cgroup_limits().map_or(total, |limits| limits.total_memory.min(total)));
-    usize::try_from(total / 2).unwrap_or(usize::MAX / 2)
+    usize::try_from(total.min(address_space().unwrap_or(total)) / 2).unwrap_or(usize::MAX / 2)
+}
+
+/// Only Linux tells it.
+fn address_space() -> Option<u64> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    limits.lines().find_map(|line| line.strip_prefix("Max address space"))?.split_whitespace().next()?.parse().ok()
 }
 
 /// Exploration numbers new states on one thread at a time, so many more would only wait.

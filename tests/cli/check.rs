@@ -197,3 +197,10 @@ fn bash_completes_commands_and_the_values_of_flags() {
     assert_eq!(complete(&["probity", "exp"]), "explain\n");
     assert_eq!(complete(&["probity", "check", "--engine", "bi"]), "bisimulation\n");
 }
+
+#[test]
+fn a_folder_stands_for_the_property_files_below_it() {
+    let folder =
+        Folder::with(&[("a/coin.prism", COIN), ("a/coin.props", "P>0 [ F s=1 ]"), ("a/b/more.props", "P>0 [ F s>2 ]")]);
+    assert_eq!(folder.run(&["check", "a", "--const", "p=0.5", "--json"]).verdicts(), ["violated", "holds"]);
+}

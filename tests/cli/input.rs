@@ -99,3 +99,14 @@ fn filters_that_double_are_checked() {
         .collect();
     assert_eq!(check("dtmc module m x : [0..1]; endmodule", &format!("formula f0 = x; {formulas} f60"))["exact"], "0");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_a_cap_on_the_address_space_an_endless_model_ends_as_unknown() {
+    let model = "dtmc module m x : int; y : int; [] true -> 0.5:(x'=x+1) + 0.5:(y'=y+1); endmodule";
+    let folder = Folder::with(&[("m.prism", model), ("m.props", "//! engine: direct\nP=? [ F x<0 ]")]);
+    let script =
+        format!("ulimit -v 1000000 && exec '{}' check m.props --json --threads 2", env!("CARGO_BIN_EXE_probity"));
+    let run = crate::finish(std::process::Command::new("sh").args(["-c", &script]).current_dir(folder.0.path()));
+    assert!(run.status == 3 && run.out.contains("the memory limit of 488.3 MB ran out"), "{}", run.transcript());
+}

@@ -23,7 +23,8 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
-pub struct Folder(tempfile::TempDir);
+/// It lies inside a second one, since models are sought in the folder above too.
+pub struct Folder(tempfile::TempDir, #[expect(dead_code, reason = "kept until the end")] tempfile::TempDir);
 
 pub struct Run {
     pub status: i32,
@@ -33,7 +34,8 @@ pub struct Run {
 
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Folder {
-        let folder = Folder(tempfile::tempdir().unwrap());
+        let outer = tempfile::tempdir().unwrap();
+        let folder = Folder(tempfile::tempdir_in(&outer).unwrap(), outer);
         files.iter().for_each(|(name, text)| folder.write(name, text.as_bytes()));
         folder
     }

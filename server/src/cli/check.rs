@@ -9,6 +9,7 @@ use probity_semantics::{Check, Code, Pairing, checks, diagnostics, normalise_pat
 use probity_syntax::Language;
 
 use super::Exit;
+use super::files::files_under;
 use super::output::{Options, Output};
 use super::points::{Shard, for_each_result};
 use super::session::Session;
@@ -22,6 +23,8 @@ pub fn run(
     mut flags: Settings,
 ) -> Result<Exit, String> {
     let (model, files) = sort_files(paths)?;
+    let files =
+        files_under(&Vec::from_iter(files.into_iter().cloned()), &[Language::Properties, Language::Structures])?;
     if let Some(model) = model {
         session.file(model, Language::Model)?;
         flags.model = Some(normalise_path(model));
@@ -93,7 +96,7 @@ pub fn run(
 pub fn sort_files(paths: &[PathBuf]) -> Result<(Option<&PathBuf>, Vec<&PathBuf>), String> {
     let has_model = paths.iter().any(|path| Language::of_path(path) == Some(Language::Model));
     let is_model = |&(index, path): &(usize, &PathBuf)| {
-        let is_first = index == 0 && paths.len() > 1 && !has_model;
+        let is_first = index == 0 && paths.len() > 1 && !has_model && !path.is_dir();
         match Language::of_path(path) {
             // A structure is the model of the property files after it.
             Some(Language::Structures) => is_first && Language::of_path(&paths[1]) != Some(Language::Structures),
@@ -119,10 +122,14 @@ pub fn is_called(check: &Check, name: &str) -> bool {
 }
 
 pub fn no_such_property(name: &str, checks: Vec<&Check>) -> String {
+    choices(checks).map_or(format!("there is no property `{name}`, nor any other"), |it| {
+        format!("there is no property `{name}`: {it}")
+    })
+}
+
+/// What `--property` may be, if there is a property.
+pub fn choices(checks: Vec<&Check>) -> Option<String> {
     let names: Vec<&str> = checks.iter().filter_map(|check| check.name.as_deref()).take(20).collect();
     let named = if names.is_empty() { String::new() } else { format!(", and the names are {}", names.join(", ")) };
-    match checks.iter().map(|check| check.index + 1).max() {
-        Some(count) => format!("there is no property `{name}`: the numbers go from 1 to {count}{named}"),
-        None => format!("there is no property `{name}`, nor any other"),
-    }
+    Some(format!("the numbers go from 1 to {}{named}", checks.iter().map(|check| check.index + 1).max()?))
 }

@@ -9,7 +9,7 @@ use probity_ide::evidence::{Clerk, Link, Page, Scribe, Subject, Wish, dot, draw,
 use probity_semantics::{Check, checks, lower, normalise_path};
 use probity_syntax::Language;
 
-use super::check::{is_called, no_such_property, sort_files};
+use super::check::{choices, is_called, no_such_property, sort_files};
 use super::flags::Flags;
 use super::session::Session;
 use super::{Exit, json, terminal};
@@ -135,7 +135,10 @@ fn chosen(session: &Session, target: Target) -> Result<&Check, String> {
     let all = checks(&session.db, session.file(path, Language::Properties)?, flags);
     let check = match (&target.property, all) {
         (None, [only]) => only,
-        (None, _) => return Err(format!("choose one of the {} properties with `--property`", all.len())),
+        (None, _) => {
+            let choose = |choices| format!("choose one of the {} properties with `--property`: {choices}", all.len());
+            return Err(choices(all.iter().collect()).map_or(format!("`{}` has no property", path.display()), choose));
+        }
         (Some(name), _) => all
             .iter()
             .find(|check| is_called(check, name))

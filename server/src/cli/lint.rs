@@ -7,7 +7,7 @@ use probity_checks::Reason;
 use probity_ide::report::numbers::counted;
 use probity_ide::report::survey;
 use probity_semantics::settings::{Settings, file_settings};
-use probity_semantics::{Diagnostic, Severity, SourceFile, diagnostics};
+use probity_semantics::{Diagnostic, Severity, SourceFile, diagnostics, missing_constants};
 use probity_syntax::Language;
 
 use super::files::files_under;
@@ -46,12 +46,11 @@ fn explored(session: &Session, model: SourceFile) -> Vec<Diagnostic> {
     let (db, name) = (&session.db, terminal::shown_path(model.path(&session.db)));
     let constants = file_settings(db, model).file.settings.constants.fixed();
     let Some(request) = survey::request(db, model, &constants, session.limits.get()) else {
-        terminal::remark(
-            Level::NOTE,
-            &format!(
-                "{name} is not explored: that takes a model of a type that is checked, with no errors, and a `//! const:` line for its undefined constants"
-            ),
-        );
+        let cause = match &missing_constants(db, model, &constants)[..] {
+            [] => "it has errors, or is of a type that is not checked".to_owned(),
+            [first, ..] => format!("it needs a line such as `//! const: {first}=…` for its undefined constants"),
+        };
+        terminal::remark(Level::NOTE, &format!("{name} is not explored: {cause}"));
         return Vec::new();
     };
     let program = request.job.program.clone();

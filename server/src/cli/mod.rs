@@ -38,7 +38,7 @@ enum Command {
     /// Check the properties in some files
     #[command(after_help = help::CHECK)]
     Check {
-        /// Property files, and before them their model unless they name it or it lies nearby
+        /// Property, .pabs or .paut files, or folders of them; before them the model, unless they name it or it lies nearby
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         /// Check only the property with this name, or this number counted from 1

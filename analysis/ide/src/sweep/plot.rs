@@ -62,19 +62,19 @@ impl Series {
         let written = thresholds.next().filter(|&first| thresholds.all(|it| it == first));
         let threshold = written.map(|it| it.bounds().middle());
         let uppers = || points().filter_map(|point| Some(point.shown()?.upper));
-        // A linear scale does, unless most of the points would lie flat on its bottom.
+        // A linear scale does, unless a third of the points would lie flat on its bottom.
         let mut sorted: Vec<f64> = uppers().filter(|&upper| upper > 0.0).collect();
         sorted.sort_by(f64::total_cmp);
         let is_flat = sorted
-            .get(sorted.len() / 2)
+            .get(sorted.len() / 3)
             .zip(sorted.iter().rfind(|it| it.is_finite()))
-            .is_some_and(|(middle, top)| *middle < top / 100.0);
+            .is_some_and(|(low, top)| *low < top / 100.0);
         let ends = points().filter_map(Point::shown).flat_map(|it| [it.lower, it.upper]).chain(threshold);
         let scale = Scale::new(ends, if is_flat { sorted[0] } else { 0.0 });
 
         let cut = |line: &str| line.chars().take(LONGEST_LINE).collect::<String>();
-        let mut body = text(10.0, 8.0, "start", &cut(property))
-            + &text(10.0, 23.0, "start", &cut(&self.summary()))
+        let mut body = text(10.0, 10.0, "start", &cut(property))
+            + &text(10.0, 24.0, "start", &cut(&self.summary()))
             + &scale.grid();
         let is_whole = values.iter().all(|value| value.to_stored().is_some());
         for (value, label) in round_values(first, last).into_iter().filter(|it| !is_whole || it.0.fract() == 0.0) {
