@@ -1,4 +1,4 @@
-//! The server's memory over a long session: `cargo bench --bench session`. Linux only.
+//! The server's memory over a long session: `cargo bench --bench session [-- SAVES]`. Linux only.
 //!
 //! Nine keys in ten type a comment or a broken command. The tenth changes a probability and saves, which builds the model
 //! anew, checks two properties, and works out a counterexample.
@@ -10,9 +10,8 @@ mod client;
 use client::Client;
 use serde_json::json;
 
-const SAVES: usize = 1000;
 const MODEL: &str = "dtmc
-const double p = 0.5000;
+const double p = 0.50000;
 
 module walk
   x : [0..60];
@@ -29,29 +28,31 @@ fn resident_megabytes(client: &Client) -> f64 {
 }
 
 fn main() {
+    let saves: usize = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1000);
     let mut client = Client::new(&[("m.prism", MODEL), ("m.props", "P=? [ X x=1 ]\nP<0.1 [ F x=60 ]")]);
     client.open("m.prism");
     client.open("m.props");
     println!("| Edits | Saves | Resident MB | Files in the cache |\n|--:|--:|--:|--:|");
-    for save in 1..=SAVES {
-        let typed = if save % 2 == 0 { format!("// {save:05}") } else { format!("[] x{save:04}") };
+    for save in 1..=saves {
+        let typed = if save % 2 == 0 { format!("// {save:05}") } else { format!("[] {save:05}") };
         for column in 0..8 {
             client.edit("m.prism", 2, (column, column), &typed[column as usize..][..1]);
             client.request("textDocument/completion", client.at("m.prism", (2, column + 1)));
         }
         client.edit("m.prism", 2, (0, 8), "");
-        let digits = format!("{:04}", 5000 + 2 * save - 1);
-        client.edit("m.prism", 1, (19, 23), &digits);
+        let digits = format!("{:05}", 50_000 + 2 * save - 1);
+        client.edit("m.prism", 1, (19, 24), &digits);
         client.save("m.prism");
         let value = format!("= 0.{digits}");
-        while !matches!(&client.hints("m.props")[..], [first, second] if *first == value && second.starts_with('✗')) {
+        while !matches!(&client.hints("m.props")[..], [first, second] if first.starts_with(&value) && second.starts_with('✗'))
+        {
             client.wait_for_method("workspace/inlayHint/refresh");
         }
         client.request("textDocument/hover", client.at("m.props", (1, 0)));
         client.command("m.props", "probity.explain", json!({"property": 2}));
         client.wait_for_method("window/showDocument");
         client.inbox.clear();
-        if save % 100 == 0 {
+        if save % (saves / 10).max(1) == 0 {
             let files = client.cache().read_dir().unwrap().count();
             println!("| {} | {save} | {:.0} | {files} |", 10 * save, resident_megabytes(&client));
         }

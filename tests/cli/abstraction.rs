@@ -3,7 +3,9 @@
 use expect_test::expect;
 use serde_json::json;
 
-use crate::{Folder, Run, command, finish, repository, run_in};
+use crate::{Folder, repository, run_in};
+#[cfg(unix)]
+use crate::{Run, command, finish};
 
 fn example(name: &str) -> String {
     std::fs::read_to_string(repository().join("examples").join(name)).unwrap()

@@ -108,8 +108,8 @@ struct Running {
 
 const MOST_RUNNING: usize = 2;
 const MOST_RESULTS: usize = 20_000;
-/// Of the results that nobody wants at the moment, so many may be [bulky](Outcome::is_bulky).
-const MOST_BULKY: usize = 32;
+/// How many results are kept that nobody wants at the moment: plain ones, and [bulky](Outcome::is_bulky) ones.
+const MOST_SPARE: [usize; 2] = [500, 32];
 
 impl Limits {
     /// These limits, with those that are given in their place.
@@ -219,14 +219,20 @@ impl Runner {
         self.0.start_next(&mut board);
     }
 
-    /// Drops every pending check that nobody wants any more, and the older of such results that take much room.
+    /// Drops every pending check that nobody wants any more, and the older of such results.
     pub fn retain(&self, is_wanted: impl Fn(Fingerprint) -> bool) {
         let mut board = self.0.board.lock();
         board.withdraw(|key| !is_wanted(key));
-        let spare = board.done.iter().filter(|(key, entry)| entry.0.is_bulky() && !is_wanted(**key));
-        let mut spare: Vec<(u64, Fingerprint)> = spare.map(|(key, entry)| (entry.2, *key)).collect();
+        let spare = board.done.iter().filter(|(key, _)| !is_wanted(**key));
+        let (mut spare, mut counts) = (Vec::from_iter(spare.map(|(key, it)| (it.2, *key, it.0.is_bulky()))), [0; 2]);
         spare.sort_unstable_by_key(|it| it.0);
-        spare.iter().rev().skip(MOST_BULKY).for_each(|(_, key)| _ = board.done.remove(key));
+        for (_, key, is_bulky) in spare.into_iter().rev() {
+            let kind = usize::from(is_bulky);
+            counts[kind] += 1;
+            if counts[kind] > MOST_SPARE[kind] {
+                board.done.remove(&key);
+            }
+        }
         self.0.start_next(&mut board);
     }
 

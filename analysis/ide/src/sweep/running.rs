@@ -35,6 +35,8 @@ struct Running {
     deadline: Option<Instant>,
     /// The point that has most to say, and how much that is. Its report is made anew, since places move.
     telling: Option<(u8, Constants)>,
+    /// What that point's result is found by, so that the runner keeps it.
+    telling_key: Option<Fingerprint>,
     /// Each point's line of the table.
     rows: Vec<Option<String>>,
     /// Whether all results were as their comments expect, if any has one.
@@ -84,7 +86,7 @@ impl Workspace {
             .map(|time| Instant::now() + time.max(limits.time.unwrap_or(time)));
         let (rows, mut waiting) = (vec![None; points.len()], Vec::from_iter(points.enumerate()));
         waiting.reverse();
-        let (pending, telling, is_expected) = Default::default();
+        let (pending, telling, telling_key, is_expected) = Default::default();
         let running = all.entry(key).insert_entry(Running {
             series: Arc::new(series),
             waiting,
@@ -92,6 +94,7 @@ impl Workspace {
             limits,
             deadline,
             telling,
+            telling_key,
             rows,
             is_expected,
         });
@@ -166,11 +169,12 @@ impl Workspace {
             values(&report.constants) < values(other)
         };
         if running.telling.as_ref().is_none_or(|(most, other)| weight > *most || weight == *most && is_earlier(other)) {
+            running.telling_key = report.run.as_ref().map(|(job, _)| Goal::Verdict.key(job));
             running.telling = Some((weight, report.constants));
         }
     }
 
-    /// With the keys of its checks that are under way.
+    /// With the keys of its checks that are under way or on show.
     pub(crate) fn sweep_state(&self, check: &Check) -> (State, Vec<Fingerprint>) {
         let (key, place) = (source_fingerprint(&self.db, check), Location { file: check.file, span: check.span });
         let refused = |refusal: &Refusal| {
@@ -184,8 +188,10 @@ impl Workspace {
         }
         let sweeps = self.sweeps.borrow();
         let Some(running) = sweeps.all.get(&key) else { return (State::Waiting, vec![key]) };
-        let ((done, all), keys) =
-            (running.series.progress(), running.pending.iter().map(|it| it.key).chain([key]).collect());
+        let ((done, all), keys) = (
+            running.series.progress(),
+            running.pending.iter().map(|it| it.key).chain(running.telling_key).chain([key]).collect(),
+        );
         let Some((weight, constants)) = running.telling.clone().filter(|_| !running.is_active()) else {
             let doing = format!("{} of {}", grouped(done), counted(all, "point"));
             return (if running.is_active() { State::Running(doing) } else { State::Waiting }, keys);

@@ -137,3 +137,20 @@ fn a_cancelled_sweep_claims_nothing_of_the_points_that_it_left() {
     let hint = fixture.hints().concat();
     assert!(hint.contains("points not checked") && !hint.contains('✓'), "{hint}");
 }
+
+#[test]
+fn a_long_sweep_keeps_the_result_that_it_shows_while_the_others_are_let_go() {
+    let mut fixture =
+        Fixture::with_trigger(TRIES, "//! const: N=1, p=0.001:0.001:1\nP>0.002 [ F ok ]", Trigger::Manual);
+    let mut run = || {
+        fixture.workspace.run(fixture.properties, None);
+        while fixture.workspace.is_busy() {
+            fixture.workspace.settle();
+        }
+        fixture.workspace.settle();
+        assert_eq!(fixture.hints(), ["holds for p ≥ 0.003"]);
+        fixture.workspace.statistics().checks
+    };
+    let counts = [run(), run()];
+    assert!(counts[0] == 1000 && counts[1] > 1400, "{counts:?}");
+}
