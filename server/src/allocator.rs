@@ -15,6 +15,16 @@ struct HugePages;
 
 const HUGE_PAGE: usize = 2 << 20;
 
+/// Hands free pages back to the system. The GNU library keeps those of each thread's heap, and every check has a new thread.
+#[allow(dead_code, reason = "the benchmarks share this file, and have no server")]
+pub fn give_back() {
+    // SAFETY: it may be called at any time, and touches no block that is in use.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 fn is_large(layout: Layout) -> bool {
     layout.size() >= HUGE_PAGE / 2 && layout.align() <= 4096
 }

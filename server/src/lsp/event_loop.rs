@@ -25,6 +25,8 @@ pub struct Agenda {
     pub publish: Option<Instant>,
     pub typing_pause: Option<Instant>,
     pub reread_disk: Option<Instant>,
+    /// Whether a check has run since free memory was last given back, which is due once all have ended.
+    has_checked: bool,
 }
 
 pub const SOON: Duration = Duration::from_millis(20);
@@ -57,7 +59,7 @@ impl Agenda {
 
 fn run(mut state: State, inbox: Receiver<Event>) {
     loop {
-        let Agenda { publish, typing_pause, reread_disk } = state.agenda;
+        let Agenda { publish, typing_pause, reread_disk, .. } = state.agenda;
         let event = match [publish, typing_pause, reread_disk].into_iter().flatten().min() {
             Some(due) => inbox.recv_timeout(due.saturating_duration_since(Instant::now())),
             None => inbox.recv().map_err(RecvTimeoutError::from),
@@ -68,7 +70,10 @@ fn run(mut state: State, inbox: Receiver<Event>) {
         for event in event.into_iter().chain(inbox.try_iter().take(100)) {
             guarded(&mut state, |state| match event {
                 Event::Task(task) => task(state),
-                Event::News => state.agenda.publish_within(SOON),
+                Event::News => {
+                    state.agenda.has_checked = true;
+                    state.agenda.publish_within(SOON);
+                }
                 Event::DiskChanged => _ = state.agenda.reread_disk.get_or_insert(Instant::now() + DISK_DELAY),
             });
         }
@@ -93,6 +98,10 @@ fn do_what_is_due(state: &mut State) {
         state.workspace.settle();
         publish::everything(state);
         progress::update(state);
+        if !state.workspace.is_busy() && std::mem::take(&mut state.agenda.has_checked) {
+            #[cfg(target_os = "linux")]
+            crate::allocator::give_back();
+        }
         if state.watcher.watch(state.workspace.db().folders_read()) {
             // Something may have changed there before the watch began.
             state.agenda.reread_disk = Some(Instant::now() + DISK_DELAY);
