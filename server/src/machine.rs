@@ -4,14 +4,20 @@ use std::path::PathBuf;
 
 use sysinfo::{MemoryRefreshKind, System};
 
+/// What its stack and its heap reserve, used or not.
+const ADDRESSES_OF_A_THREAD: u64 = 128 << 20;
+
 /// Half of the memory of the machine, or of its container or `ulimit -v` if those allow less.
-pub fn memory_budget() -> usize {
+pub fn memory_budget(threads: usize) -> usize {
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     let total = Some(system.total_memory()).filter(|&total| total > 0);
     let total =
         total.map_or(8 << 30, |total| system.cgroup_limits().map_or(total, |limits| limits.total_memory.min(total)));
-    usize::try_from(total.min(address_space().unwrap_or(total)) / 2).unwrap_or(usize::MAX / 2)
+    // Besides those of the checks, there are the main thread and the one that waits for them.
+    let free =
+        address_space().map(|all| all.saturating_sub(ADDRESSES_OF_A_THREAD * (threads as u64 + 2)).max(all / 16));
+    usize::try_from(total.min(free.unwrap_or(total)) / 2).unwrap_or(usize::MAX / 2)
 }
 
 /// Only Linux tells it.

@@ -33,7 +33,7 @@ pub struct Started<'a> {
 
 impl Session {
     pub fn new(threads: usize) -> Session {
-        let limits = Cell::new(Limits { time: None, bytes: crate::machine::memory_budget() });
+        let limits = Cell::new(Limits { time: None, bytes: crate::machine::memory_budget(threads) });
         let runner = Runner::new(threads, || {});
         runner.set_solver(crate::machine::solver());
         Session { db: Database::default(), terminal: Terminal::default(), runner, threads, limits }

@@ -46,7 +46,7 @@ pub struct OpenDocument {
 
 impl State {
     pub fn new(outbox: Outbox, events: Sender<Event>, threads: usize) -> State {
-        let options = Options { threads, ..Options::new(machine::memory_budget(), machine::evidence_folder()) };
+        let options = Options { threads, ..Options::new(machine::memory_budget(threads), machine::evidence_folder()) };
         let news = events.clone();
         let workspace = Workspace::new(options, move || _ = news.send(Event::News));
         workspace.set_solver(machine::solver());
