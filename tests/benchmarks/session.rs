@@ -43,8 +43,9 @@ fn main() {
         let digits = format!("{:05}", 50_000 + 2 * save - 1);
         client.edit("m.prism", 1, (19, 24), &digits);
         client.save("m.prism");
-        let value = format!("= 0.{digits}");
-        while !matches!(&client.hints("m.props")[..], [first, second] if first.starts_with(&value) && second.starts_with('✗'))
+        let value = format!("0.{digits}");
+        let is_current = |hint: &str| hint.trim_start_matches(['=', '≈', ' ']).starts_with(&value);
+        while !matches!(&client.hints("m.props")[..], [first, second] if is_current(first) && second.starts_with('✗'))
         {
             client.wait_for_method("workspace/inlayHint/refresh");
         }

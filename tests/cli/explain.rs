@@ -15,7 +15,7 @@ fn a_lower_bound_is_refuted_by_the_paths_that_miss_and_their_trap() {
         # Counterexample to P>=0.5 [ F "heads" ]
         Model: coin.prism with p=1/3
 
-        In the initial state, P>=0.5 [ F s=1 ] does not hold: the probability is 0.333333.
+        In the initial state, P>=0.5 [ F s=1 ] does not hold: the probability is ≈ 0.333333.
 
         That is shown by paths that do not satisfy the path formula and together have a probability of more
         than 0.5. The likeliest alone has 2/3 ≈ 0.666667.
@@ -46,20 +46,20 @@ fn a_strategy_leaves_its_end_component_and_shows_where_the_reward_accrues() {
         # Strategy for Rmin=? [ F s=2|s=5 ]
         Model: end-components.prism
 
-        In the initial state, R{1}min=? [ F s=2 | s=5 ]: the least expected reward is 6.00000.
+        In the initial state, R{1}min=? [ F s=2 | s=5 ]: the least expected reward is ≈ 6.00000.
 
         ## That state
            0  s=0
 
         ## Where the reward accrues
           - 4           end-components.prism:15  [go] true : 4
-          - 2.00000     end-components.prism:16  [pay] true : 1
+          - ≈ 2.00000   end-components.prism:16  [pay] true : 1
 
         ## The strategy, and the value from each state on: 4 rows
-           1  s=0 | [idle] end-components.prism:6  | 6.00000
-           2  s=1 | [go] end-components.prism:8    | 6.00000
-           3  s=3 | [pay] end-components.prism:9   | 4.00000
-           4  s=4 | [quit] end-components.prism:11 | 3.00000
+           1  s=0 | [idle] end-components.prism:6  | ≈ 6.00000
+           2  s=1 | [go] end-components.prism:8    | ≈ 6.00000
+           3  s=3 | [pay] end-components.prism:9   | ≈ 4.00000
+           4  s=4 | [quit] end-components.prism:11 | ≈ 3.00000
         # Strategy for Rmax=? [ C ]
         Model: end-components.prism
 
@@ -130,7 +130,7 @@ fn names_stay_text_in_pictures() {
         &repository(),
         &["explain", "examples/robot.props", "--property", "moves", "--const", "SIZE=40", "--format", "svg"],
     );
-    assert!(large.out.contains("that matter most, of "), "{}", large.transcript());
+    assert!(large.out.contains("Showing ") && large.out.contains(" states."), "{}", large.transcript());
 }
 
 #[test]

@@ -108,5 +108,5 @@ fn under_a_cap_on_the_address_space_an_endless_model_ends_as_unknown() {
     let script =
         format!("ulimit -v 1000000 && exec '{}' check m.props --json --threads 2", env!("CARGO_BIN_EXE_probity"));
     let run = crate::finish(std::process::Command::new("sh").args(["-c", &script]).current_dir(folder.0.path()));
-    assert!(run.status == 3 && run.out.contains("the memory limit of 232.3 MB ran out"), "{}", run.transcript());
+    assert!(run.status == 3 && run.out.contains("the memory limit of about 232.3 MB ran out"), "{}", run.transcript());
 }

@@ -10,6 +10,7 @@ mod input;
 mod manual;
 mod partial;
 mod released;
+mod statements;
 mod structures;
 mod sweeps;
 mod threads;

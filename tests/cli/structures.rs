@@ -139,7 +139,7 @@ fn the_bisimulation_engine_gives_every_result_and_reports_the_reduction() {
     let folder = Folder::with(&[("compare.props", "//! engine: bisimulation\nPmin=? [ F \"le\" ]")]);
     folder.write("compare.prism", &std::fs::read(repository().join("examples/compare.prism")).unwrap());
     expect![[r#"
-        Pmin=? [ F "le" ]  = 0.00390625
+        Pmin=? [ F "le" ]  ≈ 0.00390625
             65,793 states reduced to 259
     "#]]
     .assert_eq(&folder.run(&["check", "compare.props"]).out);

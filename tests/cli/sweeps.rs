@@ -12,7 +12,7 @@ fn folder(properties: &str) -> Folder {
 fn text_has_a_line_for_each_point_and_a_summary() {
     let run = folder("P<0.6 [ F \"heads\" ]").run(&["check", "coin.prism", "coin.props", "--const", "p=0:0.25:1"]);
     expect![[r#"
-        note: P<0.6 [ F "heads" ]  holds for p ≤ 0.5
+        note: P<0.6 [ F "heads" ]  holds for p ≤ 0.5 (of p=0:0.25:1)
         p=0     P<0.6 [ F "heads" ]  ✓ 0
         p=0.25  P<0.6 [ F "heads" ]  ✓ 0.25
         p=0.5   P<0.6 [ F "heads" ]  ✓ 0.5

@@ -23,7 +23,7 @@ mod simulation;
 mod symbolic;
 mod system;
 
-pub use matching::{Matching, Mismatch, Need, Offer, Partners, Point};
+pub use matching::{MOST_OFFERS, Matching, Mismatch, Need, Offer, Partners, Point};
 use probity_engine::{Failure, Meter};
 use probity_model::Relation;
 pub use quotient::quotient;

@@ -89,7 +89,7 @@ pub(crate) trait History {
 
 const MOST_PARTNERS: usize = 20;
 const LONGEST_PATH: usize = 200;
-const MOST_OFFERS: usize = 300;
+pub const MOST_OFFERS: usize = 300;
 
 pub(crate) fn read(history: &mut impl History, sides: [&System; 2], meter: &mut Meter) -> Result<Matching, Stop> {
     let [lefts, rights] = sides.map(System::initial_states);

@@ -10,13 +10,13 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use probity_engine::evidence::explain;
+use probity_engine::evidence::{explain, shorten_path};
 use probity_engine::game::Game;
 use probity_engine::logic::{Answer, Arithmetic, Checker};
 use probity_engine::solve::Effort;
 use probity_engine::space::Scope;
 use probity_engine::{Budget, Failure, Meter, Stop};
-use probity_model::{Engine, Type};
+use probity_model::{Bounds, Engine, Type};
 
 use crate::spaces::{Built, Spaces};
 use crate::{Goal, Outcome, Reason, Request};
@@ -135,15 +135,16 @@ impl Direct<'_> {
             job.property.ty() != Type::Bool && outcome.range().is_some_and(|range| range.bounds().is_negligible());
         if is_negligible && outcome.reason.is_some() {
             match self.attempt(built, Arithmetic::Exact, self.budget.meter().limited_to(NEGLIGIBLE_WORK), outcome) {
-                Err(Failure::Stopped(Stop::Work) | Failure::Unrepresentable) => {
-                    outcome.reason = Some(Reason::Negligible)
+                Ok(_) | Err(Failure::Stopped(Stop::Work) | Failure::Unrepresentable) => {
+                    outcome.reason = outcome.reason.take().map(|_| Reason::Negligible)
                 }
-                result => _ = result?,
+                Err(failure) => return Err(failure),
             }
         } else if outcome.reason.is_some() {
             self.attempt(built, Arithmetic::Exact, self.budget.meter(), outcome)?;
             outcome.reason = outcome.reason.take().map(|_| Reason::Irrational);
         } else if transitions <= FRACTION_TRANSITIONS && outcome.range().is_some_and(|range| !range.is_certain()) {
+            self.sharpen_near_one(built, outcome);
             // Fractions can show a fault that bounds could not, such as a division by zero.
             if let fault @ Err(Failure::Fault(_)) =
                 self.attempt(built, Arithmetic::Exact, self.budget.meter().limited_to(FRACTION_WORK), outcome)
@@ -152,6 +153,17 @@ impl Direct<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A time bound rules out fractions, so only finer bounds can give the digits of `1 − 4.96e-11`.
+    fn sharpen_near_one(&self, built: &Built, outcome: &mut Outcome) {
+        let job = &self.request.job;
+        let is_near_one = outcome.range().is_some_and(|it| it.bounds().hull(Bounds::ONE).is_within(job.precision));
+        if is_near_one && job.property.has_time_bound() {
+            let finest = Arithmetic::Floating(Effort::within(Effort::FINEST));
+            // Whatever stops this, the answer stands.
+            _ = self.attempt(built, finest, self.budget.meter().limited_to(FRACTION_WORK), outcome);
+        }
     }
 
     fn in_floating_point(&self, built: &Built, outcome: &mut Outcome) -> Result<(), Failure> {
@@ -208,14 +220,20 @@ impl Direct<'_> {
 
     pub fn reason(&self, failure: Failure) -> Reason {
         match failure {
-            Failure::Fault(fault) => Reason::Fault(fault),
+            Failure::Fault(mut fault) => {
+                shorten_path(&self.request.job.program, &mut fault, self.budget);
+                Reason::Fault(fault)
+            }
             Failure::Stopped(stop) => stopped(stop, self.budget),
             Failure::Unsupported(message) => Reason::Unsupported(message.to_owned()),
             Failure::Unrepresentable if self.request.job.engine == Engine::Exact => {
-                let cause =
-                    if self.request.job.property.has_time_bound() { "a time bound makes" } else { "this model has" };
+                let cause = if self.request.job.property.has_time_bound() {
+                    "a time bound makes irrational"
+                } else {
+                    "this check has very long or irrational"
+                };
                 Reason::Unsupported(format!(
-                    "the engine `exact` needs fractions, and {cause} irrational numbers; `direct` encloses them"
+                    "the engine `exact` needs fractions, and {cause} numbers; `direct` encloses them"
                 ))
             }
             Failure::Unrepresentable => Reason::Irrational,

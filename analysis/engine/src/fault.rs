@@ -8,8 +8,10 @@ use crate::Stop;
 pub struct Fault {
     pub site: Site,
     pub cause: Cause,
-    /// A shortest path from an initial state to the one at fault. Empty where no state is.
+    /// A path from an initial state to the one at fault. Empty where no state is.
     pub path: Vec<Vec<i64>>,
+    /// Whether the model is known to have no shorter path to that state.
+    pub is_shortest: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +53,7 @@ impl Fault {
     }
 
     pub fn new(site: Site, cause: impl Into<Cause>) -> Fault {
-        Fault { site, cause: cause.into(), path: Vec::new() }
+        Fault { site, cause: cause.into(), path: Vec::new(), is_shortest: false }
     }
 }
 

@@ -154,7 +154,8 @@ impl Workspace {
                 (_, Some(Reason::Stopped(_, _, states))) => {
                     format!("At least {}: explore all", counted(*states, "state"))
                 }
-                _ => "Exploring ended at an error".to_owned(),
+                _ if outcome.verdict() == Verdict::Error => "Exploring ended at an error".to_owned(),
+                _ => "Exploring could not go on".to_owned(),
             },
         };
         Some((title, Command::Run(None)))

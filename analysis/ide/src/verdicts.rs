@@ -5,7 +5,7 @@
 
 use probity_checks::{Goal, Status, Verdict};
 use probity_engine::Phase;
-use probity_model::Fingerprint;
+use probity_model::{Engine, Fingerprint};
 use probity_semantics::{Check, Code, Constants, Diagnostic, Location, Lowered, SourceFile, lower};
 use probity_syntax::Span;
 
@@ -121,6 +121,9 @@ impl Workspace {
                         Phase::Exploring => numbers::counted(progress.states(), "state"),
                         Phase::Solving | Phase::SolvingExactly => "solving".to_owned(),
                         Phase::Comparing => "comparing states".to_owned(),
+                        Phase::Refining if job.engine == Engine::Unfold || job.sights.is_some() => {
+                            numbers::counted(progress.states(), "state")
+                        }
                         Phase::Refining => numbers::counted(progress.states(), "abstract state"),
                     }
                 }))

@@ -4,13 +4,42 @@ use std::fmt;
 
 use probity_model::{Rational, Real, Value};
 
+use crate::{Code, Diagnostic, Location};
+
 /// One value for each of some constants, in the order in which they were given.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Constants(pub Vec<(String, Value)>);
 
 /// One value or more for each of some constants.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Sweep(Vec<(String, Vec<Value>)>);
+pub struct Sweep {
+    values: Vec<(String, Vec<Value>)>,
+    one_point_ranges: Vec<OnePointRange>,
+}
+
+/// A range such as `0.1:0.9`, whose first step already passes its end.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct OnePointRange {
+    pub name: String,
+    pub value: Value,
+    step: Rational,
+    last: Rational,
+}
+
+impl OnePointRange {
+    pub fn warning(&self, place: Location) -> Diagnostic {
+        let OnePointRange { name, value, .. } = self;
+        let [step, last] = [&self.step, &self.last].map(|number| Real::Exact(number.clone()));
+        let message = format!(
+            "the range of `{name}` from {value} to {last} has the step {step}, so only {name}={value} is checked"
+        );
+        let mut diagnostic = Diagnostic::new(Code::OnePointRange, place, message);
+        let width = &self.last - value.clone().into_real().exact().unwrap_or(&self.last);
+        let quarter = Real::Exact(width / Rational::from(4));
+        diagnostic.help(format!("give a smaller step between the ends, as in `{name}={value}:{quarter}:{last}`"));
+        diagnostic
+    }
+}
 
 impl Constants {
     pub fn get(&self, name: &str) -> Option<&Value> {
@@ -37,47 +66,71 @@ impl Sweep {
             if !names.insert(name) {
                 return Err(format!("`{name}` is given twice"));
             }
-            sweep.0.push((name.to_owned(), parse_values(values).map_err(|problem| format!("`{part}`: {problem}"))?));
+            sweep.add(name, values).map_err(|problem| format!("`{part}`: {problem}"))?;
         }
         sweep.count().map(|_| sweep)
     }
 
+    /// `text` is one value, or a range.
+    fn add(&mut self, name: &str, text: &str) -> Result<(), String> {
+        if let Ok(truth) = text.parse::<bool>() {
+            self.values.push((name.to_owned(), vec![truth.into()]));
+            return Ok(());
+        }
+        let [first, step, last] = parse_range(text)?;
+        let values = range_values(&first, &step, &last)?;
+        if let [only] = &values[..]
+            && first < last
+        {
+            self.one_point_ranges.push(OnePointRange { name: name.to_owned(), value: only.clone(), step, last });
+        }
+        self.values.push((name.to_owned(), values));
+        Ok(())
+    }
+
+    pub fn one_point_ranges(&self) -> impl Iterator<Item = &OnePointRange> {
+        self.one_point_ranges.iter()
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|(name, _)| name.as_str())
+        self.values.iter().map(|(name, _)| name.as_str())
     }
 
     /// Takes `other`'s values for the constants that it has.
     pub fn merge(&mut self, other: &Sweep) {
-        for (name, values) in &other.0 {
-            match self.0.iter_mut().find(|(known, _)| known == name) {
+        self.one_point_ranges.retain(|range| other.names().all(|name| name != range.name));
+        self.one_point_ranges.extend_from_slice(&other.one_point_ranges);
+        for (name, values) in &other.values {
+            match self.values.iter_mut().find(|(known, _)| known == name) {
                 Some(entry) => entry.1 = values.clone(),
-                None => self.0.push((name.clone(), values.clone())),
+                None => self.values.push((name.clone(), values.clone())),
             }
         }
     }
 
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
-        self.0.retain(|(name, _)| keep(name));
+        self.values.retain(|(name, _)| keep(name));
+        self.one_point_ranges.retain(|range| keep(&range.name));
     }
 
     pub fn count(&self) -> Result<usize, String> {
-        let count = self.0.iter().fold(1usize, |count, (_, values)| count.saturating_mul(values.len()));
+        let count = self.values.iter().fold(1usize, |count, (_, values)| count.saturating_mul(values.len()));
         if count <= Sweep::MOST_POINTS { Ok(count) } else { Err(too_many()) }
     }
 
     /// The constants that have several values, with those.
     pub fn axes(&self) -> impl Iterator<Item = (&str, &[Value])> {
-        self.0.iter().filter(|(_, values)| values.len() > 1).map(|(name, values)| (name.as_str(), &values[..]))
+        self.values.iter().filter(|(_, values)| values.len() > 1).map(|(name, values)| (name.as_str(), &values[..]))
     }
 
     pub fn first(&self) -> Constants {
-        Constants(self.0.iter().map(|(name, values)| (name.clone(), values[0].clone())).collect())
+        Constants(self.values.iter().map(|(name, values)| (name.clone(), values[0].clone())).collect())
     }
 
     /// The constants that have one value.
     pub fn fixed(&self) -> Constants {
         Constants(
-            self.0
+            self.values
                 .iter()
                 .filter(|(_, values)| values.len() == 1)
                 .map(|(name, values)| (name.clone(), values[0].clone()))
@@ -93,7 +146,7 @@ impl Sweep {
                 index /= values.len();
                 (name.clone(), value)
             };
-            let mut point: Vec<_> = self.0.iter().rev().map(pick).collect();
+            let mut point: Vec<_> = self.values.iter().rev().map(pick).collect();
             point.reverse();
             Constants(point)
         }))
@@ -102,7 +155,8 @@ impl Sweep {
 
 impl From<&Constants> for Sweep {
     fn from(constants: &Constants) -> Sweep {
-        Sweep(constants.0.iter().map(|(name, value)| (name.clone(), vec![value.clone()])).collect())
+        let values = constants.0.iter().map(|(name, value)| (name.clone(), vec![value.clone()])).collect();
+        Sweep { values, one_point_ranges: Vec::new() }
     }
 }
 
@@ -115,17 +169,19 @@ fn is_name(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-fn parse_values(text: &str) -> Result<Vec<Value>, String> {
-    if let Ok(truth) = text.parse::<bool>() {
-        return Ok(vec![truth.into()]);
-    }
+/// The first value, the step and the last value.
+fn parse_range(text: &str) -> Result<[Rational; 3], String> {
     let numbers: Option<Vec<Rational>> = text.split(':').map(Real::parse_fraction).collect();
-    let (first, step, last) = match numbers.as_deref() {
-        Some([only]) => (only, &Rational::ONE, only),
-        Some([first, last]) => (first, &Rational::ONE, last),
-        Some([first, step, last]) => (first, step, last),
+    let range = match numbers.as_deref() {
+        Some([only]) => [only, &Rational::ONE, only],
+        Some([first, last]) => [first, &Rational::ONE, last],
+        Some([first, step, last]) => [first, step, last],
         _ => return Err("expected a number, `true`, `false`, or a range such as `2:10` or `2:2:10`".to_owned()),
     };
+    Ok(range.map(Rational::clone))
+}
+
+fn range_values(first: &Rational, step: &Rational, last: &Rational) -> Result<Vec<Value>, String> {
     if *step <= Rational::ZERO || last < first {
         return Err("the range is empty; it is written `first:step:last`, with a positive step".to_owned());
     }

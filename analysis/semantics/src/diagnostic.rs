@@ -111,6 +111,7 @@ codes! {
     Unknown "unknown" Warning,
     Normalised "normalised" Warning,
     LooseIntervals "loose-intervals" Warning,
+    OnePointRange "one-point-range" Warning,
     DecimalComma "decimal-comma" Warning,
     IgnoredDirective "ignored-directive" Warning,
     UnknownAction "unknown-action" Warning,

@@ -129,7 +129,9 @@ pub fn no_such_property(name: &str, checks: Vec<&Check>) -> String {
 
 /// What `--property` may be, if there is a property.
 pub fn choices(checks: Vec<&Check>) -> Option<String> {
-    let names: Vec<&str> = checks.iter().filter_map(|check| check.name.as_deref()).take(20).collect();
+    let mut all = checks.iter().filter_map(|check| check.name.as_deref());
+    let mut names: Vec<&str> = all.by_ref().take(20).collect();
+    names.extend(all.next().map(|_| "…"));
     let named = if names.is_empty() { String::new() } else { format!(", and the names are {}", names.join(", ")) };
     Some(format!("the numbers go from 1 to {}{named}", checks.iter().map(|check| check.index + 1).max()?))
 }

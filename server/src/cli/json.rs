@@ -65,6 +65,10 @@ fn lines(scribe: &Scribe, commands: &[CommandId]) -> Vec<Option<u32>> {
     commands.iter().map(|&command| scribe.line_of(Site::Command(command))).collect()
 }
 
+fn modules<'a>(scribe: &Scribe<'a>, commands: &[CommandId]) -> Vec<Option<&'a str>> {
+    commands.iter().map(|&command| scribe.module_of(command)).collect()
+}
+
 fn steps(scribe: &Scribe, steps: &[Step]) -> Vec<Json> {
     let step = |step: &Step| {
         let mut object = json!({ "state": state(scribe.program, &step.state) });
@@ -72,6 +76,7 @@ fn steps(scribe: &Scribe, steps: &[Step]) -> Vec<Json> {
             (object["action"], object["lines"]) =
                 (json!(scribe.action(via.action)), json!(lines(scribe, &via.commands)));
             object["probability"] = real(&via.probability);
+            object["modules"] = json!(modules(scribe, &via.commands));
         }
         object
     };
@@ -144,7 +149,8 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
         .map(|(site, value)| json!({ "line": scribe.line_of(*site), "value": real(value) }))
         .collect();
     object["strategy"] = json!(evidence.strategy.as_ref().map(|table| {
-        json!({ "size": table.size, "rows": table.rows.iter().map(|it| row(scribe, it)).collect::<Vec<_>>() })
+        let rows: Vec<Json> = table.rows.iter().map(|it| row(scribe, it)).collect();
+        json!({ "size": table.size, "rows": rows, "whole": table.cut_after.is_none() && table.rows.len() == table.size })
     }));
     if let Some(run) = &evidence.run {
         object["run"] = json!({ "satisfies": run.satisfies, "steps": steps(&run.steps), "cycle": run.cycle });
@@ -163,6 +169,7 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
 fn row(scribe: &Scribe, row: &Row) -> Json {
     let (program, action, lines) = (scribe.program, scribe.action(row.action), lines(scribe, &row.commands));
     let mut object = json!({ "step": row.step, "state": state(program, &row.state), "action": action, "lines": lines, "value": real(&row.value) });
+    object["modules"] = json!(modules(scribe, &row.commands));
     if let Some(player) = row.player {
         object["player"] = json!(program.players.names[player as usize]);
     }

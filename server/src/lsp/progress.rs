@@ -84,7 +84,7 @@ fn describe(state: &State) -> (String, Option<u32>) {
         .collect();
     let mut running =
         stages.iter().filter_map(|stage| if let Stage::Running(doing) = stage { Some(doing) } else { None });
-    let Some(doing) = running.next() else { return ("exploring the model".to_owned(), Some(0)) };
+    let Some(doing) = running.next() else { return ("exploring a model, or preparing evidence".to_owned(), Some(0)) };
     let (done, left) = (stages.iter().filter(|stage| matches!(stage, Stage::Done(_))).count(), 1 + running.count());
     (format!("property {} of {}, {doing}", done + 1, done + left), Some((100 * done / (done + left)) as u32))
 }

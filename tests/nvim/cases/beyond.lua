@@ -34,7 +34,7 @@ return {
   ["a CTMC is checked, and has no table without a range"] = function()
     editor.example("beyond/queue")
     editor.open("beyond/queue.props")
-    editor.expect_beside('[ F<=10 "full" ];', "^= 0%.477555.*Details")
+    editor.expect_beside('[ F<=10 "full" ];', "^≈ 0%.477555.*Details")
     editor.go_to('"fills"')
     for _, name in ipairs({ "table", "plot" }) do
       vim.cmd.Probity(name)

@@ -9,6 +9,7 @@ use probity_model::{
 use super::explain::{Explainer, doubt};
 use super::induced::MOST_ROWS;
 use super::steps::{moves_of_choice, trace};
+use super::strategy::horizon;
 use super::{Destination, Evidence, Graph, Role, Row, Run, Table};
 use crate::Failure;
 use crate::logic::{Reduced, Reduction};
@@ -67,7 +68,7 @@ impl Explainer<'_> {
             {
                 return Err(doubt());
             }
-            evidence.strategy = Some(self.table(&reduced, start)?);
+            evidence.strategy = Some(self.table(measure, &reduced, start)?);
         }
         Ok(())
     }
@@ -100,16 +101,24 @@ impl Explainer<'_> {
     }
 
     /// The choices of all sides, in the states that they lead to.
-    fn table<N: Number>(&mut self, Reduced { valued, product }: &Reduced<N>, start: StateId) -> Result<Table, Failure> {
+    fn table<N: Number>(
+        &mut self,
+        measure: &Measure,
+        Reduced { valued, product }: &Reduced<N>,
+        start: StateId,
+    ) -> Result<Table, Failure> {
         let (whole, last) = (self.space.matrix(), valued.plans.len().saturating_sub(1));
         let (matrix, product) = (product.as_ref().map_or(whole, |it| &it.monitored.product.matrix), product.as_ref());
         let state_of = |node: StateId| product.map_or(node, |it| it.monitored.product.state(node));
         let (mut reached, mut table, mut next) =
-            (FxIndexSet::from_iter([(0, start)]), Table { rows: Vec::new(), size: 0 }, 0);
+            (FxIndexSet::from_iter([(0, start)]), Table { rows: Vec::new(), size: 0, cut_after: None }, 0);
         while let Some(&(step, node)) = reached.get_index(next) {
             next += 1;
             self.meter.spend(100)?;
-            let Some(plan) = valued.plans.get(step) else { continue };
+            let Some(plan) = valued.plans.get(step) else {
+                table.cut_after = (horizon(measure) != (step as u64, false)).then_some(step);
+                continue;
+            };
             let Some((choice, value)) = &plan.choices[node.index()] else { continue };
             let (is_lasting, odds) = (valued.is_endless && step == last, plan.odds.get(&node));
             let later = if is_lasting { step } else { step + 1 };

@@ -1,6 +1,8 @@
 //! Finds the part of a formula and the state that decide it, and hands those to `measure` or `beyond`.
 
-use probity_model::{Bounds, EvalError, Expr, ExprKind, FilterOperator, Operator, Query, Rival, Site, Truth, Type};
+use probity_model::{
+    Bounds, Comparison, EvalError, Expr, ExprKind, FilterOperator, Operator, Query, Rival, Site, Truth, Type,
+};
 
 use super::steps::trace;
 use super::{Evidence, Graph, Role};
@@ -43,6 +45,14 @@ pub(super) struct Explainer<'a> {
     pub effort: Effort,
 }
 
+/// The part of a formula that is explained, and where.
+struct Decisive {
+    subject: Expr,
+    state: StateId,
+    /// As in [`Evidence::filter`].
+    filter: Option<(FilterOperator, usize)>,
+}
+
 pub(super) fn doubt() -> Failure {
     Fault::new(Site::Property, EvalError::Undecided).into()
 }
@@ -50,7 +60,7 @@ pub(super) fn doubt() -> Failure {
 impl Explainer<'_> {
     fn explain<N: Number>(&mut self, formula: &Expr, state: Option<StateId>) -> Result<Evidence, Failure> {
         let starts: Vec<StateId> = state.map_or_else(|| self.space.initial_states().collect(), |state| vec![state]);
-        let (subject, state) = self.decisive(formula, &starts)?;
+        let Decisive { subject, state, filter } = self.decisive(formula, &starts)?;
         let truth = (subject.ty() == Type::Bool).then(|| self.holds(&subject, state)).transpose()?;
         let lead_in = trace(self.space.program(), &self.space.values_on_path_to(state));
         let graph = Graph::of_path(&lead_in, if truth == Some(false) { Role::Miss } else { Role::Goal });
@@ -60,6 +70,8 @@ impl Explainer<'_> {
             truth,
             value,
             lead_in,
+            initial_count: self.space.initial_states().len(),
+            filter,
             paths,
             strategy,
             accrual,
@@ -111,9 +123,10 @@ impl Explainer<'_> {
         Ok(states[0])
     }
 
-    fn decisive(&mut self, formula: &Expr, starts: &[StateId]) -> Result<(Expr, StateId), Failure> {
+    fn decisive(&mut self, formula: &Expr, starts: &[StateId]) -> Result<Decisive, Failure> {
         let mut state = if formula.ty() == Type::Bool { self.telling(formula, starts, false)? } else { starts[0] };
         let mut subject = formula.clone();
+        let mut filter = None;
         while subject.has_query() && subject.as_threshold().is_none() {
             subject = match subject.kind() {
                 ExprKind::Apply(operator @ (Operator::And | Operator::Or | Operator::Implies), operands) => {
@@ -134,8 +147,11 @@ impl Explainer<'_> {
                     Query::Filter { operator, value, states } => {
                         let members = self.checker.members(states)?.ok_or_else(doubt)?;
                         state = match operator {
-                            _ if members.is_empty() => break,
                             FilterOperator::Print | FilterOperator::PrintAll => state,
+                            _ if members.is_empty() => break,
+                            FilterOperator::First => {
+                                members.iter().copied().min_by_key(|&it| self.space.values(it)).unwrap_or(state)
+                            }
                             _ if value.ty() == Type::Bool => {
                                 self.telling(value, &members, *operator != FilterOperator::ForAll)?
                             }
@@ -145,6 +161,9 @@ impl Explainer<'_> {
                                 matches!(operator, FilterOperator::Min | FilterOperator::ArgMin),
                             )?,
                         };
+                        if !matches!(operator, FilterOperator::Print | FilterOperator::PrintAll) {
+                            filter = Some((*operator, members.len()));
+                        }
                         value.clone()
                     }
                     _ => break,
@@ -152,15 +171,21 @@ impl Explainer<'_> {
                 _ => break,
             };
         }
-        Ok((subject, state))
+        Ok(Decisive { subject, state, filter })
     }
 
     fn extreme(&mut self, number: &Expr, states: &[StateId], is_least: bool) -> Result<StateId, Failure> {
-        let mut best = (f64::NEG_INFINITY, states[0]);
-        for &state in states {
-            let value =
-                self.checker.value(number, state)?.into_real().bounds().middle() * if is_least { -1.0 } else { 1.0 };
-            best = if value > best.0 { (value, state) } else { best };
+        let better = if is_least { Comparison::Less } else { Comparison::Greater };
+        let mut best = (self.checker.value(number, states[0])?.into_real(), states[0]);
+        for &state in &states[1..] {
+            let value = self.checker.value(number, state)?.into_real();
+            let is_better = match value.compare(better, &best.0) {
+                Truth::Unknown => better.holds(value.bounds().middle().total_cmp(&best.0.bounds().middle())),
+                truth => truth == Truth::True,
+            };
+            if is_better {
+                best = (value, state);
+            }
         }
         Ok(best.1)
     }

@@ -17,6 +17,8 @@ pub struct Graph {
     pub edges: Vec<Edge>,
     /// How many nodes there would be with none left out.
     pub size: usize,
+    /// Whether edges between the nodes are left out.
+    pub lacks_edges: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +40,7 @@ pub struct Edge {
 
 const MOST_NODES: usize = 300;
 const MOST_EDGES: usize = 3000;
+const MOST_CHOICES: usize = 50;
 
 impl Graph {
     /// One path, whose last state has the role `end`.
@@ -59,7 +62,7 @@ impl Graph {
             .rev()
             .enumerate()
             .filter_map(|(back, step)| Some(Edge { from: back + 1, to: back, via: step.via.clone()? }));
-        Graph { nodes, edges: edges.collect(), size: steps.len() }
+        Graph { nodes, edges: edges.collect(), size: steps.len(), lacks_edges: false }
     }
 
     /// A path from its start, whose last state has the role `end`. One that goes round ends in a state that it has had.
@@ -75,7 +78,8 @@ impl Graph {
             let to = run.cycle.filter(|_| place == count).unwrap_or(place);
             Some(Edge { from: place - 1, to, via: run.steps[place].via.clone()? })
         };
-        Graph { nodes, edges: (1..run.steps.len().min(MOST_NODES)).filter_map(edge).collect(), size: count }
+        let last = if count <= MOST_NODES { run.steps.len() } else { MOST_NODES };
+        Graph { nodes, edges: (1..last).filter_map(edge).collect(), size: count, lacks_edges: false }
     }
 
     /// The states nearest to the start, with all their choices.
@@ -90,10 +94,11 @@ impl Graph {
             }
         };
         let nodes = space.matrix().states().take(MOST_NODES).map(|state| (space.values(state), role(state))).collect();
-        let mut graph = Graph { nodes, edges: Vec::new(), size: space.state_count() };
+        let mut graph = Graph { nodes, size: space.state_count(), ..Graph::default() };
         for state in space.matrix().states().take(MOST_NODES) {
             let choices = space.matrix().choices(state);
-            for (offset, choice) in choices.enumerate().take(50) {
+            graph.lacks_edges |= choices.len() > MOST_CHOICES || !space.is_explored(state);
+            for (offset, choice) in choices.enumerate().take(MOST_CHOICES).filter(|_| space.is_explored(state)) {
                 let shown = space
                     .matrix()
                     .targets(choice)
@@ -126,6 +131,10 @@ impl Graph {
             }
         }
         for (from, &node) in order.iter().enumerate().filter(|(_, node)| induced.choices[node.index()].is_some()) {
+            if !induced.space.is_explored(induced.states[node.index()]) {
+                graph.lacks_edges = true;
+                continue;
+            }
             graph.connect(
                 induced.space.program(),
                 from,
@@ -139,6 +148,7 @@ impl Graph {
     fn connect(&mut self, program: &Program, from: usize, mut targets: Vec<usize>, moves: impl FnOnce() -> Vec<Move>) {
         targets.sort_unstable();
         targets.dedup();
+        self.lacks_edges |= !targets.is_empty() && self.edges.len() >= MOST_EDGES;
         if !targets.is_empty() && self.edges.len() < MOST_EDGES {
             let moves = moves();
             self.edges.extend(targets.into_iter().map(|to| Edge {

@@ -1,9 +1,10 @@
 //! The chain that a strategy leaves, from one state until the formula is settled.
 
-use probity_model::{Bounds, Direction};
+use probity_model::{Direction, Real};
 use rustc_hash::FxHashMap;
 
-use super::steps::{Step, moves_of_choice, via};
+use super::paths::{cost, exact_cost};
+use super::steps::{Step, moves_of_choice, sum, via};
 use super::strategy::{Schedule, Strategy};
 use super::{Row, Table, Trap};
 use crate::graph::Components;
@@ -150,7 +151,7 @@ impl<'a> Induced<'a> {
                 odds: Vec::new(),
             }
         };
-        Table { rows: open().take(MOST_ROWS).map(row).collect(), size: open().count() }
+        Table { rows: open().take(MOST_ROWS).map(row).collect(), size: open().count(), cut_after: None }
     }
 
     /// The nearest bottom component that `from` can reach, of those with a node that `is_wanted` accepts.
@@ -206,20 +207,46 @@ impl<'a> Induced<'a> {
         }))
     }
 
-    /// A node's distinct successors, with their probabilities as doubles.
+    /// Whether some node's formula is open in a state that was not explored.
+    pub fn is_partial(&self) -> bool {
+        self.states.iter().zip(&self.choices).any(|(&state, choice)| choice.is_some() && !self.space.is_explored(state))
+    }
+
+    /// Whether the doubles are accurate. Past their range, and in a wide enclosure, they are not.
+    pub fn has_accurate_doubles(&self) -> bool {
+        self.matrix.shapes().error() <= 1e-12
+    }
+
+    /// The probability of a step.
+    pub fn probability(&self, node: StateId, next: StateId) -> Real {
+        let entries = self.matrix.entries(node.index()).filter(|(target, _)| *target == next);
+        entries.fold(Real::ZERO, |total, (_, probability)| sum(&total, probability))
+    }
+
+    /// The cost of a step, in the search for the likeliest paths.
+    pub fn cost(&self, node: StateId, next: StateId) -> f64 {
+        if !self.has_accurate_doubles() {
+            return exact_cost(&self.probability(node, next));
+        }
+        cost(self.doubles(node).filter(|(target, _)| *target == next).map(|(_, probability)| probability).sum())
+    }
+
+    /// A node's distinct successors, with the cost of the step to each.
     pub fn edges(&self, node: StateId, edges: &mut Vec<(StateId, f64)>) {
         edges.clear();
-        edges.extend(
-            self.matrix
-                .targets(node.index())
-                .iter()
-                .copied()
-                .zip(Bounds::weights(self.matrix.shapes(), self.matrix.shape(node.index()))),
-        );
+        edges.extend(self.doubles(node));
         edges.sort_unstable_by_key(|edge| edge.0);
         edges.dedup_by(|next, kept| {
             kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
             next.0 == kept.0
         });
+        for (next, weight) in edges {
+            *weight = if self.has_accurate_doubles() { cost(*weight) } else { self.cost(node, *next) };
+        }
+    }
+
+    fn doubles(&self, node: StateId) -> impl Iterator<Item = (StateId, f64)> {
+        let doubles = self.matrix.shapes().doubles(self.matrix.shape(node.index()));
+        self.matrix.targets(node.index()).iter().copied().zip(doubles.iter().copied())
     }
 }

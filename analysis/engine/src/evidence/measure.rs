@@ -68,7 +68,9 @@ impl Explainer<'_> {
             (Some(_), Payoff::Probability(_) | Payoff::Reward(_, Accumulation::Until(_))) => Role::Goal,
             _ => Role::Plain,
         };
-        evidence.graph = match (&measure.payoff, known.filter(|(comparison, _)| *comparison != Comparison::NotEqual)) {
+        // Paths can only show that the probability is on one side of a bound.
+        let is_one_sided = |known: &(Comparison, Real)| !matches!(known.0, Comparison::Equal | Comparison::NotEqual);
+        evidence.graph = match (&measure.payoff, known.filter(is_one_sided)) {
             (Payoff::Probability(_), Some(known)) => {
                 let (paths, graph) = self.paths(&induced, (&role, schedule.forever() == N::ONE), known, &attained)?;
                 evidence.paths = Some(paths);

@@ -11,15 +11,17 @@ mod graph;
 mod induced;
 mod measure;
 mod paths;
+mod shortest;
 mod steps;
 mod strategy;
 mod subsystem;
 mod threshold;
 
-use probity_model::{ActionId, CommandId, Comparison, Expr, Ltl, Real, Site};
+use probity_model::{ActionId, CommandId, Comparison, Expr, FilterOperator, Ltl, Real, Site};
 
 pub use self::explain::explain;
 pub use self::graph::{Edge, Graph, Role};
+pub use self::shortest::shorten_path;
 pub(crate) use self::steps::steps_via;
 pub use self::steps::{Step, Via, commands_of_choice, trace, trace_choices};
 
@@ -33,6 +35,10 @@ pub struct Evidence {
     pub value: Option<Real>,
     /// A shortest path from an initial state to that state.
     pub lead_in: Vec<Step>,
+    /// How many initial states the model has.
+    pub initial_count: usize,
+    /// The filter that the state was picked from, and the size of its set.
+    pub filter: Option<(FilterOperator, usize)>,
     pub paths: Option<Paths>,
     /// Only where there is something to choose.
     pub strategy: Option<Table>,
@@ -76,6 +82,9 @@ pub struct Paths {
     pub needed: (Comparison, Real),
     /// Likeliest first, each with its probability. None is a prefix of another.
     pub traces: Vec<(Vec<Step>, Real)>,
+    pub order: Order,
+    /// Whether it is proved that fewer paths have too little mass.
+    pub is_minimal: bool,
     pub mass: Real,
     /// Where these paths have too little mass.
     pub subsystem: Option<Subsystem>,
@@ -83,12 +92,32 @@ pub struct Paths {
     pub trap: Option<(usize, Trap)>,
 }
 
+/// How far it is known that no other path is likelier than those listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Proved,
+    /// Too many paths are about as likely to compare them all exactly, or their probabilities are irrational.
+    UpToRounding,
+    /// Paths through states that were not explored may be likelier.
+    AmongExplored,
+}
+
+/// Why the paths that are listed do not decide the threshold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortfall {
+    TooManyPaths,
+    TooManySteps,
+    /// All paths were found, and the bounds on their mass are too wide.
+    Rounding,
+}
+
 /// A set of states whose own paths have enough mass.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Subsystem {
+    pub cause: Shortfall,
     pub size: usize,
     pub mass: Real,
-    /// The likeliest of its states, each with its step if the formula counts steps.
+    /// The first of its states, ranked by the likeliest path through them, each with its step if the formula counts steps.
     pub states: Vec<(Option<u64>, Vec<i64>)>,
 }
 
@@ -96,7 +125,7 @@ pub struct Subsystem {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trap {
     pub size: usize,
-    /// Into it, and on until a state repeats.
+    /// Into it, and on until a state repeats or the path is long.
     pub lasso: Vec<Step>,
 }
 
@@ -106,6 +135,8 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// Of which `rows` may be only the nearest.
     pub size: usize,
+    /// The number of steps that the rows cover, where the strategy has more.
+    pub cut_after: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -132,17 +163,30 @@ impl Evidence {
     }
 }
 
+/// The listed paths that use a command.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Blame {
+    pub count: usize,
+    /// Rounded.
+    pub mass: f64,
+}
+
 impl Paths {
-    /// For each command, the mass of the listed paths that use it, the greatest first.
-    pub fn blame(&self) -> Vec<(CommandId, f64)> {
-        let mut masses = std::collections::BTreeMap::<CommandId, f64>::new();
+    /// The commands that the listed paths use, those with the most mass first.
+    pub fn blame(&self) -> Vec<(CommandId, Blame)> {
+        let mut by_command = std::collections::BTreeMap::<CommandId, Blame>::new();
         for (steps, probability) in &self.traces {
             let used: std::collections::BTreeSet<_> =
                 steps.iter().flat_map(|step| &step.via).flat_map(|via| &via.commands).collect();
-            used.into_iter().for_each(|&command| *masses.entry(command).or_default() += probability.bounds().middle());
+            let mass = probability.bounds().middle();
+            for &command in used {
+                let blame = by_command.entry(command).or_default();
+                blame.count += 1;
+                blame.mass += mass;
+            }
         }
-        let mut blame: Vec<_> = masses.into_iter().collect();
-        blame.sort_by(|a, b| b.1.total_cmp(&a.1));
-        blame
+        let mut all: Vec<_> = by_command.into_iter().collect();
+        all.sort_by(|(_, a), (_, b)| b.mass.total_cmp(&a.mass).then(b.count.cmp(&a.count)));
+        all
     }
 }

@@ -1,12 +1,14 @@
 //! The likeliest paths to a set of nodes, in order (Han and Katoen, 2007).
 //!
 //! With costs of −log p these are the shortest paths. One search backwards gives every node its best
-//! way on, and any other path is a best way with some deviations. Doubles only order the paths; their
-//! masses are exact.
+//! way on, and any other path is a best way with some deviations. Doubles only order the paths, and
+//! may swap those whose costs are within [`Enumeration::tolerance`]. Their masses are exact.
 
 use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+use probity_model::{Rational, Real};
 
 use super::induced::Induced;
 use crate::graph::Predecessors;
@@ -41,9 +43,21 @@ impl Cost {
     }
 }
 
-/// A little more than −log p, so that of two equally likely paths the shorter comes first.
+/// Is added for each step, so that of two equally likely paths the shorter comes first.
+const STEP_COST: f64 = 1e-12;
+
+/// A little more than −log p.
 pub(super) fn cost(probability: f64) -> f64 {
-    1e-12 - probability.clamp(f64::MIN_POSITIVE, 1.0).ln()
+    STEP_COST - probability.clamp(f64::MIN_POSITIVE, 1.0).ln()
+}
+
+/// Like [`cost`], for a probability that may be below the range of doubles.
+pub(super) fn exact_cost(probability: &Real) -> f64 {
+    let Some(exact) = probability.exact() else { return cost(probability.bounds().middle()) };
+    let bits = |whole: Rational| probity_model::bits(&whole);
+    let halvings = bits(exact.denominator().clone().into()).saturating_sub(bits(exact.numerator().clone().into()) + 1);
+    let scaled = Real::Exact(exact * Rational::from(2).pow(halvings as isize));
+    cost(scaled.bounds().middle()) + halvings as f64 * std::f64::consts::LN_2
 }
 
 impl BestWays {
@@ -60,9 +74,9 @@ impl BestWays {
             for node in (0..matrix.state_count()).rev().map(StateId::new) {
                 let before = ways.costs[node.index()];
                 induced.edges(node, &mut edges);
-                for &(next, probability) in &edges {
+                for &(next, cost) in &edges {
                     if ways.costs[next.index()] < ways.costs[node.index()] {
-                        ways.offer(node, next, probability);
+                        ways.offer(node, next, cost);
                     }
                 }
                 let after = ways.costs[node.index()];
@@ -78,9 +92,7 @@ impl BestWays {
                 if ways.costs[earlier.index()] <= reached.get() {
                     continue;
                 }
-                let entries = matrix.targets(choice).iter().zip(matrix.shapes().doubles(matrix.shape(choice)));
-                let probability = entries.filter(|(target, _)| **target == node).map(|(_, odds)| odds).sum();
-                if ways.offer(earlier, node, probability) {
+                if ways.offer(earlier, node, induced.cost(earlier, node)) {
                     queue.push(Reverse((Cost::new(ways.costs[earlier.index()]), earlier)));
                 }
                 meter.spend(40 + matrix.targets(choice).len())?;
@@ -90,8 +102,8 @@ impl BestWays {
     }
 
     /// Takes an edge as the node's way on if that is better, and says whether it was.
-    fn offer(&mut self, node: StateId, next: StateId, probability: f64) -> bool {
-        let through = self.costs[next.index()] + cost(probability);
+    fn offer(&mut self, node: StateId, next: StateId, cost: f64) -> bool {
+        let through = self.costs[next.index()] + cost;
         let is_better = through < self.costs[node.index()];
         if is_better {
             (self.costs[node.index()], self.next[node.index()]) = (through, next);
@@ -113,6 +125,20 @@ impl<'a> Enumeration<'a> {
         Enumeration { induced, ways, found: Vec::new(), candidates: first.into_iter().collect() }
     }
 
+    /// The cost of the path that comes next.
+    pub fn next_cost(&self) -> Option<f64> {
+        self.candidates.peek().map(|Reverse((cost, ..))| cost.get())
+    }
+
+    /// If every path that is left costs this much more than `cost`, none is likelier than a found one of that cost.
+    ///
+    /// Dropping a cycle makes a path likelier. So if any that is left were likelier, one would be that has at most one
+    /// cycle more than a found path, or none. On its steps, [`STEP_COST`] and rounding add up to less than this.
+    pub fn tolerance(&self, cost: f64) -> f64 {
+        let steps = self.induced.states.len() + self.found.iter().map(Vec::len).max().unwrap_or(0);
+        steps as f64 * (4.0 * STEP_COST + 8.0 * f64::EPSILON * cost)
+    }
+
     pub fn next(&mut self, meter: &mut Meter) -> Result<Option<&[StateId]>, Stop> {
         let Some(Reverse((total, followed, length, turn))) = self.candidates.pop() else { return Ok(None) };
         let shared = self.found.get(followed).map_or(&[][..], |path| &path[..length]);
@@ -120,11 +146,11 @@ impl<'a> Enumeration<'a> {
         let mut edges = Vec::new();
         for place in length..path.len() - 1 {
             self.induced.edges(path[place], &mut edges);
-            for &(other, probability) in edges
+            for &(other, cost) in edges
                 .iter()
                 .filter(|(other, _)| *other != path[place + 1] && self.ways.costs[other.index()].is_finite())
             {
-                let detour = cost(probability) + self.ways.costs[other.index()] - self.ways.costs[path[place].index()];
+                let detour = cost + self.ways.costs[other.index()] - self.ways.costs[path[place].index()];
                 self.candidates.push(Reverse((
                     Cost::new(total.get() + detour.max(0.0)),
                     self.found.len(),

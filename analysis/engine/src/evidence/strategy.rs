@@ -27,15 +27,19 @@ pub(super) struct Schedule<'a, N> {
     pub rewards: Option<&'a Rewarded<'a, N>>,
 }
 
+/// How many steps are counted, and whether the path may go on after them.
+pub(super) fn horizon(measure: &Measure) -> (u64, bool) {
+    match &measure.payoff {
+        Payoff::Probability(Path::Next(_)) => (1, false),
+        Payoff::Probability(Path::Until { steps: Steps { from, to }, .. }) => (to.unwrap_or(*from), to.is_none()),
+        Payoff::Reward(_, Accumulation::Steps(steps) | Accumulation::Instant(steps)) => (*steps, false),
+        _ => (0, true),
+    }
+}
+
 impl<N: Number> Schedule<'_, N> {
-    /// How many steps are counted, and whether the path may go on after them.
     pub fn horizon(&self) -> (u64, bool) {
-        match &self.measure.payoff {
-            Payoff::Probability(Path::Next(_)) => (1, false),
-            Payoff::Probability(Path::Until { steps: Steps { from, to }, .. }) => (to.unwrap_or(*from), to.is_none()),
-            Payoff::Reward(_, Accumulation::Steps(steps) | Accumulation::Instant(steps)) => (*steps, false),
-            _ => (0, true),
-        }
+        horizon(self.measure)
     }
 
     /// What a path is worth from here on, if that is settled in this state after this many steps.

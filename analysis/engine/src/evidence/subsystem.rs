@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 
 use probity_model::{Bounds, Comparison, Direction, Real, Truth};
 
-use super::Subsystem;
 use super::induced::Induced;
-use super::paths::{BestWays, Cost, cost};
+use super::paths::{BestWays, Cost};
+use super::{Shortfall, Subsystem};
 use crate::matrix::{Matrix, ShapeId, StateId};
 use crate::solve::{self, Effort, Exact, Number, Objective};
 use crate::{Meter, Stop};
@@ -26,6 +26,7 @@ pub(super) fn find(
     ways: &BestWays,
     needed: &(Comparison, Real),
     whole: Real,
+    cause: Shortfall,
     meter: &mut Meter,
 ) -> Result<(Subsystem, Vec<StateId>), Stop> {
     let mut ranking = Ranking::new(induced, ways);
@@ -51,7 +52,7 @@ pub(super) fn find(
     }
     ranking.nodes.truncate(size.min(MOST_LISTED));
     let states = ranking.nodes.iter().map(|&node| (induced.counted_step(node), induced.values(node))).collect();
-    Ok((Subsystem { size, mass, states }, ranking.nodes))
+    Ok((Subsystem { cause, size, mass, states }, ranking.nodes))
 }
 
 /// A search from the start, led by the best way on from each node, meets the nodes in the order wanted.
@@ -81,10 +82,10 @@ impl<'a> Ranking<'a> {
                 self.nodes.push(node);
                 let here = self.ways.costs[node.index()];
                 self.induced.edges(node, &mut edges);
-                for &(next, probability) in
+                for &(next, cost) in
                     edges.iter().filter(|(next, _)| here > 0.0 && self.places[next.index()] == u32::MAX)
                 {
-                    let detour = cost(probability) + self.ways.costs[next.index()] - here;
+                    let detour = cost + self.ways.costs[next.index()] - here;
                     let is_aside = detour.is_finite() && self.ways.from(node).nth(1) != Some(next);
                     self.queue.extend(is_aside.then(|| Reverse((Cost::new(through.get() + detour.max(0.0)), next))));
                 }

@@ -1,5 +1,7 @@
 //! Gathers enough of an induced chain's mass to decide a threshold: the likeliest paths, or else a subsystem.
 
+use std::cmp::Reverse;
+
 use probity_model::{Comparison, Real, Truth};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,11 +9,11 @@ use super::explain::Explainer;
 use super::induced::Induced;
 use super::paths::{BestWays, Enumeration};
 use super::steps::sum;
-use super::{Graph, Paths, Role, subsystem};
-use crate::Failure;
+use super::{Graph, Order, Paths, Role, Shortfall, subsystem};
 use crate::graph::Predecessors;
 use crate::matrix::StateId;
 use crate::moves::both;
+use crate::{Failure, Meter, Stop};
 
 /// Past either of these, a subsystem stands in for further paths.
 const MOST_PATHS: usize = 1000;
@@ -29,7 +31,6 @@ impl Explainer<'_> {
     ) -> Result<(Paths, Graph), Failure> {
         let complement = |probability: &Real| sum(&Real::ONE, &probability.negated());
         let (satisfy, needed, whole) = match known.0 {
-            Comparison::Equal => (true, (Comparison::GreaterOrEqual, known.1), value.clone()),
             above if above.is_lower_bound() => (true, known, value.clone()),
             below => (false, (below.mirrored(), complement(&known.1)), complement(value)),
         };
@@ -50,36 +51,28 @@ impl Explainer<'_> {
         };
         let ways = BestWays::new(induced, &is_goal, &mut self.meter)?;
 
-        let is_enough = |mass: &Real| mass.compare(needed.0, &needed.1) == Truth::True;
-        let edge = |pair: &[StateId]| {
-            induced
-                .matrix
-                .entries(pair[0].index())
-                .filter(|it| it.0 == pair[1])
-                .fold(Real::ZERO, |all, it| sum(&all, it.1))
-        };
-        let (mut enumeration, mut found, mut mass, mut steps) =
-            (Enumeration::new(induced, &ways), Vec::<(Vec<StateId>, Real)>::new(), Real::ZERO, 0);
-        while !is_enough(&mass) && found.len() < MOST_PATHS && steps < MOST_STEPS {
-            let Some(path) = enumeration.next(&mut self.meter)? else { break };
-            let probability =
-                path.windows(2).map(edge).filter(|it| *it != Real::ONE).fold(Real::ONE, |all, it| both(&all, &it));
-            (mass, steps) = (sum(&mass, &probability), steps + path.len());
-            // No later path is likelier, so these few show whether the most that are allowed could be enough.
-            let is_hopeless =
-                mass.bounds().upper + probability.bounds().upper * (MOST_PATHS as f64) < needed.1.bounds().lower;
-            found.push((path.to_vec(), probability));
-            if is_hopeless && found.len() >= FEW_PATHS {
+        let enumeration = Enumeration::new(induced, &ways);
+        let mut search = Search { induced, enumeration, found: Vec::new(), costs: Vec::new(), steps: 0 };
+        let shortfall = search.gather(&needed, &mut self.meter)?;
+        let count = if shortfall.is_some() { search.found.len().min(FEW_PATHS) } else { search.found.len() };
+        let order = search.keep_likeliest(count, &mut self.meter)?;
+        let mut found = search.found;
+        // In their exact order, fewer may be enough.
+        let mut mass = Real::ZERO;
+        let mut is_minimal = order == Order::Proved && shortfall.is_none();
+        for place in 0..found.len() {
+            let is_enough = mass.compare(needed.0, &needed.1);
+            if is_enough == Truth::True {
+                found.truncate(place);
                 break;
             }
+            is_minimal &= is_enough == Truth::False;
+            mass = sum(&mass, &found[place].1);
         }
-        let subsystem = (!is_enough(&mass))
-            .then(|| subsystem::find(induced, &ways, &needed, whole, &mut self.meter))
+        let subsystem = shortfall
+            .filter(|_| mass.compare(needed.0, &needed.1) != Truth::True)
+            .map(|cause| subsystem::find(induced, &ways, &needed, whole, cause, &mut self.meter))
             .transpose()?;
-        if subsystem.is_some() {
-            found.truncate(FEW_PATHS);
-            mass = found.iter().fold(Real::ZERO, |all, (_, probability)| sum(&all, probability));
-        }
 
         let is_lost = |(path, _): &(Vec<StateId>, Real)| induced.choices[path[path.len() - 1].index()].is_some();
         let lost = found
@@ -104,6 +97,78 @@ impl Explainer<'_> {
         let mut named = FxHashMap::default();
         let traces =
             found.iter().map(|(path, probability)| (induced.trace(path, &mut named), probability.clone())).collect();
-        Ok((Paths { satisfy, needed, traces, mass, subsystem: subsystem.map(|(subsystem, _)| subsystem), trap }, graph))
+        let subsystem = subsystem.map(|(subsystem, _)| subsystem);
+        Ok((Paths { satisfy, needed, traces, order, is_minimal, mass, subsystem, trap }, graph))
+    }
+}
+
+/// The paths that have been enumerated so far.
+struct Search<'a> {
+    induced: &'a Induced<'a>,
+    enumeration: Enumeration<'a>,
+    /// Each with its probability.
+    found: Vec<(Vec<StateId>, Real)>,
+    costs: Vec<f64>,
+    steps: usize,
+}
+
+impl Search<'_> {
+    /// Finds one more path, and gives its probability.
+    fn advance(&mut self, meter: &mut Meter) -> Result<Option<Real>, Stop> {
+        self.costs.extend(self.enumeration.next_cost());
+        let Some(path) = self.enumeration.next(meter)? else { return Ok(None) };
+        let factors = path.windows(2).map(|pair| self.induced.probability(pair[0], pair[1]));
+        let probability = factors.filter(|it| *it != Real::ONE).fold(Real::ONE, |all, it| both(&all, &it));
+        self.steps += path.len();
+        self.found.push((path.to_vec(), probability.clone()));
+        Ok(Some(probability))
+    }
+
+    /// Goes on until the paths have the mass that is needed, or says why they cannot.
+    fn gather(&mut self, needed: &(Comparison, Real), meter: &mut Meter) -> Result<Option<Shortfall>, Stop> {
+        let mut mass = Real::ZERO;
+        let mut is_hopeless = false;
+        while mass.compare(needed.0, &needed.1) != Truth::True {
+            if self.enumeration.next_cost().is_none() {
+                break;
+            }
+            if self.found.len() >= if is_hopeless { FEW_PATHS } else { MOST_PATHS } {
+                return Ok(Some(Shortfall::TooManyPaths));
+            }
+            if self.steps >= MOST_STEPS {
+                return Ok(Some(Shortfall::TooManySteps));
+            }
+            let Some(probability) = self.advance(meter)? else { break };
+            mass = sum(&mass, &probability);
+            // No later path is likelier, so these few show whether the most that are allowed could be enough.
+            is_hopeless =
+                mass.bounds().upper + probability.bounds().upper * (MOST_PATHS as f64) < needed.1.bounds().lower;
+        }
+        Ok((mass.compare(needed.0, &needed.1) != Truth::True).then_some(Shortfall::Rounding))
+    }
+
+    /// Keeps the `count` likeliest paths, in their exact order. Those that rounding may have put after them are found first.
+    fn keep_likeliest(&mut self, count: usize, meter: &mut Meter) -> Result<Order, Stop> {
+        let Some(&last_cost) = self.costs[..count].last() else { return Ok(Order::Proved) };
+        let has_rival = |search: &Search| {
+            search.enumeration.next_cost().is_some_and(|it| it <= last_cost + search.enumeration.tolerance(last_cost))
+        };
+        while has_rival(self) && self.found.len() < count + MOST_PATHS && self.steps < 2 * MOST_STEPS {
+            self.advance(meter)?;
+        }
+        self.found.sort_by_cached_key(|(_, probability)| Reverse(probability.probability_end(false)));
+        let is_sorted = (1..self.found.len()).all(|place| {
+            let earlier = &self.found[place.min(count) - 1].1;
+            earlier.compare(Comparison::GreaterOrEqual, &self.found[place].1) == Truth::True
+        });
+        self.found.truncate(count);
+        let has_accurate_costs = self.induced.has_accurate_doubles() || self.induced.matrix.shapes().is_exact();
+        Ok(if self.induced.is_partial() {
+            Order::AmongExplored
+        } else if is_sorted && has_accurate_costs && !has_rival(self) {
+            Order::Proved
+        } else {
+            Order::UpToRounding
+        })
     }
 }

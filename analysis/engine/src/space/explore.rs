@@ -13,7 +13,7 @@ use super::frontier::{self, Expanded, Halt, Worker};
 use super::layout::{Width, Words};
 use super::store::{Lookup, Store};
 use super::{Scope, StateSpace, initial, shortest_path};
-use crate::matrix::StateId;
+use crate::matrix::{ShapeId, StateId};
 use crate::{Budget, Cause, Failure, Fault, Meter, Phase, Stop};
 
 pub struct Explorer {
@@ -91,7 +91,10 @@ impl Explorer {
         let state = StateId::new(self.expanded.matrix.state_count());
         let fault = crate::moves::fault(&self.program, &self.values(state))
             .expect_err("compiled code faults only where the reference does");
-        Fault { path: self.path_to(state), ..fault }
+        // A shorter path could only lead through a state whose moves were not needed.
+        let matrix = &self.expanded.matrix;
+        let is_shortest = (0..matrix.choice_count()).all(|choice| matrix.shape(choice) != ShapeId::UNEXPLORED);
+        Fault { path: self.path_to(state), is_shortest, ..fault }
     }
 
     /// The first state of a game in which there is something to pick, and not just one player to pick it.
@@ -106,7 +109,7 @@ impl Explorer {
                 .position(|it| first.is_none() || owner(it).is_some_and(|it| Some(it) != first))?;
             let commands = crate::moves::combinations(&self.program, &self.values(state)).ok()?;
             let cause = Cause::Owners([first, owner(matrix.choices(state).start + place)]);
-            Some(Fault { site: Site::Command(commands[place][0]), cause, path: self.path_to(state) })
+            Some(Fault { path: self.path_to(state), ..Fault::new(Site::Command(commands[place][0]), cause) })
         })
     }
 

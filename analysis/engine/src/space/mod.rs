@@ -169,7 +169,7 @@ impl StateSpace {
     }
 
     pub fn fault_at(&self, state: StateId, site: Site, cause: Cause) -> Fault {
-        Fault { site, cause, path: self.values_on_path_to(state) }
+        Fault { path: self.values_on_path_to(state), ..Fault::new(site, cause) }
     }
 }
 

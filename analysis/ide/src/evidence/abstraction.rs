@@ -11,7 +11,7 @@ use crate::report::expression::{conditions, expression};
 use crate::report::numbers::{counted, grouped, interval};
 use crate::report::shown_value;
 
-/// Of more rounds, the first few are listed and then ever fewer.
+/// Of more rounds, about this many are listed, at even distances.
 const MOST_ROUNDS: usize = 30;
 const MOST_PREDICATES: usize = 100;
 
@@ -78,8 +78,10 @@ impl Scribe<'_> {
     }
 
     fn rounds(&mut self, rounds: &[Round]) {
-        self.heading(&counted(rounds.len(), "round"));
-        let (start, stride) = (self.page.lines.len(), rounds.len().div_ceil(MOST_ROUNDS));
+        let stride = rounds.len().div_ceil(MOST_ROUNDS);
+        let cut = if stride > 1 { format!(", of which one in {stride} and the last") } else { String::new() };
+        self.heading(&format!("{}{cut}", counted(rounds.len(), "round")));
+        let start = self.page.lines.len();
         for (number, round) in rounds.iter().enumerate().filter(|it| it.0 % stride == 0 || it.0 + 1 == rounds.len()) {
             let bounds = round.bounds.filter(|&it| it != Bounds::ANYTHING).map(|it| format!(" | {}", interval(it, 7)));
             self.line(format!(
@@ -99,6 +101,7 @@ impl Scribe<'_> {
             let shown: Vec<_> =
                 trail.predicates.iter().take(MOST_PREDICATES).map(|it| expression(self.program, it)).collect();
             shown.chunks(6).for_each(|line| _ = self.line(format!("   {}", line.join("; "))));
+            self.leave_out(trail.predicates.len(), MOST_PREDICATES);
         }
     }
 }

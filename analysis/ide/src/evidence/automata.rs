@@ -105,13 +105,7 @@ impl Clerk<'_> {
                 self.row(&cells, sites.clone()).state = branch.target.values.clone();
             }
             self.scribe.align(start);
-            self.leave_out(branches.len());
-        }
-    }
-
-    fn leave_out(&mut self, count: usize) {
-        if count > MOST_ROWS {
-            self.scribe.line(format!("   … and {} more", count - MOST_ROWS));
+            self.scribe.leave_out(branches.len(), MOST_ROWS);
         }
     }
 
@@ -155,7 +149,7 @@ impl Clerk<'_> {
                 self.scribe.line("      nothing that the left side promises gives what the right side asks".to_owned());
             }
             self.scribe.align(start);
-            self.leave_out(pairing.answers.len());
+            self.scribe.leave_out(pairing.answers.len(), MOST_ROWS);
         }
         simulation.is_whole
     }

@@ -176,12 +176,7 @@ impl Scribe<'_> {
     }
 }
 
-/// A rounded bound is marked as such.
 fn bound(wager: &Wager, value: &Rational) -> String {
-    let text = short(&Real::Exact(value.clone()));
-    format!(
-        "{}{}{text}",
-        if wager.is_strict { ">" } else { ">=" },
-        if Real::parse_fraction(&text).as_ref() == Some(value) { "" } else { "≈" }
-    )
+    let text = short(&Real::Exact(value.clone())).replace("≈ ", "≈");
+    format!("{}{text}", if wager.is_strict { ">" } else { ">=" })
 }

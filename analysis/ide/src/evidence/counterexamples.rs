@@ -28,14 +28,15 @@ impl Workspace {
         violation.evidence = path.and_then(|path| Some((self.shelved(&path)?.1.last_state? as u32, path)));
 
         let mut marks = Vec::new();
-        for (site, share) in outcome.evidence.as_ref()?.paths.iter().flat_map(wording::shares).take(5) {
-            let (place, _) = locate(&self.db, subject.model, site)?;
-            violation.related(place, format!("this command carries {share} of the counterexample"));
-            let mark = Diagnostic::new(
-                Code::Blamed,
-                place,
-                format!("this command carries {share} of the counterexample to {}", subject.property.0),
-            );
+        let paths = outcome.evidence.as_ref()?.paths.as_ref()?;
+        let whole =
+            if paths.subsystem.is_some() { "the paths listed in the counterexample" } else { "the counterexample" };
+        for (site, share) in wording::shares(paths).into_iter().take(5) {
+            let (place, copy) = locate(&self.db, subject.model, site)?;
+            let command = copy.map_or("this command".to_owned(), |module| format!("this command's copy in `{module}`"));
+            let message = format!("{command} carries {share} of {whole}");
+            let mark = Diagnostic::new(Code::Blamed, place, format!("{message} to {}", subject.property.0));
+            violation.related(place, message);
             marks.push_mut(mark).related(violation.location, "the violated property");
         }
         Some(marks)

@@ -20,6 +20,8 @@ pub struct Diagram {
     pub(super) edges: Vec<Edge>,
     /// With those that have no node.
     pub(super) state_count: usize,
+    /// Whether edges between the nodes are left out.
+    pub(super) lacks_edges: bool,
     pub(super) legend: Option<&'static str>,
 }
 
@@ -63,6 +65,7 @@ impl Diagram {
             nodes: graph.nodes.iter().zip(labels(program, &graph.nodes)).enumerate().map(node).collect(),
             edges: graph.edges.iter().map(edge).collect(),
             state_count: graph.size,
+            lacks_edges: graph.lacks_edges,
             legend: None,
         }
     }
@@ -75,7 +78,8 @@ impl Diagram {
                 let lines =
                     block.conditions.chunks(3).take(6).map(|line| one_line(&conditions(program, line, ""), 48) + "\n");
                 let role = if trail.blamed.as_ref() == Some(block) { Role::Miss } else { Role::Plain };
-                (format!("{}{}", lines.collect::<String>(), worth(block)), role)
+                let more = if block.conditions.len() > 3 * 6 { "…\n" } else { "" };
+                (format!("{}{more}{}", lines.collect::<String>(), worth(block)), role)
             }
             None => (structure.states[number as usize].name.clone(), Role::Plain),
         };
@@ -154,7 +158,7 @@ impl Diagram {
         }
         let legend =
             Some("Under a state is its component. Green accepts, dashes are bare, * is disjoint, ∩ intersecting.");
-        Diagram { state_count: nodes.len(), nodes, edges, legend }
+        Diagram { state_count: nodes.len(), nodes, edges, lacks_edges: false, legend }
     }
 
     pub fn of_structure(structure: &Structure) -> Diagram {
@@ -201,13 +205,15 @@ fn labels(program: &Program, nodes: &[(Vec<i64>, Role)]) -> Vec<String> {
             || nodes.len() == 1
             || nodes.iter().any(|(state, _)| state[place] != nodes[0].0[place])
     };
-    let shown: Vec<usize> = (0..program.variables.len()).filter(varies).take(24).collect();
+    let mut varying = (0..program.variables.len()).filter(varies);
+    let shown: Vec<usize> = varying.by_ref().take(24).collect();
+    let more = if varying.next().is_some() { ", …" } else { "" };
     let line = |places: &[usize], state: &[i64]| {
         places.iter().map(|&it| program.variables[it].describe(state[it])).collect::<Vec<_>>().join(", ")
     };
     nodes
         .iter()
-        .map(|(state, _)| shown.chunks(3).map(|places| line(places, state)).collect::<Vec<_>>().join("\n"))
+        .map(|(state, _)| shown.chunks(3).map(|places| line(places, state)).collect::<Vec<_>>().join("\n") + more)
         .collect()
 }
 

@@ -6,7 +6,7 @@ use probity_abstraction::refinement::Trail;
 use probity_checks::Hearing;
 use probity_engine::evidence::{Graph, Step, Via};
 use probity_model::{ActionId, CommandId, Expr, Program, Real, Site};
-use probity_semantics::{Constants, Db, SourceFile, locate};
+use probity_semantics::{Constants, Db, SourceFile, locate, outline_of};
 use probity_syntax::{Document, PositionEncoding};
 
 use crate::report::numbers;
@@ -97,11 +97,13 @@ impl<'a> Scribe<'a> {
     pub(super) fn paragraph(&mut self, text: &str) {
         self.line(String::new());
         self.line(String::new());
-        for word in text.split(' ') {
+        // A number stays on one line with its mark.
+        let text = text.replace("≈ ", "≈\u{a0}").replace(" − ", "\u{a0}−\u{a0}");
+        for word in text.split(' ').map(|word| word.replace('\u{a0}', " ")) {
             match self.page.lines.last_mut().filter(|line| line.text.len() + word.len() < 100 || word.starts_with('#'))
             {
                 Some(line) => line.text += &format!("{}{word}", if line.text.is_empty() { "" } else { " " }),
-                None => _ = self.line(word.to_owned()),
+                None => _ = self.line(word),
             }
         }
     }
@@ -124,11 +126,40 @@ impl<'a> Scribe<'a> {
         )
     }
 
-    /// `robot.prism:17, 23`
+    /// The module that a command belongs to, which for a renamed copy is not the one that has its text.
+    pub fn module_of(&self, command: CommandId) -> Option<&'a str> {
+        let outline = outline_of(self.db, self.model);
+        Some(&outline.modules[outline.commands.get(command.index())?.0].name)
+    }
+
+    /// `robot.prism:17,23`, or `ring.prism:6, 6 in second` with a renamed copy.
+    ///
+    /// A command that shares its line with another has its column too, as in `coin.prism:3:25`.
     pub(super) fn place(&self, sites: &[Site]) -> String {
-        let lines = std::collections::BTreeSet::from_iter(sites.iter().filter_map(|&site| self.line_of(site)));
-        let lines: Vec<String> = lines.iter().map(u32::to_string).collect();
-        format!("{}:{}", self.model_name(), lines.join(","))
+        let place = |&site: &Site| {
+            let (location, copy) = locate(self.db, self.model, site)?;
+            let position = self.lines_of_model.position(location.span.start, PositionEncoding::Utf8);
+            let column = self.shares_its_line(site).then_some(position.column + 1);
+            Some((position.line + 1, column, copy))
+        };
+        let places = std::collections::BTreeSet::from_iter(sites.iter().filter_map(place));
+        let is_plain = places.iter().all(|(_, column, copy)| column.is_none() && copy.is_none());
+        let text = |(line, column, copy): (u32, Option<u32>, Option<&str>)| {
+            let column = column.map(|column| format!(":{column}")).unwrap_or_default();
+            let copy = copy.map(|module| format!(" in {module}")).unwrap_or_default();
+            format!("{line}{column}{copy}")
+        };
+        let texts: Vec<String> = places.into_iter().map(text).collect();
+        format!("{}:{}", self.model_name(), texts.join(if is_plain { "," } else { ", " }))
+    }
+
+    fn shares_its_line(&self, site: Site) -> bool {
+        let Site::Command(command) = site else { return false };
+        let location = |site| Some(locate(self.db, self.model, site)?.0);
+        let neighbours = command.index().checked_sub(1).into_iter().chain([command.index() + 1]);
+        neighbours
+            .map(|index| Site::Command(CommandId::new(index)))
+            .any(|other| self.line_of(other) == self.line_of(site) && location(other) != location(site))
     }
 
     pub fn action(&self, action: Option<ActionId>) -> &'a str {
@@ -186,12 +217,19 @@ impl<'a> Scribe<'a> {
                     self.step(first + index, &steps[index - 1].state, &step.state, via)
                 }
                 _ if index == LONGEST_PATH / 2 => {
-                    _ = self.line(format!("   … {} are left out", numbers::counted(steps.len() - LONGEST_PATH, "step")))
+                    _ = self.line(format!("   … {} left out", numbers::counted(steps.len() - LONGEST_PATH, "step")))
                 }
                 _ => {}
             }
         }
         self.align(start);
+    }
+
+    /// Ends a list of `count` things that shows only `shown` of them.
+    pub(super) fn leave_out(&mut self, count: usize, shown: usize) {
+        if count > shown {
+            self.line(format!("   … and {} more", numbers::grouped(count - shown)));
+        }
     }
 
     /// Lines up the columns of the lines from `start` on.
@@ -219,5 +257,5 @@ fn sites(commands: &[CommandId]) -> Vec<Site> {
 
 /// A fraction if that is short, and otherwise six digits.
 pub(super) fn short(value: &Real) -> String {
-    numbers::number(value, 1e-6).split(" ≈ ").next().unwrap_or_default().to_owned()
+    numbers::short_fraction(value).unwrap_or_else(|| numbers::rounded(value, 1e-6))
 }

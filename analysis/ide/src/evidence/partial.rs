@@ -77,9 +77,14 @@ impl Clerk<'_> {
             .iter()
             .map(|it| format!("`{}`", program.variables[it.index()].name))
             .reduce(|first, second| format!("{first}, {second}"));
+        let secret = match secret {
+            Some(names) if hidden.len() > 1 => format!("one or more of {names}"),
+            Some(name) => name,
+            None if cheat.paths[0].len() != cheat.paths[1].len() => "the number of steps".to_owned(),
+            None => "the earlier states".to_owned(),
+        };
         self.scribe.paragraph(&format!(
-            "A scheduler that achieves the former cheats. These two paths look alike to `{name}`, and yet it takes different commands after them. It goes by {}, which it cannot see.",
-            secret.as_deref().unwrap_or("the number of steps")
+            "A scheduler that achieves the former cheats. These two paths look alike to `{name}`, and yet it takes different commands after them. It goes by {secret}, which it cannot see."
         ));
         for ((path, command), which) in cheat.paths.iter().zip(cheat.commands).zip(["first", "second"]) {
             self.scribe.heading(&format!("The {which} path"));

@@ -37,10 +37,13 @@ path{fill:none;stroke:var(--probity-line,#777)}.hit{stroke:transparent;stroke-wi
 /// What is left out if only the first `count` nodes are shown, and how to read the rest.
 fn note(diagram: &Diagram, count: usize) -> Option<String> {
     let shown = diagram.nodes[..count].iter().filter(|node| matches!(node.look, Look::State(_))).count();
-    let part = (shown < diagram.state_count).then(|| {
-        format!("Showing the {} that matter most, of {}.", counted(shown, "state"), grouped(diagram.state_count))
-    });
-    part.into_iter().chain(diagram.legend.map(str::to_owned)).reduce(|first, second| format!("{first} {second}"))
+    let part = (shown < diagram.state_count)
+        .then(|| format!("Showing {} of {}.", grouped(shown), counted(diagram.state_count, "state")));
+    let edges = diagram.lacks_edges.then(|| "Some transitions are left out.".to_owned());
+    part.into_iter()
+        .chain(edges)
+        .chain(diagram.legend.map(str::to_owned))
+        .reduce(|first, second| format!("{first} {second}"))
 }
 
 pub fn dot(title: &str, diagram: &Diagram) -> String {

@@ -1,13 +1,13 @@
 //! Writes the evidence for checks on structures: a relation, its failure, or the strategies behind a verdict.
 
-use probity_abstraction::{Matching, Mismatch, Offer, Partners, Point};
+use probity_abstraction::{MOST_OFFERS, Matching, Mismatch, Offer, Partners, Point};
 use probity_engine::structures::{Dispute, Plan};
 use probity_model::{Belief, Direction, Real, Side, Site, Structure, StructureKind};
 
 use super::page::short;
 use super::{Clerk, Page, Scribe};
 use crate::report::expression::expression;
-use crate::report::numbers::{counted, grouped};
+use crate::report::numbers::counted;
 use crate::report::relations;
 
 impl<'a> Clerk<'a> {
@@ -37,7 +37,7 @@ impl<'a> Clerk<'a> {
                     .paragraph(&format!("{}.", relations::failure(&self.subject.job, matching).unwrap_or_default()));
                 self.scribe.heading("From the initial states, each pair fails because the next does");
                 if *left_out > 0 {
-                    self.scribe.line(format!("   … {} are left out", counted(*left_out, "pair")));
+                    self.scribe.line(format!("   … {} left out", counted(*left_out, "pair")));
                 }
                 let start = self.scribe.page.lines.len();
                 for (number, [left, right]) in (*left_out..).zip(path) {
@@ -70,9 +70,7 @@ impl<'a> Clerk<'a> {
             let start = self.scribe.page.lines.len();
             (1..).zip(&partners.first).for_each(|(number, it)| self.point(&format!(" {number:>3}  "), Side::Right, it));
             self.scribe.align(start);
-            if partners.count > partners.first.len() {
-                self.scribe.line(format!("   … and {} more", grouped(partners.count - partners.first.len())));
-            }
+            self.scribe.leave_out(partners.count, partners.first.len());
         }
     }
 
@@ -91,6 +89,8 @@ impl<'a> Clerk<'a> {
         self.scribe.align(start);
         if offers.is_empty() {
             self.scribe.line("      no transition".to_owned());
+        } else if offers.len() == MOST_OFFERS {
+            self.scribe.line("   … any further ones are left out".to_owned());
         }
     }
 

@@ -143,7 +143,8 @@ impl Subject {
                 if fault.path.is_empty() {
                     Err(message)
                 } else {
-                    Ok(scribe.fault(("Path to the fault", &message), &self.constants, &fault.path, Some(fault.site)))
+                    let heading = ("Path to the fault", &*message);
+                    Ok(scribe.fault(heading, &self.constants, &fault.path, fault.is_shortest, Some(fault.site)))
                 }
             }
             (Some(reason), ..) => Err(unsettled(reason, &self.job, limits, place).message),
@@ -157,9 +158,13 @@ impl Subject {
             }
             (_, _, Some(play), Goal::Play(picks)) => Ok(scribe.play(&self.property.0, &self.constants, play, picks)),
             _ => match deadlock {
-                Some(Some((_, path))) => {
-                    Ok(scribe.fault(("Path to the deadlock", "no command is enabled"), &self.constants, path, None))
-                }
+                Some(Some((_, path))) => Ok(scribe.fault(
+                    ("Path to the deadlock", "no command is enabled"),
+                    &self.constants,
+                    path,
+                    true,
+                    None,
+                )),
                 _ => Err("the model has no fault and no deadlock".to_owned()),
             },
         }

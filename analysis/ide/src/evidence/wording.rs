@@ -1,12 +1,14 @@
 //! Puts evidence, and the path to a fault, into words.
 
-use probity_engine::evidence::{Destination, Evidence, Graph, Paths, Role, Run, Table, Trap, trace};
-use probity_model::{Comparison, Expr, ProgramKind, Query, Real, Site};
+use probity_engine::evidence::{
+    Blame, Destination, Evidence, Graph, Order, Paths, Role, Run, Shortfall, Table, Trap, trace,
+};
+use probity_model::{Bounds, Comparison, Expr, FilterOperator, Payoff, ProgramKind, Query, Real, Site, Window};
 use probity_semantics::{Constants, locate};
 
 use super::page::{Link, Page, Scribe, short};
 use crate::report::expression::{expression, formula, measure_name};
-use crate::report::numbers::{self, counted};
+use crate::report::numbers::{self, Beside, counted};
 use crate::report::one_line;
 
 const MOST_PATHS: usize = 20;
@@ -37,7 +39,9 @@ impl Scribe<'_> {
         } else {
             kind(truth)
         };
-        self.title(kind, format!("{kind} {word} {property}"), constants);
+        // Scripts read the kind, which for a DTMC's number has always been that of a strategy.
+        let name = if truth.is_none() && evidence.strategy.is_none() { "Details" } else { kind };
+        self.title(kind, format!("{name} {word} {property}"), constants);
         self.page.lines[0].links.push(("Picture".to_owned(), Link::Picture));
         self.page.graph = evidence.graph.clone();
         let threshold = evidence.subject.as_threshold();
@@ -57,14 +61,18 @@ impl Scribe<'_> {
         if sought.is_some() && truth.is_some() && truth != evidence.truth {
             self.paragraph("All paths satisfy a formula just if none satisfies its negation.");
         }
-        let place = if evidence.lead_in.len() == 1 {
-            "In the initial state".to_owned()
-        } else {
-            format!("{} from the start", counted(evidence.lead_in.len() - 1, "step"))
+        let place = match (evidence.lead_in.len() - 1, evidence.initial_count) {
+            (0, 1) => "In the initial state".to_owned(),
+            (0, count) => format!("In one of the {}", counted(count, "initial state")),
+            (steps, _) => format!("{} from the start", counted(steps, "step")),
         };
         let outcome = evidence.truth.map_or("", |truth| if truth { " holds" } else { " does not hold" });
         let value = evidence.value.as_ref().zip(measure).map(|(value, measure)| {
-            let value = numbers::number(value, 1e-6).replace('[', "in [");
+            let beside = threshold.as_ref().zip(evidence.truth).map(|(threshold, holds)| Beside {
+                bound: &threshold.bound,
+                known: Some(if holds { threshold.comparison } else { threshold.comparison.negated() }),
+            });
+            let value = numbers::after_is(&numbers::number_beside(value, 1e-6, beside));
             format!(": the {} is {value}", measure_name(self.program, measure, "probability"))
         });
         self.paragraph(&format!(
@@ -72,45 +80,64 @@ impl Scribe<'_> {
             expression(self.program, &evidence.subject),
             value.unwrap_or_default()
         ));
+        if let Some((operator, count @ 2..)) = evidence.filter {
+            let states = counted(count, "state");
+            self.paragraph(&match operator {
+                FilterOperator::First => {
+                    format!("That is the first of the filter's {states}, by the variables' values.")
+                }
+                _ => format!("That is one of the filter's {states}."),
+            });
+        }
         let has_paths = evidence.run.is_some() || evidence.paths.as_ref().is_some_and(|paths| !paths.traces.is_empty());
         if evidence.lead_in.len() > 1 || !has_paths {
             self.heading(if evidence.lead_in.len() > 1 { "The way to that state" } else { "That state" });
             self.path(&evidence.lead_in, 0);
             self.page.last_state = Some(self.page.lines.len() - 1);
         }
-        evidence.paths.iter().for_each(|paths| self.paths(paths, evidence.strategy.is_some()));
+        let strategy = evidence.strategy.as_ref().filter(|table| table.size > 0);
+        let payoff = measure.map(|measure| &measure.payoff);
+        evidence.paths.iter().for_each(|paths| self.paths(paths, strategy.is_some()));
         evidence
             .trap
             .iter()
             .for_each(|trap| self.trap(trap, 0, "The reward is infinite, since a path can stay forever"));
-        self.accrual(&evidence.accrual);
+        if let Some(Payoff::Reward(rewards, _)) = payoff {
+            self.accrual(&evidence.accrual, rewards.items.len());
+        }
         if let Some(sought) = sought.as_ref().filter(|_| evidence.truth == Some(false)) {
             self.paragraph(&format!("No path from that state satisfies {sought}, so there is none to show."));
         }
-        self.course(&evidence.course);
-        let under = if evidence.strategy.is_some() { ", under some strategy" } else { "" };
+        self.course(&evidence.course, matches!(payoff, Some(Payoff::Timed(_, Window { from: Some(_), to: Some(_) }))));
+        let under = match payoff {
+            Some(Payoff::Timed(..)) => ", if its jumps come in time",
+            _ if evidence.strategy.is_some() => ", under some strategy",
+            _ => "",
+        };
         evidence
             .run
             .iter()
             .for_each(|run| self.run(run, &format!("{}{under}", sought.as_deref().unwrap_or("the formula"))));
         evidence.bottoms.iter().for_each(|(first, count)| self.destinations(first, *count));
-        evidence.strategy.iter().filter(|table| table.size > 0).for_each(|table| self.strategy(table));
+        strategy.into_iter().for_each(|table| self.strategy(table));
         self.page
     }
 
-    /// The shortest path to a fault or a deadlock. `site` is what is at fault in the last state.
+    /// The path to a fault or a deadlock. `site` is what is at fault in the last state.
     pub fn fault(
         mut self,
         (kind, message): (&'static str, &str),
         constants: &Constants,
         states: &[Vec<i64>],
+        is_shortest: bool,
         site: Option<Site>,
     ) -> Page {
         self.title(kind, kind.to_owned(), constants);
         self.page.lines[0].links.push(("Picture".to_owned(), Link::Picture));
         let steps = trace(self.program, states);
         self.paragraph(&format!("In the last state of this path, {message}."));
-        self.heading(&format!("A shortest path: {}", counted(steps.len() - 1, "step")));
+        let name = if is_shortest { "A shortest path" } else { "A path" };
+        self.heading(&format!("{name}: {}", counted(steps.len() - 1, "step")));
         self.path(&steps, 0);
         self.page.last_state = Some(self.page.lines.len() - 1);
         site.into_iter().for_each(|site| self.site_line("at fault", site));
@@ -118,44 +145,13 @@ impl Scribe<'_> {
     }
 
     fn site_line(&mut self, figure: &str, site: Site) {
-        let Some((location, module)) = locate(self.db, self.model, site) else { return };
-        let (text, module) =
-            (one_line(&self.model.syntax(self.db).text()[location.span], 80), module.map(|name| format!(" in {name}")));
-        self.line(format!("  - {figure:<10}  {}{}  {text}", self.place(&[site]), module.unwrap_or_default()))
-            .sites
-            .push(site);
+        let Some((location, _)) = locate(self.db, self.model, site) else { return };
+        let text = one_line(&self.model.syntax(self.db).text()[location.span], 80);
+        self.line(format!("  - {figure:<10}  {}  {text}", self.place(&[site]))).sites.push(site);
     }
 
     fn paths(&mut self, paths: &Paths, has_strategy: bool) {
-        let enough = format!(
-            "{} {}",
-            if paths.needed.0 == Comparison::Greater { "more than" } else { "at least" },
-            short(&paths.needed.1)
-        );
-        let which = if paths.satisfy { "satisfy the path formula" } else { "do not satisfy the path formula" };
-        let under = if has_strategy { ", under the strategy below," } else { "" };
-        let (count, mass) = (paths.traces.len(), numbers::number(&paths.mass, 1e-6));
-        let listed = if count == 1 {
-            format!("The likeliest alone has {mass}.")
-        } else {
-            format!("The likeliest {} have {mass}.", numbers::grouped(count))
-        };
-        let rest = match &paths.subsystem {
-            _ if count == 0 => {
-                return self.paragraph("That bound holds of any probability, so no path is needed to show it.");
-            }
-            Some(it) => format!(
-                " Enough would take thousands of paths or infinitely many, but those inside a subsystem of {} have {}.",
-                counted(it.size, "state"),
-                numbers::number(&it.mass, 1e-6)
-            ),
-            None if count > MOST_PATHS => format!(" No fewer would do. The first {MOST_PATHS} are shown."),
-            None if count > 1 => " No fewer would do.".to_owned(),
-            None => String::new(),
-        };
-        self.paragraph(&format!(
-            "That is shown{under} by paths that {which} and together have a probability of {enough}. {listed}{rest}"
-        ));
+        self.paragraph(&introduction(paths, has_strategy));
         for (place, (steps, probability)) in paths.traces.iter().enumerate().take(MOST_PATHS) {
             self.heading(&format!("Path {}: probability {}", place + 1, numbers::number(probability, 1e-6)));
             self.path(steps, 0);
@@ -170,7 +166,7 @@ impl Scribe<'_> {
         }
         if let Some(subsystem) = &paths.subsystem {
             let cut = if subsystem.size > MOST_STATES {
-                format!(", of which the likeliest {MOST_STATES}")
+                format!(", of which the first {MOST_STATES}")
             } else {
                 String::new()
             };
@@ -182,7 +178,8 @@ impl Scribe<'_> {
         let blame = shares(paths);
         if !blame.is_empty() {
             self.heading("The commands that carry these paths' probability");
-            blame.into_iter().for_each(|(site, share)| self.site_line(&share, site));
+            blame.iter().take(MOST_BLAMED).for_each(|(site, share)| self.site_line(share, *site));
+            self.leave_out(blame.len(), MOST_BLAMED);
         }
     }
 
@@ -199,9 +196,10 @@ impl Scribe<'_> {
         });
     }
 
-    fn course(&mut self, course: &[(Real, Real)]) {
+    fn course(&mut self, course: &[(Real, Real)], has_two_ends: bool) {
         if !course.is_empty() {
-            self.heading("The value for shorter times");
+            let start = if has_two_ends { ", with the interval's start scaled as its end is" } else { "" };
+            self.heading(&format!("The value for shorter times{start}"));
             let start = self.page.lines.len();
             course.iter().for_each(|(time, value)| {
                 _ = self.line(format!("  time {} | {}", short(time), numbers::rounded(value, 1e-6)))
@@ -211,7 +209,7 @@ impl Scribe<'_> {
     }
 
     fn destinations(&mut self, first: &[Destination], count: usize) {
-        let cut = if count > first.len() { format!(", of which the nearest {}", first.len()) } else { String::new() };
+        let cut = if count > first.len() { format!(", of which {} are shown", first.len()) } else { String::new() };
         self.heading(&format!("Where paths end up: {}{cut}", counted(count, "bottom component")));
         let start = self.page.lines.len();
         for (number, it) in (1..).zip(first) {
@@ -229,18 +227,26 @@ impl Scribe<'_> {
     fn trap(&mut self, trap: &Trap, first: usize, opening: &str) {
         self.heading(&format!("{opening} in a trap of {}", counted(trap.size, "state")));
         self.path(&trap.lasso, first);
+        if trap.lasso.split_last().is_some_and(|(last, before)| before.iter().all(|step| step.state != last.state)) {
+            self.line("   … and so on, inside the trap".to_owned());
+        }
     }
 
-    fn accrual(&mut self, items: &[(Site, Real)]) {
+    /// `count` is the number of all reward items.
+    fn accrual(&mut self, items: &[(Site, Real)], count: usize) {
         if !items.is_empty() {
             self.heading("Where the reward accrues");
             items.iter().for_each(|(site, value)| self.site_line(&numbers::rounded(value, 1e-6), *site));
+            self.leave_out(count, items.len());
         }
     }
 
     fn strategy(&mut self, table: &Table) {
         let cut = if table.size > MOST_ROWS { format!(", of which the nearest {MOST_ROWS}") } else { String::new() };
-        self.heading(&format!("The strategy, and the value from each state on: {}{cut}", counted(table.size, "row")));
+        let steps =
+            table.cut_after.map(|steps| format!(" for its first {}", counted(steps, "step"))).unwrap_or_default();
+        let rows = counted(table.size, "row");
+        self.heading(&format!("The strategy{steps}, and the value from each state on: {rows}{cut}"));
         if table.rows.iter().any(|row| row.obligation.is_some()) {
             self.line("A row says what is left of the formula after its state.".to_owned());
             self.line(
@@ -260,26 +266,74 @@ impl Scribe<'_> {
                 self.line(format!("        {} to {}", short(odds), self.changes(&row.state, target))).state =
                     Some(target.clone());
             }
+            self.leave_out(row.odds.len(), MOST_ODDS);
         }
         self.align(start);
+        if let Some(steps) = table.cut_after {
+            self.line(format!("   … the steps from {steps} on are left out"));
+        }
     }
 }
 
-/// The commands that carry most of the listed paths' mass, each with its share in words.
-pub(crate) fn shares(paths: &Paths) -> Vec<(Site, String)> {
-    let total = paths.mass.bounds().middle();
-    let share = |mass: f64| match 100.0 * mass / total {
-        ..0.5 => "under 1%".to_owned(),
-        99.5..99.999_999 => "over 99%".to_owned(),
-        percent => format!("{percent:.0}%"),
+/// What the paths show, and what is proved of them.
+fn introduction(paths: &Paths, has_strategy: bool) -> String {
+    let (comparison, needed) = &paths.needed;
+    let count = paths.traces.len();
+    if count == 0 && paths.subsystem.is_none() {
+        return "That is so whatever the probability is, so no path is needed to show it.".to_owned();
+    }
+    let under = if has_strategy { ", under the strategy below," } else { "" };
+    let which = if paths.satisfy { "satisfy" } else { "do not satisfy" };
+    let enough = if *comparison == Comparison::Greater { "more than" } else { "at least" };
+    let mut text = format!(
+        "That is shown{under} by paths that {which} the path formula and together have a probability of {enough} {}.",
+        short(needed)
+    );
+
+    let mass = |mass: &Real| numbers::number_beside(mass, 1e-6, Some(Beside { bound: needed, known: None }));
+    let among = match paths.order {
+        Order::Proved => "",
+        Order::UpToRounding => ", up to rounding,",
+        Order::AmongExplored => " through the states that were explored",
     };
-    paths
-        .blame()
-        .into_iter()
-        .filter(|_| total > 0.0)
-        .take(MOST_BLAMED)
-        .map(|(command, mass)| (Site::Command(command), share(mass)))
-        .collect()
+    text += &match (count, paths.order) {
+        (0, _) => String::new(),
+        (1, Order::Proved) => format!(" The likeliest alone has {}.", mass(&paths.mass)),
+        (1, _) => format!(" The likeliest{among} has {}.", mass(&paths.mass)),
+        _ => format!(" The likeliest {}{among} have {}.", numbers::grouped(count), mass(&paths.mass)),
+    };
+    if paths.is_minimal && count > 1 {
+        text += if has_strategy { " No fewer would do under this strategy." } else { " No fewer would do." };
+    }
+    if count > MOST_PATHS {
+        text += &format!(" The first {MOST_PATHS} are shown.");
+    }
+    if let Some(subsystem) = &paths.subsystem {
+        let cause = match subsystem.cause {
+            Shortfall::TooManyPaths => "Enough paths would be too many to list",
+            Shortfall::TooManySteps => "Enough paths would have too many steps to list",
+            Shortfall::Rounding => "Rounding leaves open whether the sum of single paths is enough",
+        };
+        let states = counted(subsystem.size, "state");
+        text += &format!(" {cause}, but those inside a subsystem of {states} have {}.", mass(&subsystem.mass));
+        if subsystem.states.iter().any(|(step, _)| step.is_some()) {
+            text += " A state counts once for each step at which it is in the subsystem.";
+        }
+    }
+    text
+}
+
+/// The commands on the listed paths, those that carry most of their mass first, each with its share in words.
+pub(crate) fn shares(paths: &Paths) -> Vec<(Site, String)> {
+    let total = paths.mass.bounds();
+    let share = |blame: Blame| match 100.0 * blame.mass / total.middle() {
+        _ if blame.count == paths.traces.len() => "100%".to_owned(),
+        _ if total.lower < Bounds::NEGLIGIBLE => "a part".to_owned(),
+        ..0.5 => "under 1%".to_owned(),
+        99.5.. => "over 99%".to_owned(),
+        percent => format!("≈ {percent:.0}%"),
+    };
+    paths.blame().into_iter().map(|(command, blame)| (Site::Command(command), share(blame))).collect()
 }
 
 /// The thresholds and filters that a state formula is built from.

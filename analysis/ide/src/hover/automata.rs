@@ -40,7 +40,9 @@ impl Workspace {
             let place = automaton.states.iter().position(|state| state.name == named.name)?;
             let (component, accepts) = (graph.component_of[place]?, automaton.states[place].is_accepting);
             let others = graph.components[component].iter().filter(|&&other| other != PlaceId::new(place));
-            let others: Vec<String> = others.take(10).map(|&other| code(&automaton.state(other).name)).collect();
+            let mut others: Vec<String> = others.take(10).map(|&other| code(&automaton.state(other).name)).collect();
+            let unnamed = graph.components[component].len() - 1 - others.len();
+            others.extend((unnamed > 0).then(|| format!("and {unnamed} more")));
             let with = if others.is_empty() { String::new() } else { format!(", with {}", others.join(", ")) };
             let ending =
                 if accepts { "staying in it forever is accepted" } else { "staying in it forever is rejected" };

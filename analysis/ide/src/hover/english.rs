@@ -58,9 +58,15 @@ impl Reader {
         if is_plain(node) { format!("{} holds", self.read(node)) } else { format!("({})", self.read(node)) }
     }
 
+    /// An operand of a calculation, in parentheses if it is a calculation in words itself.
+    fn term(&self, node: Node) -> String {
+        let is_compound = !is_plain(node) && node.without_parentheses().kind() == Kind::Chain;
+        if is_compound { format!("({})", self.read(node)) } else { self.read(node) }
+    }
+
     fn chain(&self, chain: ast::Chain) -> String {
         let is_logical = matches!(chain.first_operator().text(), "&" | "|" | "=>" | "<=>");
-        let mut operands = chain.operands().map(|node| if is_logical { self.clause(node) } else { self.read(node) });
+        let mut operands = chain.operands().map(|node| if is_logical { self.clause(node) } else { self.term(node) });
         let first = operands.next().unwrap_or_default();
         chain.operators().zip(operands).fold(first, |text, (operator, operand)| match operator.text() {
             "=>" => format!("if {text}, then {operand}"),
@@ -119,10 +125,7 @@ impl Reader {
             }
             _ => return None,
         };
-        let from = operator
-            .filter()
-            .map(|filter| format!(", starting where {}", self.clause(filter.states())))
-            .unwrap_or_default();
+        let from = operator.filter().map(|filter| self.start(filter)).unwrap_or_default();
         let from = match operator.direction().get(3..).filter(|_| self.has_intervals) {
             Some("min") => format!(", if the intervals make it as small as they can{from}"),
             Some("max") => format!(", if the intervals make it as great as they can{from}"),
@@ -152,6 +155,16 @@ impl Reader {
         })
     }
 
+    fn start(&self, filter: ast::BraceFilter) -> String {
+        let which = match (filter.has("min"), filter.has("max")) {
+            (false, false) => "",
+            (true, false) => ", in the state where that is least",
+            (false, true) => ", in the state where that is greatest",
+            (true, true) => ", from the least to the greatest",
+        };
+        format!(", starting where {}{which}", self.clause(filter.states()))
+    }
+
     fn accumulation(&self, node: Node) -> Option<String> {
         let node = node.without_parentheses();
         Some(match node.kind() {
@@ -172,11 +185,10 @@ impl Reader {
     }
 
     fn steps(&self, count: Node) -> String {
-        format!(
-            "{} {}",
-            code(count.without_parentheses().text()),
-            if self.is_timed { "units of time" } else { "steps" }
-        )
+        let count = count.without_parentheses().text();
+        let plural = if count == "1" { "" } else { "s" };
+        let unit = if self.is_timed { format!("unit{plural} of time") } else { format!("step{plural}") };
+        format!("{} {unit}", code(count))
     }
 
     fn temporal(&self, temporal: ast::Temporal) -> Option<String> {

@@ -2,6 +2,7 @@
 
 use probity_model::{Value, VariableId};
 use probity_semantics::names::{Namespace, mentions};
+use probity_semantics::settings::file_settings;
 use probity_semantics::{
     ModelType, Module, Outline, SourceFile, Symbol, SymbolKind, composition_of, lower_expressions, outline_of,
     visible_variables,
@@ -123,7 +124,15 @@ impl Workspace {
                 Some(Value::Real(value)) => paragraphs.push(format!("Value: {}", numbers::number(&value, 1e-9))),
                 Some(value) => paragraphs.push(format!("Value: {value}")),
                 None if node.child(Field::Value).is_none() => {
-                    paragraphs.push(format!("It has no value yet. Set one with `//! const: {}=…`.", named.name))
+                    let in_model = model.map(|model| &file_settings(&self.db, model).file.settings);
+                    let settings = check.map(|check| &check.settings).or(in_model);
+                    let range = settings.and_then(|it| it.constants.axes().find(|(name, _)| *name == named.name));
+                    paragraphs.push(match range {
+                        Some((_, values @ [first, .., last])) => {
+                            format!("It takes {}, from {first} to {last}.", numbers::counted(values.len(), "value"))
+                        }
+                        _ => format!("It has no value yet. Set one with `//! const: {}=…`.", named.name),
+                    })
                 }
                 None => {}
             },

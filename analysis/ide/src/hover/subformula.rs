@@ -75,10 +75,13 @@ impl Workspace {
             return Some(format!("{text} is {word} in the initial state"));
         }
         let range = result.range().filter(|_| result.verdict() == Verdict::Value)?;
-        let all = numbers::counted(result.size.or(outcome.size)?.states, "reachable state");
+        let all = numbers::counted(result.concrete_size.or(result.size).or(outcome.size)?.states, "reachable state");
         Some(match range.least.to_integer().filter(|_| is_condition) {
             Some(count) => format!("{text} holds in {} of {all}", numbers::grouped(count as usize)),
-            None => format!("{text} is {} at the start", numbers::range(range, check.settings.precision())),
+            None => {
+                let value = numbers::range(range, check.settings.precision(), None);
+                format!("{text} is {} at the start", numbers::after_is(&value))
+            }
         })
     }
 }

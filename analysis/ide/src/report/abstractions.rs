@@ -38,12 +38,13 @@ pub(super) fn with_remarks(mut cause: Diagnostic, job: &Job, outcome: &Outcome) 
     let trail = outcome.trail.as_ref().filter(|trail| trail.basis.is_some());
     if let Some(block) = trail.and_then(|trail| trail.blamed.as_ref()) {
         let how = match block.behaviours {
-            Some(count) if count > 1 => format!("its states move in {count} different ways"),
-            _ => "its moves are not known".to_owned(),
+            Some(count) if count > 1 => format!(": its states move in {count} different ways"),
+            Some(_) => String::new(),
+            None => ": its moves are not known".to_owned(),
         };
         cause
             .notes
-            .push(format!("the block to blame is `{}`: {how}", conditions(&job.program, &block.conditions, "true")));
+            .push(format!("the block to blame is `{}`{how}", conditions(&job.program, &block.conditions, "true")));
     }
     if let Some(problem) = &outcome.solver_problem {
         cause.notes.push(format!("refinement might have decided it, but {problem}; {}", solver_help(problem)));

@@ -251,6 +251,10 @@ pub fn measure_name(program: &Program, measure: &Measure, mass: &str) -> String 
     };
     let extreme = |direction: Direction| if direction == Direction::Min { "least" } else { "greatest" };
     match &measure.rival {
+        Rival::Players(_) if coalition(program, &measure.rival).is_empty() => {
+            format!("{} {noun}", extreme(measure.direction.opposite()))
+        }
+        Rival::Nature(natures) if !program.kind.has_choices() => format!("{} {noun}", extreme(*natures)),
         Rival::Players(_) => {
             format!(
                 "{} {noun} that {} can ensure",

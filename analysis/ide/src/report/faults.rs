@@ -1,7 +1,7 @@
 //! Words a fault of a reachable state: what is wrong, where, in which state, and what to do.
 
 use probity_engine::{Cause, Fault};
-use probity_model::{CommandId, EvalError, Program, ProgramKind, Real, Site};
+use probity_model::{CommandId, Comparison, EvalError, Program, ProgramKind, Real, Site, Truth};
 use probity_semantics::{Code, Db, Diagnostic, Location, SourceFile, locate};
 
 use super::numbers::counted;
@@ -16,11 +16,15 @@ pub fn fault(db: &dyn Db, model: SourceFile, program: &Program, fault: &Fault, f
     diagnostic.help = help;
     if let Some(state) = fault.path.last() {
         let steps = fault.path.len() - 1;
+        let state = program.describe(state);
         diagnostic.label(match steps {
-            0 => format!("in the initial state {}", program.describe(state)),
-            _ => format!("in state {}, {} from the start", program.describe(state), counted(steps, "step")),
+            0 if fault.site == Site::Initial => format!("in state {state}"),
+            0 => format!("in the initial state {state}"),
+            _ if fault.is_shortest => format!("in state {state}, {} from the start", counted(steps, "step")),
+            _ => format!("in state {state}, reached in {}", counted(steps, "step")),
         });
-        diagnostic.notes.extend((steps > 0).then(|| path(program, &fault.path)));
+        let name = if fault.is_shortest { "a shortest path" } else { "a path" };
+        diagnostic.notes.extend((steps > 0).then(|| named_path(name, program, &fault.path)));
     }
     diagnostic
 }
@@ -78,7 +82,7 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
             (Code::Probability, format!("this interval is empty: [{},{}]", ends[0], ends[1]), None)
         }
         Cause::Sum(sum) if program.has_intervals() => {
-            let side = if sum.bounds().lower > 1.0 { "at least" } else { "at most" };
+            let side = if sum.compare(Comparison::Greater, &Real::ONE) == Truth::True { "at least" } else { "at most" };
             (Code::Probability, format!("these probabilities sum to {side} {sum}, and so never to 1"), None)
         }
         Cause::Owners([Some(first), Some(second)]) => {
@@ -118,8 +122,13 @@ fn describe(program: &Program, fault: &Fault) -> (Code, String, Option<String>) 
     }
 }
 
-/// The first state in full, and then what each step changes.
+/// For a path that is known to be a shortest one.
 pub fn path(program: &Program, states: &[Vec<i64>]) -> String {
+    named_path("a shortest path", program, states)
+}
+
+/// The first state in full, and then what each step changes.
+fn named_path(name: &str, program: &Program, states: &[Vec<i64>]) -> String {
     let line = |step: usize| {
         let is_new = |variable: &usize| step == 0 || states[step][*variable] != states[step - 1][*variable];
         let changes: Vec<String> = (0..program.variables.len())
@@ -134,7 +143,7 @@ pub fn path(program: &Program, states: &[Vec<i64>]) -> String {
             (0..3).map(line).chain(["\n   …".to_owned()]).chain((count + 4 - LONGEST_PATH..count).map(line)).collect()
         }
     };
-    format!("a shortest path, with what each step changes:{lines}")
+    format!("{name}, with what each step changes:{lines}")
 }
 
 pub fn loose_intervals(place: Location) -> Diagnostic {

@@ -13,17 +13,18 @@ pub mod survey;
 use std::sync::Arc;
 
 use probity_checks::{Limits, Outcome, Reason, Verdict};
-use probity_model::{Comparison, Expr, Job, Query, Real, Threshold, Trial, Truth};
+use probity_model::{Expr, FilterOperator, Job, Query, Threshold, Trial, Truth};
 use probity_semantics::{Check, Code, Constants, Db, Diagnostic, Location, Refusal, embedded_model};
 use probity_syntax::tokens::{self, TokenKind};
 
+use self::numbers::Beside;
 pub(crate) use self::reasons::unsettled;
 
 #[derive(Clone, Debug)]
 pub struct Report {
     pub verdict: Verdict,
     pub constants: Constants,
-    /// What stands beside the property: `✓ 0.75`, `= 1/6 ≈ 0.166667`, `? [0.2, 0.6]`.
+    /// What stands beside the property: `✓ 0.75`, `= 1/6 ≈ 0.166667`, `≈ 0.166667`, `? [0.2, 0.6]`.
     pub summary: String,
     /// Why the verdict is `unknown`, `unsupported` or `error`.
     pub message: Option<String>,
@@ -70,6 +71,8 @@ impl Report {
         let message = cause
             .as_ref()
             .map(|cause| cause.label.iter().fold(cause.message.clone(), |text, label| format!("{text}, {label}")));
+        let short_ranges = check.settings.constants.one_point_ranges();
+        let short_ranges: Vec<_> = short_ranges.filter(|it| constants.get(&it.name) == Some(&it.value)).collect();
         let diagnostics = cause
             .into_iter()
             .chain(outcome.normalised.iter().map(|it| faults::normalised(db, model, it, place)))
@@ -77,16 +80,14 @@ impl Report {
                 outcome.embedded_normalised.iter().map(|(site, it)| faults::normalised(db, embedded(*site), it, place)),
             )
             .chain(outcome.has_loose_intervals.then(|| faults::loose_intervals(place)))
+            .chain(short_ranges.iter().map(|range| range.warning(place)))
             .collect();
-        Report {
-            verdict,
-            constants,
-            summary: summary(job, &outcome),
-            message,
-            diagnostics,
-            run: Some((job.clone(), outcome)),
-            sweep: None,
+        let mut summary = summary(job, &outcome);
+        if !short_ranges.is_empty() {
+            let point = constants.filtered(|name| short_ranges.iter().any(|range| range.name == name));
+            summary += &format!(" (only at {point})");
         }
+        Report { verdict, constants, summary, message, diagnostics, run: Some((job.clone(), outcome)), sweep: None }
     }
 
     pub fn outcome(&self) -> Option<&Outcome> {
@@ -124,7 +125,7 @@ impl Report {
         let sentence = self.violation_at_its_point()?;
         let Some(sweep) = &self.sweep else { return Some(sentence) };
         let detail = sentence.strip_prefix("violated: ").map(|rest| format!(": with {}, {rest}", sweep.point));
-        Some(sweep.series.clause(Verdict::Violated) + &detail.unwrap_or_default())
+        Some(sweep.series.with_range(sweep.series.clause(Verdict::Violated)) + &detail.unwrap_or_default())
     }
 
     fn violation_at_its_point(&self) -> Option<String> {
@@ -150,25 +151,38 @@ impl Report {
         let mass = job.inquiry.as_ref().map_or("probability", |inquiry| inquiry.structure.mass().name());
         let (noun, symbol) =
             (expression::measure_name(&job.program, threshold.measure, mass), threshold.comparison.symbol());
-        let value = if value.starts_with('[') { format!("in {value}") } else { value };
-        Some(format!("violated: the {noun} is {value}, which is not {symbol} {}", threshold.bound))
+        let is_spread = job.inquiry.is_none() && outcome.range().is_some_and(|range| range.least != range.most);
+        let not = match (is_spread, is_existential(&job.property)) {
+            (false, _) => "not",
+            (true, false) => "not always",
+            (true, true) => "never",
+        };
+        let value = numbers::after_is(&value);
+        Some(format!("violated: the {noun} is {value}, which is {not} {symbol} {}", threshold.bound))
     }
 }
 
 /// The threshold whose measure an outcome's range is of.
 pub(crate) fn threshold_of(property: &Expr) -> Option<Threshold<'_>> {
-    if let Some(Query::Filter { value, .. }) = property.as_query() {
-        value.as_threshold()
-    } else {
-        property.as_threshold()
+    match property.as_query() {
+        Some(Query::Filter { operator: FilterOperator::ForAll | FilterOperator::Exists, value, .. }) => {
+            value.as_threshold()
+        }
+        _ => property.as_threshold(),
     }
+}
+
+fn is_existential(property: &Expr) -> bool {
+    matches!(property.as_query(), Some(Query::Filter { operator: FilterOperator::Exists, .. }))
 }
 
 fn summary(job: &Job, outcome: &Outcome) -> String {
     let mark = match outcome.verdict() {
         Verdict::Holds => "✓",
         Verdict::Violated => "✗",
-        Verdict::Value => "=",
+        Verdict::Value => {
+            return shown_value(job, outcome).map_or("computed".to_owned(), |value| numbers::equated(&value));
+        }
         Verdict::Unknown => "?",
         Verdict::Inconsistent => return "!".to_owned(),
         verdict => return verdict.name().to_owned(),
@@ -176,7 +190,7 @@ fn summary(job: &Job, outcome: &Outcome) -> String {
     shown_value(job, outcome).map_or(mark.to_owned(), |value| format!("{mark} {value}"))
 }
 
-/// The number of an outcome. One that would round to its threshold says on which side it lies.
+/// The number of an outcome. One that would round to its threshold, or past it, says how far from it it lies.
 pub(crate) fn shown_value(job: &Job, outcome: &Outcome) -> Option<String> {
     let range = outcome.range().filter(|range| range.bounds() != probity_model::Bounds::ANYTHING)?;
     if let Some(ends) = outcome.ends.as_ref().filter(|_| !range.is_within(job.precision) || job.inquiry.is_some()) {
@@ -185,20 +199,15 @@ pub(crate) fn shown_value(job: &Job, outcome: &Outcome) -> Option<String> {
     if outcome.verdict() == Verdict::Unknown {
         return Some(numbers::interval(range.bounds(), numbers::digits(job.precision)));
     }
-    let text = numbers::range(range, job.precision);
-    let side = threshold_of(&job.property).and_then(|Threshold { comparison, bound, .. }| {
-        let near = |value: &Real| numbers::rounded(&Real::Within(value.bounds().hull(bound.bounds())), job.precision);
-        let is_blurred =
-            range.single() != Some(&bound) && [&range.least, &range.most].iter().all(|end| !near(end).starts_with('['));
-        let known = if outcome.verdict() == Verdict::Holds { comparison } else { comparison.negated() };
-        let is = |side| {
-            known == side || range.least.compare(side, &bound).min(range.most.compare(side, &bound)) == Truth::True
-        };
-        let side =
-            [(Comparison::Less, "below"), (Comparison::Greater, "above")].into_iter().find(|(side, _)| is(*side))?;
-        (is_blurred && job.property.as_query().is_none()).then(|| format!("just {} {bound}", side.1))
+    let threshold = threshold_of(&job.property);
+    let beside = threshold.as_ref().map(|threshold| {
+        let holds = outcome.verdict() == Verdict::Holds;
+        let comparison = if holds { threshold.comparison } else { threshold.comparison.negated() };
+        // One state is enough to violate a threshold, or to satisfy `exists`.
+        let is_of_all_states = range.least == range.most || holds != is_existential(&job.property);
+        Beside { bound: &threshold.bound, known: is_of_all_states.then_some(comparison) }
     });
-    Some(side.unwrap_or(text))
+    Some(numbers::range(range, job.precision, beside))
 }
 
 /// Code on one line, with no comments or closing semicolon, and cut after `most` characters.

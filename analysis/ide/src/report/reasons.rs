@@ -1,4 +1,4 @@
-//! Words why a check has no settled answer, and what to try.
+//! Words why a check that has ended has no settled answer, and what to try.
 
 use probity_checks::{Limits, Reason};
 use probity_engine::{Phase, Stop};
@@ -19,16 +19,17 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                     format!("after unfolding {}", numbers::counted(*states, "state"))
                 }
                 Phase::Refining => format!("while refining {}", numbers::counted(*states, "abstract state")),
-                Phase::SolvingExactly => {
-                    "while solving in fractions, which floating point left no way around".to_owned()
-                }
+                Phase::SolvingExactly => "while solving in fractions".to_owned(),
             };
             let (what, key) = match (stop, limits.time) {
                 (Stop::Cancelled, _) => ("cancelled".to_owned(), None),
                 (Stop::Time, Some(time)) => {
-                    (format!("the time limit of {} ran out", numbers::duration(time)), Some("time-limit"))
+                    (format!("the time limit of {} ran out", numbers::time_limit(time)), Some("time-limit"))
                 }
-                _ => (format!("the memory limit of {} ran out", numbers::memory(limits.bytes)), Some("memory-limit")),
+                (Stop::Memory, _) => {
+                    (format!("the memory limit of {} ran out", numbers::memory(limits.bytes)), Some("memory-limit"))
+                }
+                (Stop::Time | Stop::Work, _) => ("the check gave up".to_owned(), None),
             };
             let other = match phase {
                 Phase::Exploring if job.program.has_unbounded_variable() => {
@@ -46,6 +47,7 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                     "ask for a threshold; under partial information, a search may never end"
                 }
                 Phase::Refining => "give `predicates` that tell the blocks to blame apart",
+                _ if job.engine == Engine::Exact => "use the engine `direct`",
                 _ => "ask for less `precision`",
             };
             (Code::Unknown, format!("{what} {doing}"), key.map(|key| format!("raise `{key}`, or {other}")))
@@ -78,16 +80,14 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             )
         }
         Reason::Irrational => {
-            let message = "the bounds are too wide, and irrational numbers rule out exact arithmetic".to_owned();
+            let message =
+                "the bounds are too wide, and irrational or very long numbers rule out exact arithmetic".to_owned();
             (Code::Unknown, message, Some("write the results of `pow` and `log` as decimals".to_owned()))
         }
         Reason::Negligible => {
             let message = "the value is too near zero for floating point to give its digits".to_owned();
-            (
-                Code::Unknown,
-                message,
-                (!job.property.has_time_bound()).then(|| "the engine `exact` computes it, given time".to_owned()),
-            )
+            let help = "the engine `exact` computes it, given time, unless it has irrational or very long numbers";
+            (Code::Unknown, message, (!job.property.has_time_bound()).then(|| help.to_owned()))
         }
         Reason::Indefinite => {
             let is_number = job.property.ty() != probity_model::Type::Bool;
@@ -120,9 +120,8 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             format!("the check failed inside Probity: {message}"),
             Some("please report this bug".to_owned()),
         ),
-        Reason::Unfinished | Reason::Fault(_) | Reason::EmbeddedFault(..) => {
-            (Code::Unknown, "the check is still running".to_owned(), None)
-        }
+        Reason::Unfinished => (Code::Unknown, "the check ended with bounds that are too wide".to_owned(), None),
+        Reason::Fault(_) | Reason::EmbeddedFault(..) => (Code::Unknown, "the check ended at a fault".to_owned(), None),
     };
     Diagnostic { help, ..Diagnostic::new(code, place, message) }
 }

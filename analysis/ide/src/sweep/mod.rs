@@ -9,7 +9,8 @@ mod summary;
 pub mod table;
 
 use probity_checks::Verdict;
-use probity_model::{Bounds, Real, Value};
+use probity_engine::logic::Range;
+use probity_model::{Bounds, Job, Real, Value};
 use probity_semantics::{Check, Constants, Sweep};
 
 pub use self::plot::plot;
@@ -38,7 +39,8 @@ pub struct Swept {
 struct Point {
     verdict: Verdict,
     summary: String,
-    bounds: Option<Bounds>,
+    range: Option<Range>,
+    precision: f64,
     threshold: Option<Real>,
 }
 
@@ -49,11 +51,11 @@ impl Series {
     }
 
     pub fn record(&mut self, place: usize, report: &Report) {
-        let bounds =
-            report.outcome().and_then(|it| it.range()).map(|range| range.bounds()).filter(|&it| it != Bounds::ANYTHING);
+        let range = report.outcome().and_then(|it| it.range()).filter(|it| it.bounds() != Bounds::ANYTHING).cloned();
+        let precision = report.run.as_ref().map_or(Job::DEFAULT_PRECISION, |(job, _)| job.precision);
         let threshold = report.run.as_ref().and_then(|(job, _)| Some(threshold_of(&job.property)?.bound));
         self.points[place] =
-            Some(Point { verdict: report.verdict, summary: report.summary.clone(), bounds, threshold });
+            Some(Point { verdict: report.verdict, summary: report.summary.clone(), range, precision, threshold });
     }
 
     /// How many points have been checked, and how many there are.

@@ -38,7 +38,7 @@ pub fn plot(all: &[(&str, &Series)]) -> Picture {
 impl Point {
     /// A truth value with no number stands at 0 or 1.
     fn shown(&self) -> Option<Bounds> {
-        self.bounds.or(match self.verdict {
+        self.range.as_ref().map(|range| range.bounds()).or(match self.verdict {
             Verdict::Holds => Some(Bounds::ONE),
             Verdict::Violated => Some(Bounds::ZERO),
             _ => None,
@@ -72,7 +72,10 @@ impl Series {
         let ends = points().filter_map(Point::shown).flat_map(|it| [it.lower, it.upper]).chain(threshold);
         let scale = Scale::new(ends, if is_flat { sorted[0] } else { 0.0 });
 
-        let cut = |line: &str| line.chars().take(LONGEST_LINE).collect::<String>();
+        let cut = |line: &str| match line.char_indices().nth(LONGEST_LINE) {
+            Some((end, _)) => format!("{}…", &line[..end]),
+            None => line.to_owned(),
+        };
         let mut body = text(10.0, 10.0, "start", &cut(property))
             + &text(10.0, 24.0, "start", &cut(&self.summary()))
             + &scale.grid();
@@ -111,6 +114,8 @@ impl Series {
             body.extend((!corners.is_empty()).then(|| path(&class, &corners.join("L"))));
             keys.extend((lines.len() > 1 && line < MOST_KEYS).then(|| (class, others.to_string())));
         }
+        let unnamed = lines.len().saturating_sub(MOST_KEYS);
+        keys.extend((unnamed > 0).then(|| (String::new(), format!("and {unnamed} more"))));
         keys.extend(written.map(|threshold| ("bound".to_owned(), format!("threshold {threshold}"))));
         for (place, (class, name)) in keys.iter().enumerate() {
             body += &key(LEFT + 190.0 * (place % 3) as f64, BOTTOM + 58.0 + 18.0 * (place / 3) as f64, class, name);

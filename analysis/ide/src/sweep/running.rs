@@ -41,6 +41,8 @@ struct Running {
     rows: Vec<Option<String>>,
     /// Whether all results were as their comments expect, if any has one.
     is_expected: Option<bool>,
+    /// Whether a point has a comment, and no result to compare it with.
+    has_open_expectation: bool,
 }
 
 struct Pending {
@@ -97,6 +99,7 @@ impl Workspace {
             telling_key,
             rows,
             is_expected,
+            has_open_expectation: false,
         });
         self.advance(check, running.into_mut(), Instant::now());
     }
@@ -159,6 +162,7 @@ impl Workspace {
         );
         running.rows[place] = Some(table::row(&self.db, (&name, check), &constants, &report));
         let is_expected = report.expectation(check).and_then(|it| report.meets(&it.expected));
+        running.has_open_expectation |= is_expected.is_none() && report.expectation(check).is_some();
         running.is_expected = running.is_expected.into_iter().chain(is_expected).min();
         let order = [Verdict::Unsupported, Verdict::Unknown, Verdict::Inconsistent, Verdict::Violated, Verdict::Error];
         let weight = 2 * order.iter().position(|&it| it == report.verdict).map_or(0, |it| it as u8 + 1)
@@ -210,13 +214,13 @@ impl Workspace {
         report.message = report.message.map(|message| format!("with {point}: {message}"));
         report.diagnostics.iter_mut().for_each(|it| it.notes.push(format!("with {point}")));
         if done < all && weight < 4 {
-            let message = format!("only {} of {} were checked", grouped(done), counted(all, "point"));
+            let message = format!("the sweep has checked only {} of {}", grouped(done), counted(all, "point"));
             let mut diagnostic = Diagnostic::new(Code::Unknown, place, &message);
             diagnostic.help("`Run` goes through all, with no time limit");
             (report.verdict, report.message, report.diagnostics, report.run) =
                 (Verdict::Unknown, Some(message), vec![diagnostic], None);
         }
-        let is_expected = running.is_expected.filter(|&it| !it || done == all);
+        let is_expected = running.is_expected.filter(|&it| !it || done == all && !running.has_open_expectation);
         let sweep = Some(Swept { series: running.series.clone(), point, is_expected });
         (State::Done(Box::new(Report { summary: running.series.summary(), sweep, ..report })), keys)
     }

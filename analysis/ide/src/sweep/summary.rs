@@ -1,10 +1,11 @@
 //! A series in a few words, such as "holds for N ≤ 6". They speak of the points that were checked, and of no others.
 
 use probity_checks::Verdict;
-use probity_model::Bounds;
+use probity_engine::logic::Range;
+use probity_model::{Comparison, Real, Truth};
 
 use super::{Point, Series};
-use crate::report::numbers::{counted, grouped};
+use crate::report::numbers::{counted, equated, from_to, grouped};
 
 /// More stretches of one verdict than this are only counted.
 const MOST_STRETCHES: usize = 3;
@@ -22,7 +23,16 @@ impl Series {
         let is_everywhere =
             |verdict| self.points.iter().all(|point| point.as_ref().is_some_and(|it| it.verdict == verdict));
         let mark = [(Verdict::Holds, "✓ "), (Verdict::Violated, "✗ ")].into_iter().find(|it| is_everywhere(it.0));
-        format!("{}{}", mark.map_or("", |it| it.1), parts.join("; "))
+        self.with_range(format!("{}{}", mark.map_or("", |it| it.1), parts.join("; ")))
+    }
+
+    /// Adds the range to words such as `N ≥ 9`, which would otherwise speak of values that were not checked.
+    pub fn with_range(&self, words: String) -> String {
+        let ([(name, values)], true) = (&self.axes[..], words.contains(['≤', '≥'])) else { return words };
+        let [first, second] = [0, 1].map(|place| values[place].clone().into_real());
+        let step = second.plus(&first.negated()).ok().filter(|step| *step != Real::ONE);
+        let step = step.map(|step| format!("{step}:")).unwrap_or_default();
+        format!("{words} (of {name}={first}:{step}{})", values[values.len() - 1])
     }
 
     /// `holds for N ≤ 6`, `unknown at 3 of 20 points`
@@ -54,22 +64,25 @@ impl Series {
 
     /// `= 0.12 to 0.93, rising with N`
     fn values(&self) -> Option<String> {
-        let valued = self.points.iter().flatten().filter(|point| point.verdict == Verdict::Value);
-        let all: Vec<(Bounds, &str)> = valued.filter_map(|it| Some((it.bounds?, it.summary.as_str()))).collect();
-        let least = all.iter().min_by(|a, b| a.0.lower.total_cmp(&b.0.lower))?.1.split(" to ").next()?;
-        let most = all.iter().max_by(|a, b| a.0.upper.total_cmp(&b.0.upper))?.1.rsplit(" to ").next()?;
-        let [least, most] = [least, most].map(|text| text.rsplit(['=', '≈']).next().unwrap_or(text).trim());
-        let is_always = |test: fn(Bounds, Bounds) -> bool| {
-            all.len() == self.points.len() && all.windows(2).all(|it| test(it[0].0, it[1].0))
-        };
+        let valued = || self.points.iter().flatten().filter(|point| point.verdict == Verdict::Value);
+        let ranges: Vec<&Range> = valued().filter_map(|point| point.range.as_ref()).collect();
+        let precision = valued().next()?.precision;
+        let least = ranges.iter().map(|range| range.least.clone()).reduce(|least, next| least.min(&next))?;
+        let most = ranges.iter().map(|range| range.most.clone()).reduce(|most, next| most.max(&next))?;
+        let upwards = equated(&from_to(&least, &most, precision, None));
+        let downwards = equated(&from_to(&most, &least, precision, None));
+
+        let is_whole = ranges.len() == self.points.len();
+        let is_below = |low: &Range, high: &Range| low.most.compare(Comparison::Less, &high.least) == Truth::True;
+        let is_rising = is_whole && ranges.windows(2).all(|pair| is_below(pair[0], pair[1]));
+        let is_falling = is_whole && ranges.windows(2).all(|pair| is_below(pair[1], pair[0]));
+        let points = counted(ranges.len(), "point");
         Some(match &self.axes[..] {
-            _ if least == most && all.len() == self.points.len() => {
-                format!("= {least} at all {}", counted(all.len(), "point"))
-            }
-            _ if least == most => format!("= {least} at {}", counted(all.len(), "point")),
-            [(name, _)] if is_always(|a, b| a.upper < b.lower) => format!("= {least} to {most}, rising with {name}"),
-            [(name, _)] if is_always(|a, b| a.lower > b.upper) => format!("= {most} to {least}, falling with {name}"),
-            _ => format!("= {least} to {most} over {}", counted(all.len(), "point")),
+            [(name, _)] if is_rising => format!("{upwards}, rising with {name}"),
+            [(name, _)] if is_falling => format!("{downwards}, falling with {name}"),
+            _ if upwards != downwards => format!("{upwards} over {points}"),
+            _ if is_whole => format!("{upwards} at all {points}"),
+            _ => format!("{upwards} at {points}"),
         })
     }
 }

@@ -67,7 +67,7 @@ fn a_real_counterexample_opens_as_any_other() {
         0.250001].
 
         That is shown, under the strategy below, by paths that satisfy the path formula and together have a
-        probability of more than 0.05. The likeliest 2 have 0.068. No fewer would do.
+        probability of more than 0.05. The likeliest 2 through the states that were explored have 0.068.
 
         ## Path 1: probability 0.04
            0  s=0, sent=0, acked=0, ticks=0

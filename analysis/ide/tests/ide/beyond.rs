@@ -16,7 +16,7 @@ fn a_strategy_for_a_safe_formula_shows_what_is_left_of_that_formula() {
         # Strategy for Pmax=? [ (G s!=1) & (X s!=2) ]
         Model: m.prism
 
-        In the initial state, Pmax=? [ (G s!=1) & (X s!=2) ]: the greatest probability is 0.500000.
+        In the initial state, Pmax=? [ (G s!=1) & (X s!=2) ]: the greatest probability is ≈ 0.500000.
 
         ## A path that satisfies the formula, under some strategy
            0  s=0
@@ -27,7 +27,7 @@ fn a_strategy_for_a_safe_formula_shows_what_is_left_of_that_formula() {
         ## The strategy, and the value from each state on: 2 rows
         A row says what is left of the formula after its state.
         There is none where that is settled, or where the strategy's aim can be met almost surely.
-           1  s=0 | (G s!=1) & s!=2 | [b] m.prism:3 | 0.500000
+           1  s=0 | (G s!=1) & s!=2 | [b] m.prism:3 | ≈ 0.500000
            2  s=3 | G s!=1          | deadlock      | 1
     "#]]
     .assert_eq(&evidence(FORK, "Pmax=? [ (G s!=1) & (X s!=2) ]"));
@@ -60,16 +60,16 @@ fn no_time_leaves_no_jump_to_show() {
         # Details for P=? [ F<=1 s ]
         Model: m.prism
 
-        In the initial state, P=? [ F<=1 s ]: the probability is 0.632121.
+        In the initial state, P=? [ F<=1 s ]: the probability is ≈ 0.632121.
 
         ## The value for shorter times
-          time 0.0625 | 0.0605869
-          time 0.125  | 0.117503
-          time 0.25   | 0.221199
-          time 0.5    | 0.393469
-          time 0.75   | 0.527633
+          time 0.0625 | ≈ 0.0605869
+          time 0.125  | ≈ 0.117503
+          time 0.25   | ≈ 0.221199
+          time 0.5    | ≈ 0.393469
+          time 0.75   | ≈ 0.527633
 
-        ## A path that satisfies the formula
+        ## A path that satisfies the formula, if its jumps come in time
            0  s=false
            1  s=true  | s: false → true | [] m.prism:1 | 1
         Nothing that comes later can change that.
@@ -84,14 +84,14 @@ fn a_steady_state_lists_the_bottom_components() {
         # Details for S=? [ s=3 ]
         Model: m.prism
 
-        In the initial state, S=? [ s=3 ]: the long-run probability is 0.375000.
+        In the initial state, S=? [ s=3 ]: the long-run probability is ≈ 0.375000.
 
         ## That state
            0  s=0
 
         ## Where paths end up: 2 bottom components
-           1  s=1 | alone          | with probability 0.250000 | average 0
-           2  s=2 | among 2 states | with probability 0.750000 | average 0.500000
+           1  s=1 | alone          | with probability ≈ 0.250000 | average 0
+           2  s=2 | among 2 states | with probability ≈ 0.750000 | average ≈ 0.500000
     "#]]
     .assert_eq(&evidence(model, "S=? [ s=3 ]"));
 }
@@ -106,14 +106,14 @@ fn both_players_and_nature_have_their_picks_shown() {
         Model: m.prism
 
         In the initial state, <<us>> Pmax=? [ F s=2 ]: the greatest probability that us can ensure is
-        0.500000.
+        ≈ 0.500000.
 
         ## That state
            0  s=0
 
         ## The strategy, and the value from each state on: 3 rows
-           1  s=0 | us picks [l] m.prism:2   | 0.500000
-           2  s=1 | them picks [y] m.prism:5 | 0.500000
+           1  s=0 | us picks [l] m.prism:2   | ≈ 0.500000
+           2  s=1 | them picks [y] m.prism:5 | ≈ 0.500000
            3  s=3 | deadlock                 | 0
     "#]]
     .assert_eq(&evidence(game, "<<us>> Pmax=? [ F s=2 ]"));
@@ -122,13 +122,13 @@ fn both_players_and_nature_have_their_picks_shown() {
         # Strategy for Pmin=? [ F s=1 ]
         Model: m.prism
 
-        In the initial state, Pmin=? [ F s=1 ]: the least probability is 0.200000.
+        In the initial state, Pmin=? [ F s=1 ]: the least probability is ≈ 0.200000.
 
         ## That state
            0  s=0
 
         ## The strategy, and the value from each state on: 2 rows
-           1  s=0               | [] m.prism:1 | 0.200000
+           1  s=0               | [] m.prism:1 | ≈ 0.200000
                 0.2 to s: 0 → 1
                 0.8 to s: 0 → 2
            2  s=2               | deadlock     | 0

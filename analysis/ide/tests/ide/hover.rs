@@ -100,6 +100,14 @@ fn parts_of_a_property() {
 }
 
 #[test]
+fn a_constant_with_a_range_has_values() {
+    let text = hover(&marked(RING, "-> $0p"), "true").replace('\n', " ");
+    assert!(text.contains("It has no value yet"), "{text}");
+    let text = hover(RING, "//! const: p=0.25:0.25:0.75\nP>$0p [ F tired ]");
+    assert!(text.contains("It takes 3 values, from 0.25 to 0.75."), "{text}");
+}
+
+#[test]
 fn a_threshold_says_who_wins_its_game_and_how_it_starts() {
     let text = hover(COIN, "$0P>0.2 [ X s=1 ]");
     assert!(text.contains("The verifier wins the game. The first move: The verifier shares the bound out"), "{text}");
@@ -115,6 +123,8 @@ fn properties_in_plain_english() {
         "Rmax=? [ C<=N ] / 2",
         "filter(forall, tired => P>=1 [ left=1 W right=1 ], right>0)",
         "Pmin=? [ F>=3 tired ]",
+        "2 * (1 - Pmax=? [ F<=1 tired ])",
+        "Pmin=? [ X tired {left>0}{max} ]",
     ];
     let sentences = properties
         .map(|property| hover(RING, &format!("\"name$0\": {property}")).lines().next().unwrap().to_owned() + "\n");
@@ -126,5 +136,7 @@ fn properties_in_plain_english() {
         The greatest possible expected reward in the first `N` steps divided by `2`.
         In every reachable state where `right>0` holds, if `tired` holds, then (under every scheduler, the probability that `left=1` holds until `right=1` holds, or else all along is at least `1`).
         The least possible probability that `tired` holds sometime after at least `3` steps.
+        `2` times (`1` minus the greatest possible probability that `tired` holds within `1` step).
+        The least possible probability that `tired` holds in the next state, starting where `left>0` holds, in the state where that is greatest.
     "#]].assert_eq(&sentences.concat());
 }

@@ -74,7 +74,7 @@ fn thousands_of_guards_and_wide_states_are_explored_alike() {
         "mdp module m v : [0..4000000000000]; w : int; s : [0..3001]; {commands} [] s>2998 & v=0 -> (v'=w); endmodule"
     );
     let fixture = Fixture::new(&model, "Pmax=? [ F v=4498500 & s=3000 ] = pow(0.5, 3000)");
-    assert_eq!(fixture.hints(), ["✓ 8.12855e-904"]);
+    assert_eq!(fixture.hints(), ["✓ ≈ 8.12855e-904"]);
 }
 
 #[test]

@@ -34,14 +34,23 @@ fn the_hint_sums_a_sweep_up() {
         //@ const: p=0.5:0.25:1.25, N=1
         P>0.6 [ F ok ]";
     expect![[r#"
-        holds for N ≤ 6
+        holds for N ≤ 6 (of N=1:8)
         ✓ holds for all 8 values of N
         = 0.5 to 0.99609375, rising with N
         = 0.5 at all 8 points
-        holds for 3 ≤ N ≤ 5
+        holds for 3 ≤ N ≤ 5 (of N=1:8)
         holds at 12 of 24 points; violated at 12 of 24 points
-        holds for 0.75 ≤ p ≤ 1; violated for p = 0.5; error for p = 1.25"#]]
+        holds for 0.75 ≤ p ≤ 1; violated for p = 0.5; error for p = 1.25 (of p=0.5:0.25:1.25)"#]]
     .assert_eq(&hints(properties));
+}
+
+#[test]
+fn a_range_with_one_point_is_marked_until_it_gets_a_step() {
+    let mut fixture = Fixture::new(TRIES, "//! const: N=1, p=0.1:0.9\nP<0.5 [ F ok ]");
+    assert_eq!(fixture.hints(), ["✓ 0.1 (only at p=0.1)"]);
+    assert!(fixture.diagnostics(fixture.properties).starts_with("one-point-range at `P<0.5 [ F ok ]`"));
+    fixture.replace(fixture.properties, "0.1:0.9", "0.1");
+    assert_eq!((fixture.hints(), fixture.diagnostics(fixture.properties)), (vec!["✓ 0.1".to_owned()], String::new()));
 }
 
 #[test]
@@ -71,11 +80,11 @@ fn points_that_share_a_model_share_its_states_and_a_wider_range_checks_only_the_
 fn a_violation_names_its_points_and_its_evidence_is_of_the_first() {
     let mut fixture = Fixture::new(TRIES, "//! const: N=1:4, p=0.5\nP<0.8 [ F ok ]");
     expect![[r#"
-        violated at `P<0.8 [ F ok ]`: violated for N ≥ 3: with N=3, the probability is 0.875, which is not < 0.8
+        violated at `P<0.8 [ F ok ]`: violated for N ≥ 3 (of N=1:4): with N=3, the probability is 0.875, which is not < 0.8
         # Counterexample to P<0.8 [ F ok ]
         Model: m.prism with N=3, p=0.5
 
-        In the initial state, P<0.8 [ F ok ] does not hold: the probability is 0.875000.
+        In the initial state, P<0.8 [ F ok ] does not hold: the probability is ≈ 0.875000.
 
         That is shown by paths that satisfy the path formula and together have a probability of at least
         0.8. The likeliest 3 have 0.875. No fewer would do.
@@ -148,7 +157,7 @@ fn a_long_sweep_keeps_the_result_that_it_shows_while_the_others_are_let_go() {
             fixture.workspace.settle();
         }
         fixture.workspace.settle();
-        assert_eq!(fixture.hints(), ["holds for p ≥ 0.003"]);
+        assert_eq!(fixture.hints(), ["holds for p ≥ 0.003 (of p=0.001:0.001:1)"]);
         fixture.workspace.statistics().checks
     };
     let counts = [run(), run()];

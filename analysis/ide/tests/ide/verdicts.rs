@@ -31,7 +31,16 @@ fn each_verdict_has_its_hint_and_its_diagnostic() {
 fn a_value_that_rounds_to_its_threshold_says_on_which_side_it_lies() {
     let fixture =
         Fixture::new("dtmc module m d : bool; [] true -> 0.5:(d'=true) + 0.5:true; endmodule", "P>=1 [ F<=2000 d ]");
-    assert_eq!(fixture.hints(), ["✗ just below 1"]);
+    assert_eq!(fixture.hints(), ["✗ below 1 by at most 4.5e-15"]);
+}
+
+#[test]
+fn a_violation_in_some_states_is_not_said_of_all() {
+    let fixture = Fixture::new(COIN, "filter(forall, P>0.5 [ F s=1 ])\nfilter(exists, P>0.5 [ F s=1 ], s!=1)");
+    expect![[r#"
+        violated at `filter(forall, P>0.5 [ F s=1 ])`: violated: the probability is 0 to 1, which is not always > 0.5
+        violated at `filter(exists, P>0.5 [ F s=1 ], s!=1)`: violated: the probability is 0 to 0.25, which is never > 0.5
+    "#]].assert_eq(&fixture.diagnostics(fixture.properties));
 }
 
 #[test]
