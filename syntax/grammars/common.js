@@ -1,6 +1,6 @@
 // The rules that models and property files share: tokens, expressions and declarations.
 
-/** Binding strength, weakest first, as in PRISM's manual. */
+/** Binding strength, weakest first, as in PRISM's parser. */
 const PRECEDENCE = {
   conditional: 1,
   implies: 2,
@@ -41,7 +41,7 @@ const rules = {
     choice(
       prec.left(PRECEDENCE.sum, infix($._arithmetic, choice("+", "-"))),
       prec.left(PRECEDENCE.product, infix($._arithmetic, choice("*", "/"))),
-      prec.left(PRECEDENCE.power, infix($._arithmetic, "^")),
+      prec.right(PRECEDENCE.power, infix($._arithmetic, "^")),
     ),
 
   unary: ($) => prec(PRECEDENCE.negate, seq(field("operator", "-"), $._arithmetic)),
@@ -65,7 +65,8 @@ const rules = {
   real: () => /\d*\.\d+([eE][+-]?\d+)?|\d+[eE][+-]?\d+/,
   string: () => /"[^"\r\n]*"/,
   identifier: () => /[A-Za-z_][A-Za-z0-9_]*/,
-  comment: () => /\/\/[^\r\n]*/,
+  // Any character but a line break. Tree-sitter takes NUL out of a class that reaches the last code point.
+  comment: () => /\/\/[\x00-\t\v\f\x0e-\u{10fffe}]*/u,
 };
 
 module.exports = { PRECEDENCE, separated, rules, extras: ($) => [/[ \t\r\n\f]/, $.comment] };

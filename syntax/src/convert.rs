@@ -10,7 +10,7 @@ use tree_sitter::TreeCursor;
 
 use crate::grammar::Grammar;
 use crate::tree::NodeData;
-use crate::{Field, Kind, Language, MAX_NESTING, Span, Syntax, SyntaxError};
+use crate::{Field, Kind, Language, MAX_NESTING, OPERATOR_LEVELS, Span, Syntax, SyntaxError};
 
 /// Where a statement stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -118,7 +118,7 @@ impl<'a> TreeBuilder<'a> {
             return;
         }
         let mut converter = Converter { grammar: self.language.grammar(), nodes: Vec::new(), start: node.start_byte() };
-        if converter.node(node, Field::None, 0).is_none() {
+        if converter.convert(node).is_none() {
             self.error(span, format!("this nests more than {MAX_NESTING} levels deep, which is the limit"));
             return self.broken(span);
         }
@@ -158,36 +158,68 @@ struct Converter {
 
 type Child<'tree> = (tree_sitter::Node<'tree>, Field);
 
+enum Step<'tree> {
+    Enter { node: tree_sitter::Node<'tree>, field: Field, depth: usize },
+    Leave { index: usize },
+}
+
+/// The nodes above an expression, such as its command and branch, are not nesting.
+const LEVELS_ABOVE_EXPRESSION: usize = 4 * OPERATOR_LEVELS;
+
+/// How many levels of nesting a child lies below its parent.
+fn levels_between(parent: Kind, child: Kind) -> usize {
+    match parent {
+        // A parenthesis and the operator inside it are one level.
+        Kind::Parenthesized if child != Kind::Parenthesized => 0,
+        Kind::Operator | Kind::Temporal | Kind::Filter | Kind::Coalition => OPERATOR_LEVELS,
+        _ => 1,
+    }
+}
+
 impl Converter {
-    /// Gives `None` where the nesting is too deep.
-    fn node(&mut self, node: tree_sitter::Node, field: Field, depth: usize) -> Option<()> {
-        // The nodes above an expression, such as its command and branch, are not nesting.
-        if depth > MAX_NESTING + 4 {
-            return None;
-        }
-        let (index, kind) = (self.nodes.len(), self.grammar.kind(node));
-        let span = Span::from(node.start_byte() - self.start..node.end_byte() - self.start);
-        self.nodes.push(NodeData { kind, field, span, descendants: 0 });
-        if node.child_count() > 0 {
-            for (child, field) in self.flat_children(node, kind) {
-                // A parenthesis and the operator inside it are one level.
-                let inside_parenthesis = kind == Kind::Parenthesized && self.grammar.kind(child) != Kind::Parenthesized;
-                self.node(child, field, depth + usize::from(!inside_parenthesis))?;
+    /// Adds `root` and all below it, without recursion. Gives `None` where the nesting is too deep.
+    fn convert(&mut self, root: tree_sitter::Node) -> Option<()> {
+        let mut steps = vec![Step::Enter { node: root, field: Field::None, depth: 0 }];
+        while let Some(step) = steps.pop() {
+            let (node, field, depth) = match step {
+                Step::Enter { node, field, depth } => (node, field, depth),
+                Step::Leave { index } => {
+                    self.nodes[index].descendants = (self.nodes.len() - index - 1) as u32;
+                    continue;
+                }
+            };
+            if depth > MAX_NESTING + LEVELS_ABOVE_EXPRESSION {
+                return None;
             }
+            let kind = self.grammar.kind(node);
+            let span = Span::from(node.start_byte() - self.start..node.end_byte() - self.start);
+            if node.child_count() > 0 {
+                steps.push(Step::Leave { index: self.nodes.len() });
+                for (child, field) in self.flat_children(node, kind).into_iter().rev() {
+                    let depth = depth + levels_between(kind, self.grammar.kind(child));
+                    steps.push(Step::Enter { node: child, field, depth });
+                }
+            }
+            self.nodes.push(NodeData { kind, field, span, descendants: 0 });
         }
-        self.nodes[index].descendants = (self.nodes.len() - index - 1) as u32;
         Some(())
     }
 
-    /// The children, with `a+b-c` and `a ? b : c ? d : e` each read as one list.
+    /// The children, with `a+b-c`, `a ? b : c ? d : e` and `a ? b : (c ? d : e)` each read as one list.
     fn flat_children<'tree>(&self, node: tree_sitter::Node<'tree>, kind: Kind) -> Vec<Child<'tree>> {
         let mut cursor = node.walk();
         let mut children = self.children(&mut cursor, node);
         match kind {
             Kind::Conditional => {
-                while let Some(&(last, _)) = children.last().filter(|last| self.grammar.kind(last.0) == kind) {
+                while let Some(&(mut otherwise, _)) = children.last() {
+                    while self.grammar.kind(otherwise) == Kind::Parenthesized {
+                        otherwise = self.children(&mut cursor, otherwise)[0].0;
+                    }
+                    if self.grammar.kind(otherwise) != Kind::Conditional {
+                        break;
+                    }
                     children.pop();
-                    children.extend(self.children(&mut cursor, last));
+                    children.extend(self.children(&mut cursor, otherwise));
                 }
             }
             Kind::Chain | Kind::Parallel => {

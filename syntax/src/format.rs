@@ -114,7 +114,7 @@ fn tightness(word: &str, owner: Node, is_wide: bool, previous: &str) -> (bool, b
         ("&" | "|" | "=>" | "<=>", _) => NONE,
         (":", Kind::Branch) | (_, Kind::Chain) if !is_wide => BOTH,
         (":", Kind::Coalition) | ("/", Kind::RewardChoice) | ("^", Kind::RewardBound) => BOTH,
-        ("=" | "<=", Kind::Assignment | Kind::Instantaneous | Kind::Cumulative) => BOTH,
+        ("=" | "<=", Kind::Assignment | Kind::Discount | Kind::Instantaneous | Kind::Cumulative) => BOTH,
         (_, Kind::Renaming | Kind::Query | Kind::Threshold | Kind::StepBound) => BOTH,
         (_, Kind::Operator | Kind::Coalition) if word.starts_with(['m']) => LEFT,
         _ => NONE,

@@ -27,4 +27,7 @@ pub use tree::{Field, Kind, Node, Repair, Syntax, SyntaxError};
 pub const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// How deeply expressions may nest. A flat chain such as `a | b | c` counts as one level.
-pub const MAX_NESTING: usize = 1000;
+pub const MAX_NESTING: usize = 5000;
+
+/// How many levels of nesting an operator such as `P`, `F` or `filter` counts as. Checking one takes more stack.
+pub const OPERATOR_LEVELS: usize = 5;

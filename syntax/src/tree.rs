@@ -81,7 +81,7 @@ kinds! {
     Property "property" Operator "operator" Query "query" Threshold "threshold" Modifier "modifier"
     RewardChoice "reward_choice" Cumulative "cumulative" Instantaneous "instantaneous" LongRun "long_run"
     GameReachability "game_reachability" BraceFilter "brace_filter" Temporal "temporal" StepBound "step_bound"
-    RewardBound "reward_bound" Filter "filter" Coalition "coalition"
+    RewardBound "reward_bound" Filter "filter" Coalition "coalition" Discount "discount"
     Structure "structure" Header "header" Measure "measure" End "end" Start "start" States "states" Belief "belief"
     Transition "transition" Options "options" Distribution "distribution" Share "share" Relation "relation"
     Given "given" Automaton "automaton" Opening "opening" Accepting "accepting" Rule "rule" Successor "successor"
@@ -213,7 +213,18 @@ impl<'a> Node<'a> {
 
     pub fn name_span(self) -> Span {
         let span = self.span();
-        if self.kind() == Kind::String { Span::new(span.start + 1, span.end - 1) } else { span }
+        if self.kind() != Kind::String {
+            return span;
+        }
+        let inside = Span::new(span.start + 1, span.end - 1);
+        // To PRISM the quotes are tokens, so it reads `" done "` as `"done"`.
+        let trimmed = self.syntax.text[inside].trim_ascii();
+        let is_identifier = !trimmed.is_empty() && trimmed.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+        if is_identifier && self.syntax.language != Language::Structures {
+            Span::of(trimmed, &self.syntax.text)
+        } else {
+            inside
+        }
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'a>> + Clone {

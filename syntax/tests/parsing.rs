@@ -44,7 +44,7 @@ fn every_declaration_parses() {
             pta
             (Rewards "r" (RewardItem (Actions go) true 1) (RewardItem (Chain x = 0) 2))
             (InitialStates (Chain x = 0))
-            (System (Parallel (Hiding (ProcessGroup (Parallel a (Actions go) b)) go) || (Relabelling c (Renaming u v)) || (Parallel d ||| e)))
+            (System (Parallel (Parallel (Hiding (ProcessGroup (Parallel a (Actions go) b)) go) || (Relabelling c (Renaming u v)) || d) ||| e))
             (Player p1 a (Actions go))
             (Observables x y)
             (Observable "o" (Chain x = 1))
@@ -64,6 +64,79 @@ fn operators_bind_as_in_prism() {
             (Property (Conditional a 1 b 2 3))
             (Property (Parenthesized (Chain (Unary - 2) ^ 2)))
         "#]],
+    );
+}
+
+#[test]
+fn powers_group_to_the_right_and_conditionals_form_one_table() {
+    properties(
+        "2^3^2; 2^-3^2*4; a ? 1 : ((b ? 2 : (c ? 3 : 4))); a ? 1 : (b ? 2 : 3) + 4",
+        expect![[r#"
+            (Property (Chain 2 ^ (Chain 3 ^ 2)))
+            (Property (Chain (Chain 2 ^ (Chain (Unary - 3) ^ 2)) * 4))
+            (Property (Conditional a 1 b 2 c 3 4))
+            (Property (Conditional a 1 (Chain (Parenthesized (Conditional b 2 3)) + 4)))
+        "#]],
+    );
+}
+
+#[test]
+fn a_bound_or_threshold_may_be_a_conditional() {
+    properties(
+        "P>=a?0.5:1 [ F<=N>2&b?2:3 x=2 ]; R=? [ C<=!a?1:2 ]; R=? [ I=a?1:2 ]; T<5 ? 1 : T<3 [ F a ]",
+        expect![[r#"
+            (Property (Operator P (Threshold >= (Conditional a 0.5 1)) (Temporal F (StepBound <= (Conditional (Chain (Chain N > 2) & b) 2 3)) (Chain x = 2))))
+            (Property (Operator R =? (Cumulative (Conditional (Unary ! a) 1 2))))
+            (Property (Operator R =? (Instantaneous (Conditional a 1 2))))
+            (Property (Conditional (Chain T < 5) 1 (Operator T (Threshold < 3) (Temporal F a))))
+        "#]],
+    );
+}
+
+#[test]
+fn words_that_prism_does_not_reserve_are_names() {
+    properties(
+        "P=? [ F x=Smax & Smin<comp ]; Smax=? [ a ]; R=? [ F0=1 U Fc ]; R=? [ Fc (a) ]
+         P=? [ F<=round (a) ]; P=? [ a U<=round(1.5) (b) ]
+         prob T = 0.5; rate r; rate*prob
+         rate
+         x>1",
+        expect![[r#"
+            (Property (Operator P =? (Temporal F (Chain (Chain x = Smax) & (Chain Smin < comp)))))
+            (Property (Operator Smax =? a))
+            (Property (Operator R =? (Temporal (Chain F0 = 1) U Fc)))
+            (Property (Operator R =? (GameReachability Fc (Parenthesized a))))
+            (Property (Operator P =? (Temporal F (StepBound <= round) (Parenthesized a))))
+            (Property (Operator P =? (Temporal a U (StepBound <= (Call round 1.5)) (Parenthesized b))))
+            (Constant prob T 0.5)
+            (Constant rate r)
+            (Property (Chain rate * prob))
+            (Property rate)
+            (Property (Chain x > 1))
+        "#]],
+    );
+    model(
+        "module m endplayer : bool; [] endplayer -> true; endmodule // \0",
+        expect![[r#"
+        (Module m (Variable endplayer bool) (Command [] endplayer true))
+    "#]],
+    );
+}
+
+#[test]
+fn white_space_may_part_directions_and_bars() {
+    properties(
+        r#"P max min=? [ F a ]; R{"r"} min max=? [ C ]"#,
+        expect![[r#"
+        (Property (Operator P max min =? (Temporal F a)))
+        (Property (Operator R (RewardChoice "r") min max =? C))
+    "#]],
+    );
+    model(
+        "system a | | | b | | c | | d endsystem",
+        expect![[r#"
+        (System (Parallel a | | | (Parallel b | | c | | d)))
+    "#]],
     );
 }
 
@@ -192,8 +265,8 @@ fn a_long_chain_is_not_nesting_but_deep_parentheses_are() {
     assert_eq!(errors(vec!["x=1"; 50_000].join("|")), []);
     assert_eq!(errors(format!("{}0", "x=1?1:".repeat(5_000))), []);
     let nested = |depth: usize| format!("{}1{}", "(1+".repeat(depth), ")".repeat(depth));
-    assert_eq!(errors(nested(1_000)), []);
-    assert!(errors(nested(20_000))[0].message.contains("more than 1000 levels"));
+    assert_eq!(errors(nested(5_000)), []);
+    assert!(errors(nested(20_000))[0].message.contains("more than 5000 levels"));
 }
 
 #[test]

@@ -75,14 +75,35 @@ fn long_and_doubling_expressions_are_checked() {
 fn nesting_works_up_to_its_limit_and_is_refused_past_it() {
     let model = "dtmc module m x : [0..1]; [] true -> 0.5:(x'=1) + 0.5:true; endmodule";
     let sum = |depth: usize| format!("{}x{}", "(1-".repeat(depth), ")".repeat(depth));
-    assert_eq!(check(model, &format!("P=? [ F {}=1 ]", sum(990)))["exact"], "1");
-    assert!(check(model, &sum(5000))["message"].as_str().unwrap().contains("1000 levels"));
+    assert_eq!(check(model, &format!("P=? [ F {}=1 ]", sum(4980)))["exact"], "1");
+    assert!(check(model, &sum(5100))["message"].as_str().unwrap().contains("5000 levels"));
     assert_eq!(check(model, &format!("{}x=1{}", "P>0 [ X ".repeat(400), " ]".repeat(400)))["verdict"], "holds");
 
     let formulas: String = (0..30_000).map(|level| format!("formula f{level} = 1 - f{};\n", level + 1)).collect();
     assert!(
         check(&format!("{model} {formulas} formula f30000 = x;"), "f0")["message"].as_str().unwrap().contains("limit")
     );
+}
+
+#[test]
+fn a_table_of_nested_conditionals_has_no_limit() {
+    let rows: String = (0..8000).map(|row| format!("(x={row} ? {} : ", 2 * row)).collect();
+    let model =
+        format!("dtmc formula table = {rows}0{}; module m x : [0..7999] init 7999; endmodule", ")".repeat(8000));
+    assert_eq!(check(&model, "table")["exact"], "15998");
+}
+
+#[test]
+fn every_engine_takes_the_deepest_guards_and_updates() {
+    let nested = |open: &str, innermost: &str| format!("{}{innermost}{}", open.repeat(4970), ")".repeat(4970));
+    let guard = nested("!(", "x=0");
+    let value = nested("(1-", "x");
+    let model = format!("dtmc module m x : [0..2]; [] {guard} -> 0.25:(x'=1+{value}) + 0.75:(x'=2); endmodule");
+    let folder = Folder::with(&[("m.prism", &model), ("m.props", &format!("P<0.3 [ F {value}=1 ]"))]);
+    for engine in ["direct", "exact", "bisimulation", "unfold", "game", "cegar"] {
+        let run = folder.run(&["check", "m.prism", "m.props", "--json", "--engine", engine]);
+        assert_eq!(run.json()[0]["verdict"], "holds", "{engine}");
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod fmt;
 mod input;
 mod manual;
 mod partial;
+mod prism_syntax;
 mod released;
 mod statements;
 mod structures;

@@ -11,7 +11,8 @@ use crate::navigation::Named;
 /// PRISM's own reserved words, so that a renamed file still opens there.
 const RESERVED: &str = "A bool clock const ctmc C double dtmc E endinit endinvariant endmodule endobservables endplayer endrewards endsystem \
     false formula filter func F global G init invariant I int label max mdp min module X nondeterministic observable observables of player \
-    Pmax Pmin P pomdp popta probabilistic prob pta rate rewards Rmax Rmin R S smg stochastic system true U W";
+    Pmax Pmin P pomdp popta probabilistic prob pta rate rewards Rmax Rmin R S smg stochastic system true U W \
+    maxmax maxmin minmax minmin Pmaxmax Pmaxmin Pminmax Pminmin Rmaxmax Rmaxmin Rminmax Rminmin csg ctmdp disc F0 Fc stpg tptg";
 
 /// What a structure, an automaton or a state cannot be called.
 const RESERVED_IN_STRUCTURES: &str = "accepting chain disjoint endautomaton endchain endgame endmodal false filter formula init intersecting may measure must over state true";

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use probity_model::{ActionId, CommandId, Synchronisation};
-use probity_syntax::ast::{self, Process};
-use probity_syntax::{Field, Node, Syntax};
+use probity_syntax::ast::{self, Process, Typed};
+use probity_syntax::{Field, Kind, Node, Syntax};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Report;
-use crate::{Code, Db, Diagnostic, Outline, SourceFile, SymbolKind, outline_of};
+use crate::{Code, Db, Diagnostic, Outline, SourceFile, SymbolKind, outline_of, precedence};
 
 #[derive(Debug, Default)]
 pub struct Composition {
@@ -50,6 +50,7 @@ pub fn composition_of(db: &dyn Db, file: SourceFile) -> Composition {
     let modules = modules.into_iter().map(Some).collect();
     let mut composer = Composer { syntax, outline, modules, depth: 0, report: Report::new(file) };
     let alphabet = composer.whole();
+    composer.check_system_blocks(&modules_by_action);
     let actions: Vec<String> = alphabet.keys().flatten().map(|&action| action.to_owned()).collect();
     let mut synchronisations = Vec::new();
     for (action, ways) in alphabet {
@@ -96,6 +97,45 @@ impl<'a> Composer<'a> {
         alphabet
     }
 
+    /// Checks the names and the parentheses of every `system` block, used or not.
+    fn check_system_blocks(&mut self, modules_by_action: &BTreeMap<String, Vec<usize>>) {
+        let systems = || self.syntax.root().all::<ast::System>();
+        let mut names = FxHashMap::default();
+        for name in systems().filter_map(ast::System::name) {
+            if let Some(first) = names.insert(name.name(), name.span()) {
+                self.report.duplicate(&format!("the system {}", name.text()), name.span(), self.report.at(first));
+            }
+        }
+        let nodes = || systems().flat_map(|system| system.0.descendants());
+        let mut known: FxHashSet<&str> = modules_by_action.keys().map(String::as_str).collect();
+        known.extend(nodes().filter_map(ast::Renaming::cast).map(|pair| pair.to().text()));
+        for node in nodes().filter(|node| matches!(node.kind(), Kind::Parallel | Kind::Hiding | Kind::Relabelling)) {
+            let actions: Vec<Node> = match Process::of(node) {
+                Process::SynchronisedOn(_, actions, _) => actions.names().collect(),
+                Process::Hiding(_, actions) => actions,
+                Process::Relabelling(_, pairs) => pairs.into_iter().map(ast::Renaming::from).collect(),
+                _ => continue,
+            };
+            let mut seen = FxHashSet::default();
+            for action in actions {
+                let name = action.text();
+                if !seen.insert(name) && node.kind() == Kind::Relabelling {
+                    self.report.add(Code::Renaming, action.span(), format!("`{name}` is renamed twice"));
+                } else if !known.contains(name) && self.syntax.errors().is_empty() {
+                    let candidates =
+                        known.iter().copied().take(if self.report.has_time_to_suggest() { usize::MAX } else { 0 });
+                    let message = format!("no command has the action `{name}`");
+                    self.report.add(Code::UnknownAction, action.span(), message).suggest(
+                        name,
+                        action.span(),
+                        candidates,
+                    );
+                }
+            }
+        }
+        systems().for_each(|system| precedence::check_parallel_operators(system, &mut self.report));
+    }
+
     fn process(&mut self, node: Node<'a>) -> Alphabet<'a> {
         self.depth += 1;
         let alphabet = stacker::maybe_grow(64 << 10, 1 << 20, || self.process_within_depth(node));
@@ -126,7 +166,7 @@ impl<'a> Composer<'a> {
                     .syntax
                     .root()
                     .all::<ast::System>()
-                    .find(|it| it.name().is_some_and(|it| it.text() == name.text()));
+                    .find(|it| it.name().is_some_and(|it| it.name() == name.name()));
                 match found {
                     // Every error but a cycle uses up a module, so this also bounds the work.
                     _ if !self.report.diagnostics.is_empty() => {}

@@ -113,6 +113,7 @@ codes! {
     LooseIntervals "loose-intervals" Warning,
     OnePointRange "one-point-range" Warning,
     DecimalComma "decimal-comma" Warning,
+    Precedence "precedence" Warning,
     IgnoredDirective "ignored-directive" Warning,
     UnknownAction "unknown-action" Warning,
     UnexpectedResult "unexpected-result" Warning,

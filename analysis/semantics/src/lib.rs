@@ -18,6 +18,7 @@ pub mod names;
 mod outline;
 mod pairing;
 mod parts;
+mod precedence;
 mod problems;
 mod recipes;
 pub mod settings;

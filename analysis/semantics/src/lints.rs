@@ -8,10 +8,11 @@ use crate::names::{Namespace, Role, mentions};
 use crate::pairing::{borrowed_names, likeliest_users};
 use crate::{Code, Db, Diagnostic, SourceFile, SymbolKind, composition_of, outline_of};
 
-/// A statement with a syntax error might have used any name, so a file with one has no lints.
+/// A statement with a syntax error might have used any name, so a file with one has no lints about names.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn lints(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut report = Report::new(file);
+    crate::precedence::check_powers(file.syntax(db), &mut report);
     if file.syntax(db).errors().is_empty() && file.syntax(db).language() != Language::Structures {
         unused_names(db, &mut report);
         lonely_actions(db, &mut report);

@@ -78,6 +78,8 @@ pub enum ModelType {
     Lts,
     Game,
     ConcurrentGame,
+    /// An `stpg`, in which both players choose in every step, one after the other.
+    TwoPlayerGame,
     Timed,
     PartiallyObservable,
 }
@@ -91,6 +93,7 @@ impl ModelType {
             "lts" => ModelType::Lts,
             "smg" => ModelType::Game,
             "csg" => ModelType::ConcurrentGame,
+            "stpg" => ModelType::TwoPlayerGame,
             "pta" | "popta" | "tptg" => ModelType::Timed,
             "pomdp" | "ipomdp" => ModelType::PartiallyObservable,
             _ => ModelType::Mdp,
@@ -107,6 +110,7 @@ impl ModelType {
             ModelType::Lts => "labelled transition systems",
             ModelType::Game => "stochastic games",
             ModelType::ConcurrentGame => "concurrent games",
+            ModelType::TwoPlayerGame => "STPGs",
             ModelType::Timed => "timed automata",
             ModelType::PartiallyObservable => "POMDPs",
         }
@@ -180,7 +184,7 @@ impl<'a> Collector<'a> {
         };
         // PRISM lets a label repeat an observable's name.
         let is_shadowed =
-            |name: Node| self.syntax.root().all().any(|label: ast::Label| label.name().text() == name.text());
+            |name: Node| self.syntax.root().all().any(|label: ast::Label| label.name().name() == name.name());
         if let Some(name) = name.filter(|&name| node.kind() != Kind::Observable || !is_shadowed(name)) {
             self.declare(
                 name.name(),

@@ -305,3 +305,39 @@ fn a_fixed_point_must_be_monotone() {
         "#]],
     );
 }
+
+#[test]
+fn groupings_that_prisms_manual_does_not_give() {
+    check(
+        "mdp module a [go] true -> true; endmodule module b = a [go=go] endmodule module c = a [go=go] endmodule
+         system a ||| b || c endsystem
+         system \"refused\" a || b ||| c endsystem
+         system \"restricted\" a |[go]| b |[go]| c || a endsystem
+         system \"plain\" (a ||| b ||| c) || (a |[go]| b) || c endsystem",
+        "2^3^2^1; (2^3)^2 + 2^(3^2); P=? [ F",
+        expect![[r#"
+            precedence at `a ||| b || c`: `a ||| b || c` means `a ||| (b || c)`, as in PRISM's parser [Put parentheses around `||`] [Put parentheses around `|||`]
+            system at `a || b ||| c`: `a || b ||| c` needs parentheses: the two groupings differ, and PRISM refuses it [Put parentheses around `||`] [Put parentheses around `|||`]
+            precedence at `a |[go]| b`: `|[…]|` groups to the left here; PRISM refuses two in a row [Add the parentheses]
+            precedence at `a |[go]| b |[go]| c`: `|[…]|` binds tighter than `||` and `|||`, as in PRISM's parser [Add the parentheses]
+            precedence at `2^3^2^1`: `a^b^c` means `a^(b^c)`, as in PRISM's parser [Group as `a^(b^c)`] [Group as `(a^b)^c`]
+            syntax at `F`: expected an expression or `[` after `F`
+        "#]],
+    );
+}
+
+#[test]
+fn names_in_system_blocks() {
+    check(
+        "mdp module a [send] true -> true; endmodule module b = a [send=send] endmodule
+         system \"s\" (a {send<-put, send<-get} |[put, sned]| b) / {other} endsystem
+         system \"s\" a endsystem",
+        "",
+        expect![[r#"
+            renaming at `send`: `send` is renamed twice
+            unknown-action at `sned`: no command has the action `sned` [Change to `send`]
+            unknown-action at `other`: no command has the action `other`
+            duplicate-name at `"s"`: the system "s" is declared twice
+        "#]],
+    );
+}

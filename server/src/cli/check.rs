@@ -64,11 +64,12 @@ pub fn run(
                 exit = exit.max(if diagnostic.is_error() { Exit::Error } else { Exit::Success });
             }
         }
-        // This warning casts doubt on the results, wherever it stands.
+        // These warnings cast doubt on the results, wherever they stand.
         let models = FxIndexSet::from_iter(selected.iter().filter_map(|check| check.pairing.model()));
         let in_models = models.into_iter().flat_map(|model| diagnostics(&session.db, model, Settings::default()));
         let all = in_models.chain(diagnostics(&session.db, *file, flags.clone()));
-        all.filter(|it| it.code == Code::DecimalComma).for_each(|it| session.terminal.diagnostic(&session.db, it));
+        all.filter(|it| matches!(it.code, Code::DecimalComma | Code::Precedence))
+            .for_each(|it| session.terminal.diagnostic(&session.db, it));
         if flags.model.is_some() && file.syntax(&session.db).language() == Language::Structures {
             let message =
                 format!("the checks in `{}` name their own models, so the one given is not used", path.display());

@@ -76,6 +76,7 @@ module.exports = grammar(require("../prism_props/grammar"), {
       choice(
         amounts($, PRECEDENCE.sum, choice("+", "-")),
         amounts($, PRECEDENCE.product, choice("*", "/")),
+        // Unlike in PRISM's expressions, `^` groups to the left here: stored files keep their meaning.
         amounts($, PRECEDENCE.power, "^"),
       ),
 

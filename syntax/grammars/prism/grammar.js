@@ -10,7 +10,7 @@ module.exports = grammar({
   // Only the words that give a file its structure, so that the models of Storm's users open too.
   reserved: {
     global: () =>
-      `bool const double endinit endinvariant endmodule endobservables endplayer endrewards endsystem
+      `bool const double endinit endinvariant endmodule endobservables endrewards endsystem
        false formula global init int invariant label module observables rewards system true`.split(/\s+/),
   },
 
@@ -39,7 +39,7 @@ module.exports = grammar({
     model_type: () =>
       choice(
         ...`dtmc probabilistic mdp nondeterministic ctmc stochastic ctmdp ma lts pta pomdp popta
-            idtmc imdp ipomdp smg csg tptg`.split(/\s+/),
+            idtmc imdp ipomdp smg csg stpg tptg`.split(/\s+/),
       ),
 
     _constant_keywords: ($) => choice(rules._constant_keywords($), field("type", choice("rate", "prob"))),
@@ -114,10 +114,11 @@ module.exports = grammar({
 
     process_group: ($) => seq("(", $._process, ")"),
 
+    // PRISM reads `a ||| b || c` as `a ||| (b || c)`, and allows white space between the bars.
     parallel: ($) =>
       choice(
-        prec.left(1, seq($._process, field("operator", "||"), $._process)),
-        prec.left(2, seq($._process, field("operator", "|||"), $._process)),
+        prec.left(1, seq($._process, field("operator", alias(/\|\s*\|\s*\|/, "|||")), $._process)),
+        prec.left(2, seq($._process, field("operator", alias(/\|\s*\|/, "||")), $._process)),
         prec.left(3, seq($._process, "|", $.actions, "|", $._process)),
       ),
 

@@ -4,7 +4,7 @@ use super::{Typed, typed};
 use crate::{Field, Kind, Node};
 
 /// The keywords that give a model's type.
-pub const MODEL_TYPES: [&str; 18] = [
+pub const MODEL_TYPES: [&str; 19] = [
     "dtmc",
     "mdp",
     "ctmc",
@@ -17,6 +17,7 @@ pub const MODEL_TYPES: [&str; 18] = [
     "imdp",
     "ipomdp",
     "csg",
+    "stpg",
     "tptg",
     "ctmdp",
     "ma",
@@ -111,7 +112,9 @@ impl<'a> Process<'a> {
             Kind::ProcessGroup => Process::of(node.nth(0)),
             Kind::Parallel => match Actions::cast(node.nth(1)) {
                 Some(actions) => Process::SynchronisedOn(node.nth(0), actions, node.nth(2)),
-                None if node.nth(1).text() == "||" => Process::Synchronised(node.children().step_by(2).collect()),
+                None if node.nth(1).text().matches('|').count() == 2 => {
+                    Process::Synchronised(node.children().step_by(2).collect())
+                }
                 None => Process::Interleaved(node.children().step_by(2).collect()),
             },
             Kind::Hiding => Process::Hiding(node.nth(0), node.children().skip(1).collect()),

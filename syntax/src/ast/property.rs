@@ -15,9 +15,9 @@ typed! {
     Query {}
     /// `>=0.5`
     Threshold { operator: field Operator, value: field Value }
-    /// The `(path)` of `R(path){"r"}`.
+    /// The `(path)` of `R(path){"r"}`, or the `{nash}` after a coalition.
     Modifier {}
-    /// `{"time"}` or `{2}`. A ratio has two children.
+    /// `{"time"}` or `{2}`, or the ratio `{"cost"}/{"time"}`.
     RewardChoice {}
     /// `C` or `C<=k`
     Cumulative { bound: optional Value, reward_bound: typed RewardBound }
@@ -59,9 +59,24 @@ impl<'a> Operator<'a> {
         self.letter() == "A" || self.letter() == "E" && self.threshold().is_none()
     }
 
-    /// `maxmin` of `Pmaxmin`, and `max` of `R{"r"}max`. Empty where there is none.
-    pub fn direction(self) -> &'a str {
-        self.0.child(Field::Type).map_or(&self.head().text()[self.letter().len()..], Node::text)
+    /// `maxmin` of `Pmaxmin`, of `P max min`, and of `R{"r"}maxmin`. Empty where there is none.
+    pub fn direction(self) -> String {
+        let attached = &self.head().text()[self.letter().len()..];
+        let separate = self.0.children().filter(|child| child.field() == Field::Type).map(Node::text);
+        std::iter::once(attached).chain(separate).collect()
+    }
+}
+
+impl<'a> RewardChoice<'a> {
+    /// The name or number of the reward structure, and then that of a ratio's divisor.
+    pub fn structures(self) -> impl Iterator<Item = Node<'a>> {
+        self.0.children().filter(move |&child| Some(child) != self.discount())
+    }
+
+    /// PRISM-games' `disc=0.9`. With no structure before it, it is parsed as a comparison.
+    pub fn discount(self) -> Option<Node<'a>> {
+        let is_comparison = |node: Node| node.children().map(Node::text).take(2).eq(["disc", "="]);
+        self.0.children().find(|&child| child.kind() == Kind::Discount || is_comparison(child))
     }
 }
 

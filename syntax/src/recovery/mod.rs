@@ -70,6 +70,7 @@ impl TreeBuilder<'_> {
             }
             ("const", "int" | "double" | "bool") => Some(2),
             ("const" | "formula" | "label" | "global" | "module", _) => Some(1),
+            ("rate" | "prob", _) if head.get(1).is_some_and(|token| token.kind == TokenKind::Word) => Some(1),
             (_, ":") => Some(0),
             _ => None,
         };

@@ -33,10 +33,15 @@ fn second_on_its_line(tree: &Tree, text: &str) -> Option<usize> {
     nodes.windows(2).find_map(|pair| {
         let (end, start) = (pair[0].end_byte(), pair[1].start_byte());
         let is_parted = text[..end].ends_with(';') || text[end..start].contains(['\r', '\n']);
-        let is_plainly_two =
-            text[..end].ends_with(']') && !text[start..].starts_with(|c: char| c == '(' || c.is_ascii_digit());
+        let is_plainly_two = starts_plainly(pair[1])
+            || text[..end].ends_with(']') && !text[start..].starts_with(|c: char| c == '(' || c.is_ascii_digit());
         (!is_parted && !is_plainly_two).then_some(start)
     })
+}
+
+/// Whether a statement starts in a way that is no slip: as a declaration, or with a name and a colon.
+fn starts_plainly(statement: tree_sitter::Node) -> bool {
+    statement.kind() != "property" || statement.child_by_field_name("name").is_some()
 }
 
 /// Adds all that is valid at the start of `run`, and the broken statement after it. Says how many tokens that took.
@@ -143,6 +148,9 @@ fn starts_property(text: &str, tokens: &[Token]) -> bool {
     match word(0).trim_end_matches("min").trim_end_matches("max").trim_end_matches("min") {
         "P" | "R" | "S" | "E" | "A" | "filter" | "multi" | "<<" => true,
         "T" | "LRA" => word(2) == "?",
+        "rate" | "prob" => {
+            tokens.get(1).is_some_and(|name| name.kind == TokenKind::Word) && matches!(word(2), "=" | ";")
+        }
         _ => tokens[0].kind == TokenKind::String && word(1) == ":",
     }
 }

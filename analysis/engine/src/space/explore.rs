@@ -104,9 +104,7 @@ impl Explorer {
         let is_game = self.program.kind == ProgramKind::Game;
         matrix.states().take_while(|_| is_game).filter(|&state| matrix.choices(state).len() > 1).find_map(|state| {
             let first = matrix.choices(state).find_map(owner);
-            let place = matrix
-                .choices(state)
-                .position(|it| first.is_none() || owner(it).is_some_and(|it| Some(it) != first))?;
+            let place = matrix.choices(state).position(|choice| first.is_none() || owner(choice) != first)?;
             let commands = crate::moves::combinations(&self.program, &self.values(state)).ok()?;
             let cause = Cause::Owners([first, owner(matrix.choices(state).start + place)]);
             Some(Fault { path: self.path_to(state), ..Fault::new(Site::Command(commands[place][0]), cause) })

@@ -38,7 +38,9 @@ impl Reader {
         let words = match node.kind() {
             _ if is_plain(node) => None,
             Kind::Operator => {
-                self.operator(ast::Operator(node), self.is_game.then(|| "all players together can ensure".to_owned()))
+                let operator = ast::Operator(node);
+                let is_joint = self.is_game && !operator.direction().is_empty();
+                self.operator(operator, is_joint.then(|| "all players together can ensure".to_owned()))
             }
             Kind::Coalition => self.coalition(ast::Coalition(node)),
             Kind::Temporal => self.temporal(ast::Temporal(node)),
@@ -94,7 +96,10 @@ impl Reader {
             (true, true) => "some play achieves".to_owned(),
             (true, false) => format!("{who} cannot prevent"),
         };
-        self.operator(ast::Operator::cast(coalition.value().without_parentheses())?, Some(power))
+        let operator = ast::Operator::cast(coalition.value().without_parentheses())?;
+        // Outside a game, a coalition has no effect on a written direction.
+        let has_effect = self.is_game || operator.threshold().is_some() && operator.direction().is_empty();
+        self.operator(operator, has_effect.then_some(power))
     }
 
     /// `power` is what a game's coalition can do, such as "`p1` can ensure".
@@ -119,7 +124,7 @@ impl Reader {
             "R" => {
                 let name = operator
                     .reward_choice()
-                    .and_then(|choice| choice.0.children().next())
+                    .and_then(|choice| choice.structures().next())
                     .map(|name| format!(" {}", code(name.text())));
                 format!("the {extreme}expected reward{} {}", name.unwrap_or_default(), self.accumulation(operand)?)
             }
@@ -248,7 +253,7 @@ impl Reader {
             "avg" => "average",
             "sum" | "+" => "sum",
             "range" => "range",
-            _ => return Some(value).filter(|_| filter.operator().text().starts_with("print")),
+            _ => return Some(value).filter(|_| matches!(filter.operator().text(), "print" | "printall" | "store")),
         };
         Some(format!("the {combined}, over the reachable states{among}, of {value}"))
     }

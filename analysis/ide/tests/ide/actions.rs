@@ -39,6 +39,31 @@ fn slips_in_a_property() {
 }
 
 #[test]
+fn parentheses_settle_the_grouping_of_powers() {
+    for (title, text, value) in
+        [("Group as `a^(b^c)`", "2^(3^(2^1))", "= 512"), ("Group as `(a^b)^c`", "((2^3)^2)^1", "= 64")]
+    {
+        assert_eq!(fixed(COIN, "2^$03^2^1", title), (text.to_owned(), vec![value.to_owned()]));
+    }
+}
+
+#[test]
+fn parentheses_settle_the_grouping_of_parallel_operators() {
+    let modules = "mdp module a x : bool; [go] !x -> (x'=true); endmodule
+        module b = a [x=y] endmodule module c = a [x=z] endmodule";
+    for (system, title, all_move) in [
+        ("a $0||| b || c", "Put parentheses around `||`", "= 1"),
+        ("a $0||| b || c", "Put parentheses around `|||`", "= 0"),
+        ("a $0|| b ||| c", "Put parentheses around `||`", "= 1"),
+        ("a $0|| b ||| c", "Put parentheses around `|||`", "= 0"),
+        ("a $0|[go]| b ||| c", "Add the parentheses", "= 1"),
+    ] {
+        let model = format!("{modules} system {system} endsystem");
+        assert_eq!(fixed(&model, "Pmax=? [ F x & y & z ]", title).1, [all_move], "{system}: {title}");
+    }
+}
+
+#[test]
 fn constants_are_set_in_one_action() {
     let (text, hints) = fixed(RING, "const int k;\n$0Pmax=? [ F<=k left=1 ]", "Set p, k…");
     assert_eq!((text.lines().next().unwrap(), &hints[..]), ("//! const: p=0.5, k=2", &["= 0.75".to_owned()][..]));

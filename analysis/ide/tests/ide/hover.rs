@@ -114,6 +114,17 @@ fn a_threshold_says_who_wins_its_game_and_how_it_starts() {
 }
 
 #[test]
+fn a_coalition_is_read_out_only_where_it_has_an_effect() {
+    let sentence = |model: &str, property: &str| {
+        hover(model, &format!("\"name$0\": {property}")).lines().next().unwrap().to_owned()
+    };
+    assert_eq!(sentence(RING, "<<>> Pmax=? [ F tired ]"), sentence(RING, "Pmax=? [ F tired ]"));
+    assert!(sentence(RING, "<<*>> P>0 [ F tired ]").contains("can ensure"));
+    let game = "smg player p m endplayer module m x : bool; [] true -> (x'=true); [] true -> true; endmodule";
+    assert!(sentence(game, "P>0 [ F x ]").starts_with("Under every scheduler"));
+}
+
+#[test]
 fn properties_in_plain_english() {
     let properties = [
         "P>=0.99 [ F<=10 \"done\" ]",

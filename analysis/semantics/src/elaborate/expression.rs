@@ -123,8 +123,8 @@ impl<'a> Elaborator<'a> {
     fn call(&mut self, call: ast::Call<'a>) -> Term {
         let (name, arguments) = call.function();
         let text = self.renamed(name.text());
-        if !self.place.in_model && matches!(text, "multi" | "lfp" | "gfp") {
-            return if text == "multi" { self.multi_objective(call) } else { self.fixed_point(call) };
+        if !self.place.in_model && matches!(text, "multi" | "comp" | "lfp" | "gfp") {
+            return if matches!(text, "lfp" | "gfp") { self.fixed_point(call) } else { self.multi_objective(call) };
         }
         let count = arguments.clone().count();
         let gaps = || arguments.clone().zip(arguments.clone().skip(1));

@@ -6,7 +6,7 @@ use probity_syntax::{Field, Kind};
 use rustc_hash::FxHashMap;
 
 use super::{Elaborator, Place, Source, Term};
-use crate::{Code, ModelType};
+use crate::Code;
 
 /// The `<<…>>` or `[[…]]` before an operator.
 pub(super) struct Coalition {
@@ -73,8 +73,9 @@ impl<'a> Elaborator<'a> {
             }
         }
         let (is_bounded, value) = (coalition.0.child_of_kind(Kind::Threshold).is_some(), coalition.value());
-        let is_equilibrium =
-            is_bounded || coalition.0.child_of_kind(Kind::Query).is_some() || coalition.0.child(Field::Guard).is_some();
+        let is_equilibrium = is_bounded
+            || coalition.0.children().any(|child| matches!(child.kind(), Kind::Query | Kind::Modifier))
+            || coalition.0.child(Field::Guard).is_some();
         if let Some(operator) =
             ast::Operator::cast(value.without_parentheses()).filter(|it| !is_equilibrium && !it.is_quantifier())
         {
@@ -87,14 +88,5 @@ impl<'a> Elaborator<'a> {
         let is_objective = ast::Operator::cast(value).is_none();
         let inner = self.at(Place { is_objective, ..self.place }, |this| this.expression(value));
         Term { ty: if is_bounded { Some(Type::Bool) } else { inner.ty }, expr: None, ..inner }
-    }
-
-    /// In a game, an operator with no coalition is that of all players.
-    pub(super) fn implied_coalition(&self) -> Option<Coalition> {
-        (self.model()?.outline.model_type == ModelType::Game).then_some(Coalition {
-            others: Vec::new(),
-            is_empty: false,
-            is_dual: false,
-        })
     }
 }

@@ -15,7 +15,7 @@ mod paths;
 mod renaming;
 
 use probity_model::{Expr, Real, Type, Value};
-use probity_syntax::{Node, Span, Syntax};
+use probity_syntax::{Node, OPERATOR_LEVELS, Span, Syntax};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Report;
@@ -251,13 +251,13 @@ impl Term {
         Term { ty: Some(ty), expr: value.map(Expr::literal), ..Term::default() }
     }
 
-    /// What depends on the state, and lies one level above `parts`.
+    /// What depends on the state, and is an operator of properties on `parts`.
     fn above(parts: &[&Term], ty: Type, expr: Option<Expr>) -> Term {
         Term {
             ty: Some(ty),
             expr,
             depends_on_state: true,
-            depth: 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0),
+            depth: OPERATOR_LEVELS as u32 + parts.iter().map(|part| part.depth).max().unwrap_or(0),
         }
     }
 }

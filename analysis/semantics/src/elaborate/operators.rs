@@ -7,7 +7,7 @@ use probity_model::{
     Rewards, RewardsId, Rival, StructureKind, Truth, Type, Value,
 };
 use probity_syntax::ast;
-use probity_syntax::{Field, Kind, Node, Span};
+use probity_syntax::{Field, Kind, Node, OPERATOR_LEVELS, Span};
 
 use super::games::Coalition;
 use super::{Elaborator, Place, Term};
@@ -69,6 +69,10 @@ impl<'a> Elaborator<'a> {
                 self.error(Code::Syntax, head, format!("expected `=?` or a bound such as `>=0.5` after `{letter}`"));
             diagnostic.fix("Add `=?`", Span::empty(end_of_head(operator)), "=?");
         }
+        if operator.direction().len() > "minmax".len() {
+            let span = Span::new(head.start, end_of_head(operator));
+            self.error(Code::Syntax, span, format!("`{letter}` takes at most two directions, as in `{letter}maxmin`"));
+        }
         if let Some(modifier) = operator.modifier() {
             self.unsupported(modifier.span(), "modifiers on operators");
         }
@@ -92,7 +96,7 @@ impl<'a> Elaborator<'a> {
             };
             (threshold.map_or(measure.clone(), compared), depth)
         };
-        let term = Term { ty: Some(ty), expr, depends_on_state: true, depth: depth + 1 };
+        let term = Term { ty: Some(ty), expr, depends_on_state: true, depth: depth + OPERATOR_LEVELS as u32 };
         let Some(filter) = operator.filter() else { return term };
         let filter_operator = match (filter.has("min"), filter.has("max")) {
             (true, true) => FilterOperator::Range,
@@ -125,7 +129,8 @@ impl<'a> Elaborator<'a> {
     /// What the scheduler or the coalition aims for, and who else has a say.
     ///
     /// A threshold must hold for every scheduler, so a lower bound speaks of the minimum. That of `E` must hold for one,
-    /// and a coalition tries to meet it.
+    /// and a coalition tries to meet it. Outside a game, a coalition has no effect on a written direction.
+    /// With intervals, a single direction is also that of the intervals.
     fn aims(
         &mut self,
         operator: ast::Operator,
@@ -141,7 +146,9 @@ impl<'a> Elaborator<'a> {
         if is_chain && !has_nature {
             return Some((Direction::Min, Rival::Nobody));
         }
-        let (written, coalition) = (operator.direction(), coalition.or_else(|| self.implied_coalition()));
+        let written = operator.direction();
+        let is_game = outline.model_type == ModelType::Game;
+        let coalition = coalition.filter(|_| is_game || written.is_empty());
         let of_word = |is_max: bool| if is_max { Direction::Max } else { Direction::Min };
         let (own, natures) = match comparison {
             Some(comparison) if written.is_empty() => {
@@ -149,9 +156,8 @@ impl<'a> Elaborator<'a> {
                 let tries = coalition.as_ref().is_some_and(|it| !it.is_dual) && operator.letter() != "E";
                 (if tries { worst.opposite() } else { worst }, worst)
             }
-            _ if written.len() < 3 + 3 * usize::from(has_nature && !is_chain) && !self.place.is_objective => {
-                let is_half = !written.is_empty();
-                (is_half || operator.query().is_some()).then(|| self.missing_direction(operator, has_nature, is_chain));
+            _ if written.is_empty() && !self.place.is_objective => {
+                operator.query().inspect(|&query| self.missing_direction(operator, query, has_nature, is_chain));
                 return None;
             }
             _ => (of_word(written.starts_with("max")), of_word(written.ends_with("max"))),
@@ -166,31 +172,24 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn missing_direction(&mut self, operator: ast::Operator, has_nature: bool, is_chain: bool) {
-        let (letter, written, end) = (operator.letter(), operator.direction(), end_of_head(operator));
+    fn missing_direction(&mut self, operator: ast::Operator, query: ast::Query, has_nature: bool, is_chain: bool) {
+        let letter = operator.letter();
+        let end = end_of_head(operator);
         let head = &operator.0.syntax().text()[Span::new(operator.span().start, end)];
         let (cause, over, words) = match has_nature {
             false => ("nondeterminism", "over all schedulers", &["min", "max"][..]),
-            true if is_chain || !written.is_empty() => ("intervals", "inside the intervals", &["min", "max"][..]),
+            true if is_chain => ("intervals", "inside the intervals", &["min", "max"][..]),
+            true if letter == "T" => ("intervals", "over all schedulers and intervals", &["min", "max"][..]),
             true => (
                 "intervals",
                 "over all schedulers, and then inside the intervals",
                 &["minmin", "minmax", "maxmin", "maxmax"][..],
             ),
         };
-        let question = operator.query().map(ast::Query::span).or(operator.threshold().map(ast::Threshold::span));
-        let (span, question) = (
-            operator.head().span().cover(question.unwrap_or(operator.head().span())),
-            question.map_or("", |it| &operator.0.syntax().text()[it]),
-        );
-        let message = format!("`{letter}{written}{question}` has no one value in a model with {cause}");
+        let question = query.0.text();
+        let message = format!("`{letter}{question}` has no one value in a model with {cause}");
         let options: Vec<String> = words.iter().map(|word| format!("`{head}{word}{question}`")).collect();
-        let diagnostic = self.error(Code::MissingDirection, span, message);
-        if letter == "T" && has_nature && !is_chain {
-            diagnostic
-                .help("`T` takes one direction only; give every state a reward of 1, and ask for `Rminmax` or its kin");
-            return;
-        }
+        let diagnostic = self.error(Code::MissingDirection, operator.head().span().cover(query.span()), message);
         diagnostic.help(format!("ask for the least or the greatest {over}: {}", options.join(" or ")));
         words
             .iter()
@@ -226,10 +225,14 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn reward_choice(&mut self, choice: Option<ast::RewardChoice<'a>>, head: Span) -> Option<Arc<Rewards>> {
-        let ids: Vec<Option<RewardsId>> = match choice {
-            Some(choice) => choice.0.children().map(|node| self.rewards_id(Some(node), node.span())).collect(),
-            None => vec![self.rewards_id(None, head)],
-        };
+        if let Some(discount) = choice.and_then(ast::RewardChoice::discount) {
+            self.unsupported(discount.span(), "discounted rewards");
+        }
+        let structures = choice.into_iter().flat_map(ast::RewardChoice::structures);
+        let mut ids: Vec<Option<RewardsId>> = structures.map(|node| self.rewards_id(Some(node), node.span())).collect();
+        if ids.is_empty() {
+            ids.push(self.rewards_id(None, head));
+        }
         if ids.len() > 1 {
             self.unsupported(head, "ratios of rewards");
         }
@@ -260,6 +263,11 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn filter(&mut self, filter: ast::Filter<'a>, is_whole: bool) -> Term {
         let (name, value) = (filter.operator(), self.expression(filter.value()));
+        // PRISM's `store` keeps the values for export, and changes none.
+        if name.text() == "store" {
+            filter.states().inspect(|&states| _ = self.typed(states, Type::Bool, "a filter's set of states"));
+            return value;
+        }
         let Some(&(_, operator)) = FilterOperator::NAMES.iter().find(|(known, _)| *known == name.text()) else {
             let known = FilterOperator::NAMES.iter().map(|(known, _)| *known);
             self.error(Code::UnknownName, name.span(), format!("there is no filter `{}`", name.text())).suggest(

@@ -14,7 +14,7 @@
 ((comment) @comment.documentation @nospell
   (#lua-match? @comment.documentation "^//%s*RESULT"))
 
-"filter" @keyword
+["filter" "disc"] @keyword
 
 ["+" "-" "*" "/" "^" "=" "!=" "<" "<=" ">" ">=" "!" "&" "|" "=>" "<=>" "?"] @operator
 ["(" ")" "[" "]" "{" "}" "<<" ">>" "[[" "]]"] @punctuation.bracket

@@ -1,7 +1,7 @@
 ; inherits: prism_formulas
 
 ["const" "formula" "label"] @keyword
-["int" "double" "bool"] @type.builtin
+["int" "double" "bool" "rate" "prob"] @type.builtin
 
 (constant name: (identifier) @constant)
 (formula name: (identifier) @constant.macro)

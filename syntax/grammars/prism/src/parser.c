@@ -9,13 +9,13 @@
 #define LANGUAGE_VERSION 15
 #define STATE_COUNT 243
 #define LARGE_STATE_COUNT 2
-#define SYMBOL_COUNT 141
+#define SYMBOL_COUNT 142
 #define ALIAS_COUNT 0
-#define TOKEN_COUNT 84
+#define TOKEN_COUNT 85
 #define EXTERNAL_TOKEN_COUNT 0
 #define FIELD_COUNT 5
 #define MAX_ALIAS_SEQUENCE_LENGTH 9
-#define MAX_RESERVED_WORD_SET_SIZE 22
+#define MAX_RESERVED_WORD_SET_SIZE 21
 #define PRODUCTION_ID_COUNT 31
 #define SUPERTYPE_COUNT 0
 
@@ -71,95 +71,96 @@ enum ts_symbol_identifiers {
   anon_sym_ipomdp = 49,
   anon_sym_smg = 50,
   anon_sym_csg = 51,
-  anon_sym_tptg = 52,
-  anon_sym_global = 53,
-  anon_sym_clock = 54,
-  anon_sym_init = 55,
-  anon_sym_LBRACK = 56,
-  anon_sym_DOT_DOT = 57,
-  anon_sym_RBRACK = 58,
-  anon_sym_module = 59,
-  anon_sym_endmodule = 60,
-  anon_sym_COMMA = 61,
-  anon_sym_invariant = 62,
-  anon_sym_endinvariant = 63,
-  anon_sym_LT_GT = 64,
-  anon_sym_DASH_GT = 65,
-  anon_sym_LPAREN = 66,
-  anon_sym_SQUOTE = 67,
-  anon_sym_RPAREN = 68,
-  anon_sym_rewards = 69,
-  anon_sym_endrewards = 70,
-  anon_sym_endinit = 71,
-  anon_sym_system = 72,
-  anon_sym_endsystem = 73,
-  anon_sym_PIPE_PIPE = 74,
-  anon_sym_PIPE_PIPE_PIPE = 75,
-  anon_sym_LBRACE = 76,
-  anon_sym_RBRACE = 77,
-  anon_sym_LT_DASH = 78,
-  anon_sym_player = 79,
-  anon_sym_endplayer = 80,
-  anon_sym_observables = 81,
-  anon_sym_endobservables = 82,
-  anon_sym_observable = 83,
-  sym_source_file = 84,
-  sym_constant = 85,
-  sym__constant_keywords = 86,
-  sym_formula = 87,
-  sym_label = 88,
-  sym__expression = 89,
-  sym__arithmetic = 90,
-  sym_binary = 91,
-  sym_unary = 92,
-  sym__logical = 93,
-  sym__not = 94,
-  sym_conditional = 95,
-  sym_boolean = 96,
-  sym_model_type = 97,
-  sym_global = 98,
-  sym_variable = 99,
-  sym_range = 100,
-  sym_module = 101,
-  sym_renamed_module = 102,
-  sym_renaming = 103,
-  sym_invariant = 104,
-  sym_command = 105,
-  sym_actions = 106,
-  sym_branch = 107,
-  sym__certain_branch = 108,
-  sym_interval = 109,
-  sym__update = 110,
-  sym_assignment = 111,
-  sym_rewards = 112,
-  sym__rewards_name = 113,
-  sym_reward_item = 114,
-  sym_initial_states = 115,
-  sym_system = 116,
-  sym__process = 117,
-  sym_process_group = 118,
-  sym_parallel = 119,
-  sym_hiding = 120,
-  sym_relabelling = 121,
-  sym__action_renaming = 122,
-  sym_player = 123,
-  sym_observables = 124,
-  sym_observable = 125,
-  sym__primary = 126,
-  sym_primed = 127,
-  sym_parenthesized = 128,
-  sym_call = 129,
-  aux_sym_source_file_repeat1 = 130,
-  aux_sym_module_repeat1 = 131,
-  aux_sym_renamed_module_repeat1 = 132,
-  aux_sym_command_repeat1 = 133,
-  aux_sym_actions_repeat1 = 134,
-  aux_sym__update_repeat1 = 135,
-  aux_sym_rewards_repeat1 = 136,
-  aux_sym_hiding_repeat1 = 137,
-  aux_sym_relabelling_repeat1 = 138,
-  aux_sym_player_repeat1 = 139,
-  aux_sym_call_repeat1 = 140,
+  anon_sym_stpg = 52,
+  anon_sym_tptg = 53,
+  anon_sym_global = 54,
+  anon_sym_clock = 55,
+  anon_sym_init = 56,
+  anon_sym_LBRACK = 57,
+  anon_sym_DOT_DOT = 58,
+  anon_sym_RBRACK = 59,
+  anon_sym_module = 60,
+  anon_sym_endmodule = 61,
+  anon_sym_COMMA = 62,
+  anon_sym_invariant = 63,
+  anon_sym_endinvariant = 64,
+  anon_sym_LT_GT = 65,
+  anon_sym_DASH_GT = 66,
+  anon_sym_LPAREN = 67,
+  anon_sym_SQUOTE = 68,
+  anon_sym_RPAREN = 69,
+  anon_sym_rewards = 70,
+  anon_sym_endrewards = 71,
+  anon_sym_endinit = 72,
+  anon_sym_system = 73,
+  anon_sym_endsystem = 74,
+  aux_sym_parallel_token1 = 75,
+  aux_sym_parallel_token2 = 76,
+  anon_sym_LBRACE = 77,
+  anon_sym_RBRACE = 78,
+  anon_sym_LT_DASH = 79,
+  anon_sym_player = 80,
+  anon_sym_endplayer = 81,
+  anon_sym_observables = 82,
+  anon_sym_endobservables = 83,
+  anon_sym_observable = 84,
+  sym_source_file = 85,
+  sym_constant = 86,
+  sym__constant_keywords = 87,
+  sym_formula = 88,
+  sym_label = 89,
+  sym__expression = 90,
+  sym__arithmetic = 91,
+  sym_binary = 92,
+  sym_unary = 93,
+  sym__logical = 94,
+  sym__not = 95,
+  sym_conditional = 96,
+  sym_boolean = 97,
+  sym_model_type = 98,
+  sym_global = 99,
+  sym_variable = 100,
+  sym_range = 101,
+  sym_module = 102,
+  sym_renamed_module = 103,
+  sym_renaming = 104,
+  sym_invariant = 105,
+  sym_command = 106,
+  sym_actions = 107,
+  sym_branch = 108,
+  sym__certain_branch = 109,
+  sym_interval = 110,
+  sym__update = 111,
+  sym_assignment = 112,
+  sym_rewards = 113,
+  sym__rewards_name = 114,
+  sym_reward_item = 115,
+  sym_initial_states = 116,
+  sym_system = 117,
+  sym__process = 118,
+  sym_process_group = 119,
+  sym_parallel = 120,
+  sym_hiding = 121,
+  sym_relabelling = 122,
+  sym__action_renaming = 123,
+  sym_player = 124,
+  sym_observables = 125,
+  sym_observable = 126,
+  sym__primary = 127,
+  sym_primed = 128,
+  sym_parenthesized = 129,
+  sym_call = 130,
+  aux_sym_source_file_repeat1 = 131,
+  aux_sym_module_repeat1 = 132,
+  aux_sym_renamed_module_repeat1 = 133,
+  aux_sym_command_repeat1 = 134,
+  aux_sym_actions_repeat1 = 135,
+  aux_sym__update_repeat1 = 136,
+  aux_sym_rewards_repeat1 = 137,
+  aux_sym_hiding_repeat1 = 138,
+  aux_sym_relabelling_repeat1 = 139,
+  aux_sym_player_repeat1 = 140,
+  aux_sym_call_repeat1 = 141,
 };
 
 static const char * const ts_symbol_names[] = {
@@ -215,6 +216,7 @@ static const char * const ts_symbol_names[] = {
   [anon_sym_ipomdp] = "ipomdp",
   [anon_sym_smg] = "smg",
   [anon_sym_csg] = "csg",
+  [anon_sym_stpg] = "stpg",
   [anon_sym_tptg] = "tptg",
   [anon_sym_global] = "global",
   [anon_sym_clock] = "clock",
@@ -237,8 +239,8 @@ static const char * const ts_symbol_names[] = {
   [anon_sym_endinit] = "endinit",
   [anon_sym_system] = "system",
   [anon_sym_endsystem] = "endsystem",
-  [anon_sym_PIPE_PIPE] = "||",
-  [anon_sym_PIPE_PIPE_PIPE] = "|||",
+  [aux_sym_parallel_token1] = "|||",
+  [aux_sym_parallel_token2] = "||",
   [anon_sym_LBRACE] = "{",
   [anon_sym_RBRACE] = "}",
   [anon_sym_LT_DASH] = "<-",
@@ -359,6 +361,7 @@ static const TSSymbol ts_symbol_map[] = {
   [anon_sym_ipomdp] = anon_sym_ipomdp,
   [anon_sym_smg] = anon_sym_smg,
   [anon_sym_csg] = anon_sym_csg,
+  [anon_sym_stpg] = anon_sym_stpg,
   [anon_sym_tptg] = anon_sym_tptg,
   [anon_sym_global] = anon_sym_global,
   [anon_sym_clock] = anon_sym_clock,
@@ -381,8 +384,8 @@ static const TSSymbol ts_symbol_map[] = {
   [anon_sym_endinit] = anon_sym_endinit,
   [anon_sym_system] = anon_sym_system,
   [anon_sym_endsystem] = anon_sym_endsystem,
-  [anon_sym_PIPE_PIPE] = anon_sym_PIPE_PIPE,
-  [anon_sym_PIPE_PIPE_PIPE] = anon_sym_PIPE_PIPE_PIPE,
+  [aux_sym_parallel_token1] = aux_sym_parallel_token1,
+  [aux_sym_parallel_token2] = aux_sym_parallel_token2,
   [anon_sym_LBRACE] = anon_sym_LBRACE,
   [anon_sym_RBRACE] = anon_sym_RBRACE,
   [anon_sym_LT_DASH] = anon_sym_LT_DASH,
@@ -659,6 +662,10 @@ static const TSSymbolMetadata ts_symbol_metadata[] = {
     .visible = true,
     .named = false,
   },
+  [anon_sym_stpg] = {
+    .visible = true,
+    .named = false,
+  },
   [anon_sym_tptg] = {
     .visible = true,
     .named = false,
@@ -747,11 +754,11 @@ static const TSSymbolMetadata ts_symbol_metadata[] = {
     .visible = true,
     .named = false,
   },
-  [anon_sym_PIPE_PIPE] = {
+  [aux_sym_parallel_token1] = {
     .visible = true,
     .named = false,
   },
-  [anon_sym_PIPE_PIPE_PIPE] = {
+  [aux_sym_parallel_token2] = {
     .visible = true,
     .named = false,
   },
@@ -1413,274 +1420,305 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
   eof = lexer->eof(lexer);
   switch (state) {
     case 0:
-      if (eof) ADVANCE(10);
+      if (eof) ADVANCE(12);
       ADVANCE_MAP(
-        '!', 30,
+        '!', 34,
         '"', 2,
-        '&', 23,
-        '\'', 46,
-        '(', 45,
-        ')', 47,
-        '*', 16,
-        '+', 14,
-        ',', 42,
-        '-', 15,
+        '&', 26,
+        '\'', 50,
+        '(', 49,
+        ')', 51,
+        '*', 19,
+        '+', 16,
+        ',', 46,
+        '-', 18,
         '.', 4,
-        '/', 17,
-        ':', 32,
-        ';', 13,
-        '<', 26,
-        '=', 12,
-        '>', 28,
-        '?', 31,
-        '[', 39,
-        ']', 41,
-        '^', 18,
-        '{', 50,
-        '|', 22,
-        '}', 51,
+        '/', 20,
+        ':', 36,
+        ';', 15,
+        '<', 29,
+        '=', 14,
+        '>', 31,
+        '?', 35,
+        '[', 43,
+        ']', 45,
+        '^', 21,
+        '{', 54,
+        '|', 25,
+        '}', 55,
       );
       if (lookahead == '\t' ||
           lookahead == '\n' ||
           lookahead == '\f' ||
           lookahead == '\r' ||
           lookahead == ' ') SKIP(0);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(37);
       if (('A' <= lookahead && lookahead <= 'Z') ||
           lookahead == '_' ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(41);
       END_STATE();
     case 1:
       ADVANCE_MAP(
-        '!', 30,
+        '!', 34,
         '"', 2,
-        '&', 23,
-        '\'', 46,
-        '(', 45,
-        ')', 47,
-        '*', 16,
-        '+', 14,
-        ',', 42,
-        '-', 15,
+        '&', 26,
+        '\'', 50,
+        '(', 49,
+        ')', 51,
+        '*', 19,
+        '+', 16,
+        ',', 46,
+        '-', 18,
         '.', 4,
-        '/', 17,
-        ':', 32,
-        ';', 13,
-        '<', 25,
-        '=', 12,
-        '>', 28,
-        '?', 31,
-        '[', 39,
-        ']', 41,
-        '^', 18,
-        '|', 21,
+        '/', 20,
+        ':', 36,
+        ';', 15,
+        '<', 28,
+        '=', 14,
+        '>', 31,
+        '?', 35,
+        '[', 43,
+        ']', 45,
+        '^', 21,
+        '|', 24,
       );
       if (lookahead == '\t' ||
           lookahead == '\n' ||
           lookahead == '\f' ||
           lookahead == '\r' ||
           lookahead == ' ') SKIP(1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(37);
       if (('A' <= lookahead && lookahead <= 'Z') ||
           lookahead == '_' ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(41);
       END_STATE();
     case 2:
-      if (lookahead == '"') ADVANCE(36);
+      if (lookahead == '"') ADVANCE(40);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r') ADVANCE(2);
       END_STATE();
     case 3:
-      if (lookahead == '-') ADVANCE(52);
-      if (lookahead == '>') ADVANCE(43);
+      if (lookahead == '-') ADVANCE(56);
+      if (lookahead == '>') ADVANCE(47);
       END_STATE();
     case 4:
-      if (lookahead == '.') ADVANCE(40);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(34);
+      if (lookahead == '.') ADVANCE(44);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(38);
       END_STATE();
     case 5:
-      if (lookahead == '/') ADVANCE(38);
+      if (lookahead == '/') ADVANCE(42);
       END_STATE();
     case 6:
-      if (lookahead == '+' ||
-          lookahead == '-') ADVANCE(8);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(35);
+      if (lookahead == '|') ADVANCE(53);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') ADVANCE(6);
       END_STATE();
     case 7:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(34);
+      if (lookahead == '|') ADVANCE(52);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') ADVANCE(7);
       END_STATE();
     case 8:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(35);
+      if (lookahead == '+' ||
+          lookahead == '-') ADVANCE(10);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(39);
       END_STATE();
     case 9:
-      if (eof) ADVANCE(10);
-      if (lookahead == '/') ADVANCE(5);
-      if (lookahead == '<') ADVANCE(3);
-      if (lookahead == '=') ADVANCE(11);
-      if (lookahead == '[') ADVANCE(39);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(38);
+      END_STATE();
+    case 10:
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(39);
+      END_STATE();
+    case 11:
+      if (eof) ADVANCE(12);
+      ADVANCE_MAP(
+        '!', 33,
+        '"', 2,
+        '(', 49,
+        ',', 46,
+        '-', 17,
+        '.', 9,
+        '/', 5,
+        '<', 3,
+        '=', 13,
+        '[', 43,
+        '|', 24,
+      );
       if (lookahead == '\t' ||
           lookahead == '\n' ||
           lookahead == '\f' ||
           lookahead == '\r' ||
-          lookahead == ' ') SKIP(9);
+          lookahead == ' ') SKIP(11);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(37);
       if (('A' <= lookahead && lookahead <= 'Z') ||
           lookahead == '_' ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
-      END_STATE();
-    case 10:
-      ACCEPT_TOKEN(ts_builtin_sym_end);
-      END_STATE();
-    case 11:
-      ACCEPT_TOKEN(anon_sym_EQ);
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(41);
       END_STATE();
     case 12:
-      ACCEPT_TOKEN(anon_sym_EQ);
-      if (lookahead == '>') ADVANCE(19);
+      ACCEPT_TOKEN(ts_builtin_sym_end);
       END_STATE();
     case 13:
-      ACCEPT_TOKEN(anon_sym_SEMI);
+      ACCEPT_TOKEN(anon_sym_EQ);
       END_STATE();
     case 14:
-      ACCEPT_TOKEN(anon_sym_PLUS);
+      ACCEPT_TOKEN(anon_sym_EQ);
+      if (lookahead == '>') ADVANCE(22);
       END_STATE();
     case 15:
-      ACCEPT_TOKEN(anon_sym_DASH);
-      if (lookahead == '>') ADVANCE(44);
+      ACCEPT_TOKEN(anon_sym_SEMI);
       END_STATE();
     case 16:
-      ACCEPT_TOKEN(anon_sym_STAR);
+      ACCEPT_TOKEN(anon_sym_PLUS);
       END_STATE();
     case 17:
-      ACCEPT_TOKEN(anon_sym_SLASH);
-      if (lookahead == '/') ADVANCE(38);
+      ACCEPT_TOKEN(anon_sym_DASH);
       END_STATE();
     case 18:
-      ACCEPT_TOKEN(anon_sym_CARET);
+      ACCEPT_TOKEN(anon_sym_DASH);
+      if (lookahead == '>') ADVANCE(48);
       END_STATE();
     case 19:
-      ACCEPT_TOKEN(anon_sym_EQ_GT);
+      ACCEPT_TOKEN(anon_sym_STAR);
       END_STATE();
     case 20:
-      ACCEPT_TOKEN(anon_sym_LT_EQ_GT);
+      ACCEPT_TOKEN(anon_sym_SLASH);
+      if (lookahead == '/') ADVANCE(42);
       END_STATE();
     case 21:
-      ACCEPT_TOKEN(anon_sym_PIPE);
+      ACCEPT_TOKEN(anon_sym_CARET);
       END_STATE();
     case 22:
-      ACCEPT_TOKEN(anon_sym_PIPE);
-      if (lookahead == '|') ADVANCE(48);
+      ACCEPT_TOKEN(anon_sym_EQ_GT);
       END_STATE();
     case 23:
-      ACCEPT_TOKEN(anon_sym_AMP);
+      ACCEPT_TOKEN(anon_sym_LT_EQ_GT);
       END_STATE();
     case 24:
-      ACCEPT_TOKEN(anon_sym_BANG_EQ);
+      ACCEPT_TOKEN(anon_sym_PIPE);
       END_STATE();
     case 25:
-      ACCEPT_TOKEN(anon_sym_LT);
-      if (lookahead == '=') ADVANCE(27);
+      ACCEPT_TOKEN(anon_sym_PIPE);
+      if (lookahead == '|') ADVANCE(53);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') ADVANCE(6);
       END_STATE();
     case 26:
-      ACCEPT_TOKEN(anon_sym_LT);
-      if (lookahead == '=') ADVANCE(27);
-      if (lookahead == '>') ADVANCE(43);
+      ACCEPT_TOKEN(anon_sym_AMP);
       END_STATE();
     case 27:
-      ACCEPT_TOKEN(anon_sym_LT_EQ);
-      if (lookahead == '>') ADVANCE(20);
+      ACCEPT_TOKEN(anon_sym_BANG_EQ);
       END_STATE();
     case 28:
-      ACCEPT_TOKEN(anon_sym_GT);
-      if (lookahead == '=') ADVANCE(29);
+      ACCEPT_TOKEN(anon_sym_LT);
+      if (lookahead == '=') ADVANCE(30);
       END_STATE();
     case 29:
-      ACCEPT_TOKEN(anon_sym_GT_EQ);
+      ACCEPT_TOKEN(anon_sym_LT);
+      if (lookahead == '=') ADVANCE(30);
+      if (lookahead == '>') ADVANCE(47);
       END_STATE();
     case 30:
-      ACCEPT_TOKEN(anon_sym_BANG);
-      if (lookahead == '=') ADVANCE(24);
+      ACCEPT_TOKEN(anon_sym_LT_EQ);
+      if (lookahead == '>') ADVANCE(23);
       END_STATE();
     case 31:
-      ACCEPT_TOKEN(anon_sym_QMARK);
+      ACCEPT_TOKEN(anon_sym_GT);
+      if (lookahead == '=') ADVANCE(32);
       END_STATE();
     case 32:
-      ACCEPT_TOKEN(anon_sym_COLON);
+      ACCEPT_TOKEN(anon_sym_GT_EQ);
       END_STATE();
     case 33:
-      ACCEPT_TOKEN(sym_integer);
-      if (lookahead == '.') ADVANCE(7);
-      if (lookahead == 'E' ||
-          lookahead == 'e') ADVANCE(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
+      ACCEPT_TOKEN(anon_sym_BANG);
       END_STATE();
     case 34:
-      ACCEPT_TOKEN(sym_real);
-      if (lookahead == 'E' ||
-          lookahead == 'e') ADVANCE(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(34);
+      ACCEPT_TOKEN(anon_sym_BANG);
+      if (lookahead == '=') ADVANCE(27);
       END_STATE();
     case 35:
-      ACCEPT_TOKEN(sym_real);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(35);
+      ACCEPT_TOKEN(anon_sym_QMARK);
       END_STATE();
     case 36:
-      ACCEPT_TOKEN(sym_string);
+      ACCEPT_TOKEN(anon_sym_COLON);
       END_STATE();
     case 37:
+      ACCEPT_TOKEN(sym_integer);
+      if (lookahead == '.') ADVANCE(9);
+      if (lookahead == 'E' ||
+          lookahead == 'e') ADVANCE(8);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(37);
+      END_STATE();
+    case 38:
+      ACCEPT_TOKEN(sym_real);
+      if (lookahead == 'E' ||
+          lookahead == 'e') ADVANCE(8);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(38);
+      END_STATE();
+    case 39:
+      ACCEPT_TOKEN(sym_real);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(39);
+      END_STATE();
+    case 40:
+      ACCEPT_TOKEN(sym_string);
+      END_STATE();
+    case 41:
       ACCEPT_TOKEN(sym_identifier);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'Z') ||
           lookahead == '_' ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
-      END_STATE();
-    case 38:
-      ACCEPT_TOKEN(sym_comment);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(38);
-      END_STATE();
-    case 39:
-      ACCEPT_TOKEN(anon_sym_LBRACK);
-      END_STATE();
-    case 40:
-      ACCEPT_TOKEN(anon_sym_DOT_DOT);
-      END_STATE();
-    case 41:
-      ACCEPT_TOKEN(anon_sym_RBRACK);
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(41);
       END_STATE();
     case 42:
-      ACCEPT_TOKEN(anon_sym_COMMA);
+      ACCEPT_TOKEN(sym_comment);
+      if ((!eof && lookahead <= '\t') ||
+          lookahead == 0x0b ||
+          lookahead == '\f' ||
+          (0x0e <= lookahead && lookahead <= 0x10fffe)) ADVANCE(42);
       END_STATE();
     case 43:
-      ACCEPT_TOKEN(anon_sym_LT_GT);
+      ACCEPT_TOKEN(anon_sym_LBRACK);
       END_STATE();
     case 44:
-      ACCEPT_TOKEN(anon_sym_DASH_GT);
+      ACCEPT_TOKEN(anon_sym_DOT_DOT);
       END_STATE();
     case 45:
-      ACCEPT_TOKEN(anon_sym_LPAREN);
+      ACCEPT_TOKEN(anon_sym_RBRACK);
       END_STATE();
     case 46:
-      ACCEPT_TOKEN(anon_sym_SQUOTE);
+      ACCEPT_TOKEN(anon_sym_COMMA);
       END_STATE();
     case 47:
-      ACCEPT_TOKEN(anon_sym_RPAREN);
+      ACCEPT_TOKEN(anon_sym_LT_GT);
       END_STATE();
     case 48:
-      ACCEPT_TOKEN(anon_sym_PIPE_PIPE);
-      if (lookahead == '|') ADVANCE(49);
+      ACCEPT_TOKEN(anon_sym_DASH_GT);
       END_STATE();
     case 49:
-      ACCEPT_TOKEN(anon_sym_PIPE_PIPE_PIPE);
+      ACCEPT_TOKEN(anon_sym_LPAREN);
       END_STATE();
     case 50:
-      ACCEPT_TOKEN(anon_sym_LBRACE);
+      ACCEPT_TOKEN(anon_sym_SQUOTE);
       END_STATE();
     case 51:
-      ACCEPT_TOKEN(anon_sym_RBRACE);
+      ACCEPT_TOKEN(anon_sym_RPAREN);
       END_STATE();
     case 52:
+      ACCEPT_TOKEN(aux_sym_parallel_token1);
+      END_STATE();
+    case 53:
+      ACCEPT_TOKEN(aux_sym_parallel_token2);
+      if (lookahead == '|') ADVANCE(52);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') ADVANCE(7);
+      END_STATE();
+    case 54:
+      ACCEPT_TOKEN(anon_sym_LBRACE);
+      END_STATE();
+    case 55:
+      ACCEPT_TOKEN(anon_sym_RBRACE);
+      END_STATE();
+    case 56:
       ACCEPT_TOKEN(anon_sym_LT_DASH);
       END_STATE();
     default:
@@ -1871,75 +1909,76 @@ static bool ts_lex_keywords(TSLexer *lexer, TSStateId state) {
       END_STATE();
     case 45:
       if (lookahead == 'o') ADVANCE(80);
+      if (lookahead == 'p') ADVANCE(81);
       END_STATE();
     case 46:
-      if (lookahead == 's') ADVANCE(81);
+      if (lookahead == 's') ADVANCE(82);
       END_STATE();
     case 47:
-      if (lookahead == 't') ADVANCE(82);
+      if (lookahead == 't') ADVANCE(83);
       END_STATE();
     case 48:
-      if (lookahead == 'u') ADVANCE(83);
+      if (lookahead == 'u') ADVANCE(84);
       END_STATE();
     case 49:
-      if (lookahead == 'l') ADVANCE(84);
+      if (lookahead == 'l') ADVANCE(85);
       END_STATE();
     case 50:
-      if (lookahead == 'c') ADVANCE(85);
+      if (lookahead == 'c') ADVANCE(86);
       END_STATE();
     case 51:
-      if (lookahead == 's') ADVANCE(86);
+      if (lookahead == 's') ADVANCE(87);
       END_STATE();
     case 52:
       ACCEPT_TOKEN(anon_sym_csg);
       END_STATE();
     case 53:
-      if (lookahead == 'c') ADVANCE(87);
-      if (lookahead == 'd') ADVANCE(88);
+      if (lookahead == 'c') ADVANCE(88);
+      if (lookahead == 'd') ADVANCE(89);
       END_STATE();
     case 54:
-      if (lookahead == 'b') ADVANCE(89);
+      if (lookahead == 'b') ADVANCE(90);
       END_STATE();
     case 55:
-      if (lookahead == 'c') ADVANCE(90);
+      if (lookahead == 'c') ADVANCE(91);
       END_STATE();
     case 56:
-      if (lookahead == 'i') ADVANCE(91);
-      if (lookahead == 'm') ADVANCE(92);
-      if (lookahead == 'o') ADVANCE(93);
-      if (lookahead == 'p') ADVANCE(94);
-      if (lookahead == 'r') ADVANCE(95);
-      if (lookahead == 's') ADVANCE(96);
-      END_STATE();
-    case 57:
+      if (lookahead == 'i') ADVANCE(92);
+      if (lookahead == 'm') ADVANCE(93);
+      if (lookahead == 'o') ADVANCE(94);
+      if (lookahead == 'p') ADVANCE(95);
+      if (lookahead == 'r') ADVANCE(96);
       if (lookahead == 's') ADVANCE(97);
       END_STATE();
+    case 57:
+      if (lookahead == 's') ADVANCE(98);
+      END_STATE();
     case 58:
-      if (lookahead == 'm') ADVANCE(98);
+      if (lookahead == 'm') ADVANCE(99);
       END_STATE();
     case 59:
-      if (lookahead == 'b') ADVANCE(99);
+      if (lookahead == 'b') ADVANCE(100);
       END_STATE();
     case 60:
-      if (lookahead == 'm') ADVANCE(100);
+      if (lookahead == 'm') ADVANCE(101);
       END_STATE();
     case 61:
-      if (lookahead == 'p') ADVANCE(101);
+      if (lookahead == 'p') ADVANCE(102);
       END_STATE();
     case 62:
-      if (lookahead == 't') ADVANCE(102);
+      if (lookahead == 't') ADVANCE(103);
       END_STATE();
     case 63:
       ACCEPT_TOKEN(anon_sym_int);
       END_STATE();
     case 64:
-      if (lookahead == 'a') ADVANCE(103);
+      if (lookahead == 'a') ADVANCE(104);
       END_STATE();
     case 65:
-      if (lookahead == 'm') ADVANCE(104);
+      if (lookahead == 'm') ADVANCE(105);
       END_STATE();
     case 66:
-      if (lookahead == 'e') ADVANCE(105);
+      if (lookahead == 'e') ADVANCE(106);
       END_STATE();
     case 67:
       ACCEPT_TOKEN(anon_sym_lts);
@@ -1948,312 +1987,312 @@ static bool ts_lex_keywords(TSLexer *lexer, TSStateId state) {
       ACCEPT_TOKEN(anon_sym_mdp);
       END_STATE();
     case 69:
-      if (lookahead == 'u') ADVANCE(106);
+      if (lookahead == 'u') ADVANCE(107);
       END_STATE();
     case 70:
-      if (lookahead == 'd') ADVANCE(107);
+      if (lookahead == 'd') ADVANCE(108);
       END_STATE();
     case 71:
-      if (lookahead == 'e') ADVANCE(108);
+      if (lookahead == 'e') ADVANCE(109);
       END_STATE();
     case 72:
-      if (lookahead == 'y') ADVANCE(109);
+      if (lookahead == 'y') ADVANCE(110);
       END_STATE();
     case 73:
-      if (lookahead == 'd') ADVANCE(110);
+      if (lookahead == 'd') ADVANCE(111);
       END_STATE();
     case 74:
-      if (lookahead == 't') ADVANCE(111);
+      if (lookahead == 't') ADVANCE(112);
       END_STATE();
     case 75:
-      if (lookahead == 'b') ADVANCE(112);
+      if (lookahead == 'b') ADVANCE(113);
       END_STATE();
     case 76:
       ACCEPT_TOKEN(anon_sym_pta);
       END_STATE();
     case 77:
-      if (lookahead == 'e') ADVANCE(113);
+      if (lookahead == 'e') ADVANCE(114);
       END_STATE();
     case 78:
-      if (lookahead == 'a') ADVANCE(114);
+      if (lookahead == 'a') ADVANCE(115);
       END_STATE();
     case 79:
       ACCEPT_TOKEN(anon_sym_smg);
       END_STATE();
     case 80:
-      if (lookahead == 'c') ADVANCE(115);
+      if (lookahead == 'c') ADVANCE(116);
       END_STATE();
     case 81:
-      if (lookahead == 't') ADVANCE(116);
-      END_STATE();
-    case 82:
       if (lookahead == 'g') ADVANCE(117);
       END_STATE();
+    case 82:
+      if (lookahead == 't') ADVANCE(118);
+      END_STATE();
     case 83:
-      if (lookahead == 'e') ADVANCE(118);
+      if (lookahead == 'g') ADVANCE(119);
       END_STATE();
     case 84:
-      ACCEPT_TOKEN(anon_sym_bool);
+      if (lookahead == 'e') ADVANCE(120);
       END_STATE();
     case 85:
-      if (lookahead == 'k') ADVANCE(119);
+      ACCEPT_TOKEN(anon_sym_bool);
       END_STATE();
     case 86:
-      if (lookahead == 't') ADVANCE(120);
+      if (lookahead == 'k') ADVANCE(121);
       END_STATE();
     case 87:
-      ACCEPT_TOKEN(anon_sym_ctmc);
+      if (lookahead == 't') ADVANCE(122);
       END_STATE();
     case 88:
-      if (lookahead == 'p') ADVANCE(121);
+      ACCEPT_TOKEN(anon_sym_ctmc);
       END_STATE();
     case 89:
-      if (lookahead == 'l') ADVANCE(122);
+      if (lookahead == 'p') ADVANCE(123);
       END_STATE();
     case 90:
-      ACCEPT_TOKEN(anon_sym_dtmc);
+      if (lookahead == 'l') ADVANCE(124);
       END_STATE();
     case 91:
-      if (lookahead == 'n') ADVANCE(123);
+      ACCEPT_TOKEN(anon_sym_dtmc);
       END_STATE();
     case 92:
-      if (lookahead == 'o') ADVANCE(124);
+      if (lookahead == 'n') ADVANCE(125);
       END_STATE();
     case 93:
-      if (lookahead == 'b') ADVANCE(125);
+      if (lookahead == 'o') ADVANCE(126);
       END_STATE();
     case 94:
-      if (lookahead == 'l') ADVANCE(126);
+      if (lookahead == 'b') ADVANCE(127);
       END_STATE();
     case 95:
-      if (lookahead == 'e') ADVANCE(127);
+      if (lookahead == 'l') ADVANCE(128);
       END_STATE();
     case 96:
-      if (lookahead == 'y') ADVANCE(128);
-      END_STATE();
-    case 97:
       if (lookahead == 'e') ADVANCE(129);
       END_STATE();
+    case 97:
+      if (lookahead == 'y') ADVANCE(130);
+      END_STATE();
     case 98:
-      if (lookahead == 'u') ADVANCE(130);
+      if (lookahead == 'e') ADVANCE(131);
       END_STATE();
     case 99:
-      if (lookahead == 'a') ADVANCE(131);
+      if (lookahead == 'u') ADVANCE(132);
       END_STATE();
     case 100:
-      if (lookahead == 'c') ADVANCE(132);
+      if (lookahead == 'a') ADVANCE(133);
       END_STATE();
     case 101:
-      ACCEPT_TOKEN(anon_sym_imdp);
+      if (lookahead == 'c') ADVANCE(134);
       END_STATE();
     case 102:
-      ACCEPT_TOKEN(anon_sym_init);
+      ACCEPT_TOKEN(anon_sym_imdp);
       END_STATE();
     case 103:
-      if (lookahead == 'r') ADVANCE(133);
+      ACCEPT_TOKEN(anon_sym_init);
       END_STATE();
     case 104:
-      if (lookahead == 'd') ADVANCE(134);
+      if (lookahead == 'r') ADVANCE(135);
       END_STATE();
     case 105:
-      if (lookahead == 'l') ADVANCE(135);
+      if (lookahead == 'd') ADVANCE(136);
       END_STATE();
     case 106:
-      if (lookahead == 'l') ADVANCE(136);
+      if (lookahead == 'l') ADVANCE(137);
       END_STATE();
     case 107:
-      if (lookahead == 'e') ADVANCE(137);
+      if (lookahead == 'l') ADVANCE(138);
       END_STATE();
     case 108:
-      if (lookahead == 'r') ADVANCE(138);
-      END_STATE();
-    case 109:
       if (lookahead == 'e') ADVANCE(139);
       END_STATE();
+    case 109:
+      if (lookahead == 'r') ADVANCE(140);
+      END_STATE();
     case 110:
-      if (lookahead == 'p') ADVANCE(140);
+      if (lookahead == 'e') ADVANCE(141);
       END_STATE();
     case 111:
-      if (lookahead == 'a') ADVANCE(141);
+      if (lookahead == 'p') ADVANCE(142);
       END_STATE();
     case 112:
-      ACCEPT_TOKEN(anon_sym_prob);
-      if (lookahead == 'a') ADVANCE(142);
+      if (lookahead == 'a') ADVANCE(143);
       END_STATE();
     case 113:
-      ACCEPT_TOKEN(anon_sym_rate);
+      ACCEPT_TOKEN(anon_sym_prob);
+      if (lookahead == 'a') ADVANCE(144);
       END_STATE();
     case 114:
-      if (lookahead == 'r') ADVANCE(143);
+      ACCEPT_TOKEN(anon_sym_rate);
       END_STATE();
     case 115:
-      if (lookahead == 'h') ADVANCE(144);
+      if (lookahead == 'r') ADVANCE(145);
       END_STATE();
     case 116:
-      if (lookahead == 'e') ADVANCE(145);
+      if (lookahead == 'h') ADVANCE(146);
       END_STATE();
     case 117:
-      ACCEPT_TOKEN(anon_sym_tptg);
+      ACCEPT_TOKEN(anon_sym_stpg);
       END_STATE();
     case 118:
-      ACCEPT_TOKEN(anon_sym_true);
+      if (lookahead == 'e') ADVANCE(147);
       END_STATE();
     case 119:
-      ACCEPT_TOKEN(anon_sym_clock);
+      ACCEPT_TOKEN(anon_sym_tptg);
       END_STATE();
     case 120:
-      ACCEPT_TOKEN(anon_sym_const);
+      ACCEPT_TOKEN(anon_sym_true);
       END_STATE();
     case 121:
-      ACCEPT_TOKEN(anon_sym_ctmdp);
+      ACCEPT_TOKEN(anon_sym_clock);
       END_STATE();
     case 122:
-      if (lookahead == 'e') ADVANCE(146);
+      ACCEPT_TOKEN(anon_sym_const);
       END_STATE();
     case 123:
-      if (lookahead == 'i') ADVANCE(147);
-      if (lookahead == 'v') ADVANCE(148);
+      ACCEPT_TOKEN(anon_sym_ctmdp);
       END_STATE();
     case 124:
-      if (lookahead == 'd') ADVANCE(149);
+      if (lookahead == 'e') ADVANCE(148);
       END_STATE();
     case 125:
-      if (lookahead == 's') ADVANCE(150);
+      if (lookahead == 'i') ADVANCE(149);
+      if (lookahead == 'v') ADVANCE(150);
       END_STATE();
     case 126:
-      if (lookahead == 'a') ADVANCE(151);
+      if (lookahead == 'd') ADVANCE(151);
       END_STATE();
     case 127:
-      if (lookahead == 'w') ADVANCE(152);
+      if (lookahead == 's') ADVANCE(152);
       END_STATE();
     case 128:
-      if (lookahead == 's') ADVANCE(153);
+      if (lookahead == 'a') ADVANCE(153);
       END_STATE();
     case 129:
-      ACCEPT_TOKEN(anon_sym_false);
+      if (lookahead == 'w') ADVANCE(154);
       END_STATE();
     case 130:
-      if (lookahead == 'l') ADVANCE(154);
+      if (lookahead == 's') ADVANCE(155);
       END_STATE();
     case 131:
-      if (lookahead == 'l') ADVANCE(155);
+      ACCEPT_TOKEN(anon_sym_false);
       END_STATE();
     case 132:
-      ACCEPT_TOKEN(anon_sym_idtmc);
+      if (lookahead == 'l') ADVANCE(156);
       END_STATE();
     case 133:
-      if (lookahead == 'i') ADVANCE(156);
+      if (lookahead == 'l') ADVANCE(157);
       END_STATE();
     case 134:
-      if (lookahead == 'p') ADVANCE(157);
+      ACCEPT_TOKEN(anon_sym_idtmc);
       END_STATE();
     case 135:
-      ACCEPT_TOKEN(anon_sym_label);
+      if (lookahead == 'i') ADVANCE(158);
       END_STATE();
     case 136:
-      if (lookahead == 'e') ADVANCE(158);
+      if (lookahead == 'p') ADVANCE(159);
       END_STATE();
     case 137:
-      if (lookahead == 't') ADVANCE(159);
+      ACCEPT_TOKEN(anon_sym_label);
       END_STATE();
     case 138:
-      if (lookahead == 'v') ADVANCE(160);
+      if (lookahead == 'e') ADVANCE(160);
       END_STATE();
     case 139:
-      if (lookahead == 'r') ADVANCE(161);
+      if (lookahead == 't') ADVANCE(161);
       END_STATE();
     case 140:
-      ACCEPT_TOKEN(anon_sym_pomdp);
+      if (lookahead == 'v') ADVANCE(162);
       END_STATE();
     case 141:
-      ACCEPT_TOKEN(anon_sym_popta);
+      if (lookahead == 'r') ADVANCE(163);
       END_STATE();
     case 142:
-      if (lookahead == 'b') ADVANCE(162);
+      ACCEPT_TOKEN(anon_sym_pomdp);
       END_STATE();
     case 143:
-      if (lookahead == 'd') ADVANCE(163);
+      ACCEPT_TOKEN(anon_sym_popta);
       END_STATE();
     case 144:
-      if (lookahead == 'a') ADVANCE(164);
+      if (lookahead == 'b') ADVANCE(164);
       END_STATE();
     case 145:
-      if (lookahead == 'm') ADVANCE(165);
+      if (lookahead == 'd') ADVANCE(165);
       END_STATE();
     case 146:
-      ACCEPT_TOKEN(anon_sym_double);
+      if (lookahead == 'a') ADVANCE(166);
       END_STATE();
     case 147:
-      if (lookahead == 't') ADVANCE(166);
+      if (lookahead == 'm') ADVANCE(167);
       END_STATE();
     case 148:
-      if (lookahead == 'a') ADVANCE(167);
+      ACCEPT_TOKEN(anon_sym_double);
       END_STATE();
     case 149:
-      if (lookahead == 'u') ADVANCE(168);
+      if (lookahead == 't') ADVANCE(168);
       END_STATE();
     case 150:
-      if (lookahead == 'e') ADVANCE(169);
+      if (lookahead == 'a') ADVANCE(169);
       END_STATE();
     case 151:
-      if (lookahead == 'y') ADVANCE(170);
+      if (lookahead == 'u') ADVANCE(170);
       END_STATE();
     case 152:
-      if (lookahead == 'a') ADVANCE(171);
+      if (lookahead == 'e') ADVANCE(171);
       END_STATE();
     case 153:
-      if (lookahead == 't') ADVANCE(172);
+      if (lookahead == 'y') ADVANCE(172);
       END_STATE();
     case 154:
       if (lookahead == 'a') ADVANCE(173);
       END_STATE();
     case 155:
-      ACCEPT_TOKEN(anon_sym_global);
+      if (lookahead == 't') ADVANCE(174);
       END_STATE();
     case 156:
-      if (lookahead == 'a') ADVANCE(174);
+      if (lookahead == 'a') ADVANCE(175);
       END_STATE();
     case 157:
-      ACCEPT_TOKEN(anon_sym_ipomdp);
+      ACCEPT_TOKEN(anon_sym_global);
       END_STATE();
     case 158:
-      ACCEPT_TOKEN(anon_sym_module);
-      END_STATE();
-    case 159:
-      if (lookahead == 'e') ADVANCE(175);
-      END_STATE();
-    case 160:
       if (lookahead == 'a') ADVANCE(176);
       END_STATE();
+    case 159:
+      ACCEPT_TOKEN(anon_sym_ipomdp);
+      END_STATE();
+    case 160:
+      ACCEPT_TOKEN(anon_sym_module);
+      END_STATE();
     case 161:
-      ACCEPT_TOKEN(anon_sym_player);
+      if (lookahead == 'e') ADVANCE(177);
       END_STATE();
     case 162:
-      if (lookahead == 'i') ADVANCE(177);
+      if (lookahead == 'a') ADVANCE(178);
       END_STATE();
     case 163:
-      if (lookahead == 's') ADVANCE(178);
+      ACCEPT_TOKEN(anon_sym_player);
       END_STATE();
     case 164:
-      if (lookahead == 's') ADVANCE(179);
+      if (lookahead == 'i') ADVANCE(179);
       END_STATE();
     case 165:
-      ACCEPT_TOKEN(anon_sym_system);
+      if (lookahead == 's') ADVANCE(180);
       END_STATE();
     case 166:
-      ACCEPT_TOKEN(anon_sym_endinit);
+      if (lookahead == 's') ADVANCE(181);
       END_STATE();
     case 167:
-      if (lookahead == 'r') ADVANCE(180);
+      ACCEPT_TOKEN(anon_sym_system);
       END_STATE();
     case 168:
-      if (lookahead == 'l') ADVANCE(181);
+      ACCEPT_TOKEN(anon_sym_endinit);
       END_STATE();
     case 169:
       if (lookahead == 'r') ADVANCE(182);
       END_STATE();
     case 170:
-      if (lookahead == 'e') ADVANCE(183);
+      if (lookahead == 'l') ADVANCE(183);
       END_STATE();
     case 171:
       if (lookahead == 'r') ADVANCE(184);
@@ -2262,160 +2301,166 @@ static bool ts_lex_keywords(TSLexer *lexer, TSStateId state) {
       if (lookahead == 'e') ADVANCE(185);
       END_STATE();
     case 173:
-      ACCEPT_TOKEN(anon_sym_formula);
+      if (lookahead == 'r') ADVANCE(186);
       END_STATE();
     case 174:
-      if (lookahead == 'n') ADVANCE(186);
+      if (lookahead == 'e') ADVANCE(187);
       END_STATE();
     case 175:
-      if (lookahead == 'r') ADVANCE(187);
+      ACCEPT_TOKEN(anon_sym_formula);
       END_STATE();
     case 176:
-      if (lookahead == 'b') ADVANCE(188);
+      if (lookahead == 'n') ADVANCE(188);
       END_STATE();
     case 177:
-      if (lookahead == 'l') ADVANCE(189);
+      if (lookahead == 'r') ADVANCE(189);
       END_STATE();
     case 178:
-      ACCEPT_TOKEN(anon_sym_rewards);
+      if (lookahead == 'b') ADVANCE(190);
       END_STATE();
     case 179:
-      if (lookahead == 't') ADVANCE(190);
+      if (lookahead == 'l') ADVANCE(191);
       END_STATE();
     case 180:
-      if (lookahead == 'i') ADVANCE(191);
+      ACCEPT_TOKEN(anon_sym_rewards);
       END_STATE();
     case 181:
-      if (lookahead == 'e') ADVANCE(192);
+      if (lookahead == 't') ADVANCE(192);
       END_STATE();
     case 182:
-      if (lookahead == 'v') ADVANCE(193);
+      if (lookahead == 'i') ADVANCE(193);
       END_STATE();
     case 183:
-      if (lookahead == 'r') ADVANCE(194);
+      if (lookahead == 'e') ADVANCE(194);
       END_STATE();
     case 184:
-      if (lookahead == 'd') ADVANCE(195);
+      if (lookahead == 'v') ADVANCE(195);
       END_STATE();
     case 185:
-      if (lookahead == 'm') ADVANCE(196);
+      if (lookahead == 'r') ADVANCE(196);
       END_STATE();
     case 186:
-      if (lookahead == 't') ADVANCE(197);
+      if (lookahead == 'd') ADVANCE(197);
       END_STATE();
     case 187:
       if (lookahead == 'm') ADVANCE(198);
       END_STATE();
     case 188:
-      if (lookahead == 'l') ADVANCE(199);
+      if (lookahead == 't') ADVANCE(199);
       END_STATE();
     case 189:
-      if (lookahead == 'i') ADVANCE(200);
+      if (lookahead == 'm') ADVANCE(200);
       END_STATE();
     case 190:
-      if (lookahead == 'i') ADVANCE(201);
+      if (lookahead == 'l') ADVANCE(201);
       END_STATE();
     case 191:
-      if (lookahead == 'a') ADVANCE(202);
+      if (lookahead == 'i') ADVANCE(202);
       END_STATE();
     case 192:
-      ACCEPT_TOKEN(anon_sym_endmodule);
+      if (lookahead == 'i') ADVANCE(203);
       END_STATE();
     case 193:
-      if (lookahead == 'a') ADVANCE(203);
+      if (lookahead == 'a') ADVANCE(204);
       END_STATE();
     case 194:
-      ACCEPT_TOKEN(anon_sym_endplayer);
+      ACCEPT_TOKEN(anon_sym_endmodule);
       END_STATE();
     case 195:
-      if (lookahead == 's') ADVANCE(204);
+      if (lookahead == 'a') ADVANCE(205);
       END_STATE();
     case 196:
-      ACCEPT_TOKEN(anon_sym_endsystem);
+      ACCEPT_TOKEN(anon_sym_endplayer);
       END_STATE();
     case 197:
-      ACCEPT_TOKEN(anon_sym_invariant);
+      if (lookahead == 's') ADVANCE(206);
       END_STATE();
     case 198:
-      if (lookahead == 'i') ADVANCE(205);
+      ACCEPT_TOKEN(anon_sym_endsystem);
       END_STATE();
     case 199:
-      if (lookahead == 'e') ADVANCE(206);
+      ACCEPT_TOKEN(anon_sym_invariant);
       END_STATE();
     case 200:
-      if (lookahead == 's') ADVANCE(207);
+      if (lookahead == 'i') ADVANCE(207);
       END_STATE();
     case 201:
-      if (lookahead == 'c') ADVANCE(208);
+      if (lookahead == 'e') ADVANCE(208);
       END_STATE();
     case 202:
-      if (lookahead == 'n') ADVANCE(209);
+      if (lookahead == 's') ADVANCE(209);
       END_STATE();
     case 203:
-      if (lookahead == 'b') ADVANCE(210);
+      if (lookahead == 'c') ADVANCE(210);
       END_STATE();
     case 204:
-      ACCEPT_TOKEN(anon_sym_endrewards);
-      END_STATE();
-    case 205:
       if (lookahead == 'n') ADVANCE(211);
       END_STATE();
+    case 205:
+      if (lookahead == 'b') ADVANCE(212);
+      END_STATE();
     case 206:
-      ACCEPT_TOKEN(anon_sym_observable);
-      if (lookahead == 's') ADVANCE(212);
+      ACCEPT_TOKEN(anon_sym_endrewards);
       END_STATE();
     case 207:
-      if (lookahead == 't') ADVANCE(213);
+      if (lookahead == 'n') ADVANCE(213);
       END_STATE();
     case 208:
-      ACCEPT_TOKEN(anon_sym_stochastic);
+      ACCEPT_TOKEN(anon_sym_observable);
+      if (lookahead == 's') ADVANCE(214);
       END_STATE();
     case 209:
-      if (lookahead == 't') ADVANCE(214);
+      if (lookahead == 't') ADVANCE(215);
       END_STATE();
     case 210:
-      if (lookahead == 'l') ADVANCE(215);
+      ACCEPT_TOKEN(anon_sym_stochastic);
       END_STATE();
     case 211:
-      if (lookahead == 'i') ADVANCE(216);
+      if (lookahead == 't') ADVANCE(216);
       END_STATE();
     case 212:
-      ACCEPT_TOKEN(anon_sym_observables);
+      if (lookahead == 'l') ADVANCE(217);
       END_STATE();
     case 213:
-      if (lookahead == 'i') ADVANCE(217);
+      if (lookahead == 'i') ADVANCE(218);
       END_STATE();
     case 214:
-      ACCEPT_TOKEN(anon_sym_endinvariant);
+      ACCEPT_TOKEN(anon_sym_observables);
       END_STATE();
     case 215:
-      if (lookahead == 'e') ADVANCE(218);
+      if (lookahead == 'i') ADVANCE(219);
       END_STATE();
     case 216:
-      if (lookahead == 's') ADVANCE(219);
+      ACCEPT_TOKEN(anon_sym_endinvariant);
       END_STATE();
     case 217:
-      if (lookahead == 'c') ADVANCE(220);
+      if (lookahead == 'e') ADVANCE(220);
       END_STATE();
     case 218:
       if (lookahead == 's') ADVANCE(221);
       END_STATE();
     case 219:
-      if (lookahead == 't') ADVANCE(222);
+      if (lookahead == 'c') ADVANCE(222);
       END_STATE();
     case 220:
-      ACCEPT_TOKEN(anon_sym_probabilistic);
+      if (lookahead == 's') ADVANCE(223);
       END_STATE();
     case 221:
-      ACCEPT_TOKEN(anon_sym_endobservables);
+      if (lookahead == 't') ADVANCE(224);
       END_STATE();
     case 222:
-      if (lookahead == 'i') ADVANCE(223);
+      ACCEPT_TOKEN(anon_sym_probabilistic);
       END_STATE();
     case 223:
-      if (lookahead == 'c') ADVANCE(224);
+      ACCEPT_TOKEN(anon_sym_endobservables);
       END_STATE();
     case 224:
+      if (lookahead == 'i') ADVANCE(225);
+      END_STATE();
+    case 225:
+      if (lookahead == 'c') ADVANCE(226);
+      END_STATE();
+    case 226:
       ACCEPT_TOKEN(anon_sym_nondeterministic);
       END_STATE();
     default:
@@ -2428,8 +2473,8 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [1] = {.lex_state = 0},
   [2] = {.lex_state = 0},
   [3] = {.lex_state = 0},
-  [4] = {.lex_state = 9, .reserved_word_set_id = 1},
-  [5] = {.lex_state = 9, .reserved_word_set_id = 1},
+  [4] = {.lex_state = 11, .reserved_word_set_id = 1},
+  [5] = {.lex_state = 11, .reserved_word_set_id = 1},
   [6] = {.lex_state = 0},
   [7] = {.lex_state = 0},
   [8] = {.lex_state = 0},
@@ -2529,14 +2574,14 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [102] = {.lex_state = 1},
   [103] = {.lex_state = 1},
   [104] = {.lex_state = 1},
-  [105] = {.lex_state = 0, .reserved_word_set_id = 4},
+  [105] = {.lex_state = 11, .reserved_word_set_id = 3},
   [106] = {.lex_state = 1},
   [107] = {.lex_state = 1},
   [108] = {.lex_state = 1},
   [109] = {.lex_state = 1},
-  [110] = {.lex_state = 0, .reserved_word_set_id = 4},
+  [110] = {.lex_state = 11, .reserved_word_set_id = 3},
   [111] = {.lex_state = 1},
-  [112] = {.lex_state = 0, .reserved_word_set_id = 4},
+  [112] = {.lex_state = 11, .reserved_word_set_id = 3},
   [113] = {.lex_state = 1},
   [114] = {.lex_state = 1},
   [115] = {.lex_state = 1},
@@ -2550,10 +2595,10 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [123] = {.lex_state = 1},
   [124] = {.lex_state = 1},
   [125] = {.lex_state = 0, .reserved_word_set_id = 2},
-  [126] = {.lex_state = 9, .reserved_word_set_id = 2},
+  [126] = {.lex_state = 11, .reserved_word_set_id = 2},
   [127] = {.lex_state = 0, .reserved_word_set_id = 2},
-  [128] = {.lex_state = 9, .reserved_word_set_id = 2},
-  [129] = {.lex_state = 9, .reserved_word_set_id = 2},
+  [128] = {.lex_state = 11, .reserved_word_set_id = 2},
+  [129] = {.lex_state = 11, .reserved_word_set_id = 2},
   [130] = {.lex_state = 0, .reserved_word_set_id = 2},
   [131] = {.lex_state = 0, .reserved_word_set_id = 2},
   [132] = {.lex_state = 0, .reserved_word_set_id = 2},
@@ -2571,11 +2616,11 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [144] = {.lex_state = 0},
   [145] = {.lex_state = 0},
   [146] = {.lex_state = 0},
-  [147] = {.lex_state = 9, .reserved_word_set_id = 2},
-  [148] = {.lex_state = 9, .reserved_word_set_id = 2},
-  [149] = {.lex_state = 9, .reserved_word_set_id = 2},
-  [150] = {.lex_state = 9, .reserved_word_set_id = 2},
-  [151] = {.lex_state = 9, .reserved_word_set_id = 2},
+  [147] = {.lex_state = 11, .reserved_word_set_id = 2},
+  [148] = {.lex_state = 11, .reserved_word_set_id = 2},
+  [149] = {.lex_state = 11, .reserved_word_set_id = 2},
+  [150] = {.lex_state = 11, .reserved_word_set_id = 2},
+  [151] = {.lex_state = 11, .reserved_word_set_id = 2},
   [152] = {.lex_state = 0},
   [153] = {.lex_state = 0, .reserved_word_set_id = 2},
   [154] = {.lex_state = 0},
@@ -2638,7 +2683,7 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [211] = {.lex_state = 0, .reserved_word_set_id = 2},
   [212] = {.lex_state = 0, .reserved_word_set_id = 2},
   [213] = {.lex_state = 0},
-  [214] = {.lex_state = 9},
+  [214] = {.lex_state = 11},
   [215] = {.lex_state = 0},
   [216] = {.lex_state = 0, .reserved_word_set_id = 2},
   [217] = {.lex_state = 0, .reserved_word_set_id = 2},
@@ -2649,7 +2694,7 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [222] = {.lex_state = 0},
   [223] = {.lex_state = 0},
   [224] = {.lex_state = 0},
-  [225] = {.lex_state = 0},
+  [225] = {.lex_state = 11},
   [226] = {.lex_state = 0, .reserved_word_set_id = 2},
   [227] = {.lex_state = 0, .reserved_word_set_id = 2},
   [228] = {.lex_state = 0, .reserved_word_set_id = 2},
@@ -2669,7 +2714,7 @@ static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [242] = {.lex_state = 0},
 };
 
-static const TSSymbol ts_reserved_words[5][MAX_RESERVED_WORD_SET_SIZE] = {
+static const TSSymbol ts_reserved_words[4][MAX_RESERVED_WORD_SET_SIZE] = {
   [1] = {
     anon_sym_int,
     anon_sym_double,
@@ -2680,7 +2725,6 @@ static const TSSymbol ts_reserved_words[5][MAX_RESERVED_WORD_SET_SIZE] = {
     anon_sym_endrewards,
     anon_sym_endinit,
     anon_sym_endsystem,
-    anon_sym_endplayer,
     anon_sym_endobservables,
   },
   [2] = {
@@ -2703,33 +2747,10 @@ static const TSSymbol ts_reserved_words[5][MAX_RESERVED_WORD_SET_SIZE] = {
     anon_sym_endinit,
     anon_sym_system,
     anon_sym_endsystem,
-    anon_sym_endplayer,
     anon_sym_observables,
     anon_sym_endobservables,
   },
   [3] = {
-    anon_sym_const,
-    anon_sym_int,
-    anon_sym_double,
-    anon_sym_bool,
-    anon_sym_formula,
-    anon_sym_label,
-    anon_sym_global,
-    anon_sym_init,
-    anon_sym_module,
-    anon_sym_endmodule,
-    anon_sym_invariant,
-    anon_sym_endinvariant,
-    anon_sym_rewards,
-    anon_sym_endrewards,
-    anon_sym_endinit,
-    anon_sym_system,
-    anon_sym_endsystem,
-    anon_sym_endplayer,
-    anon_sym_observables,
-    anon_sym_endobservables,
-  },
-  [4] = {
     anon_sym_const,
     anon_sym_int,
     anon_sym_double,
@@ -2806,6 +2827,7 @@ static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
     [anon_sym_ipomdp] = ACTIONS(1),
     [anon_sym_smg] = ACTIONS(1),
     [anon_sym_csg] = ACTIONS(1),
+    [anon_sym_stpg] = ACTIONS(1),
     [anon_sym_tptg] = ACTIONS(1),
     [anon_sym_global] = ACTIONS(1),
     [anon_sym_clock] = ACTIONS(1),
@@ -2828,8 +2850,8 @@ static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
     [anon_sym_endinit] = ACTIONS(1),
     [anon_sym_system] = ACTIONS(1),
     [anon_sym_endsystem] = ACTIONS(1),
-    [anon_sym_PIPE_PIPE] = ACTIONS(1),
-    [anon_sym_PIPE_PIPE_PIPE] = ACTIONS(1),
+    [aux_sym_parallel_token1] = ACTIONS(1),
+    [aux_sym_parallel_token2] = ACTIONS(1),
     [anon_sym_LBRACE] = ACTIONS(1),
     [anon_sym_RBRACE] = ACTIONS(1),
     [anon_sym_player] = ACTIONS(1),
@@ -2879,6 +2901,7 @@ static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
     [anon_sym_ipomdp] = ACTIONS(17),
     [anon_sym_smg] = ACTIONS(17),
     [anon_sym_csg] = ACTIONS(17),
+    [anon_sym_stpg] = ACTIONS(17),
     [anon_sym_tptg] = ACTIONS(17),
     [anon_sym_global] = ACTIONS(19),
     [anon_sym_init] = ACTIONS(21),
@@ -2940,7 +2963,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_observables,
       sym_observable,
       aux_sym_source_file_repeat1,
-    ACTIONS(17), 18,
+    ACTIONS(17), 19,
       anon_sym_dtmc,
       anon_sym_probabilistic,
       anon_sym_mdp,
@@ -2958,8 +2981,9 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
-  [85] = 18,
+  [86] = 18,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(37), 1,
@@ -3007,7 +3031,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_observables,
       sym_observable,
       aux_sym_source_file_repeat1,
-    ACTIONS(54), 18,
+    ACTIONS(54), 19,
       anon_sym_dtmc,
       anon_sym_probabilistic,
       anon_sym_mdp,
@@ -3025,15 +3049,16 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
-  [170] = 3,
+  [172] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(81), 3,
       ts_builtin_sym_end,
       anon_sym_LBRACK,
       anon_sym_LT_GT,
-    ACTIONS(83), 34,
+    ACTIONS(83), 35,
       anon_sym_const,
       anon_sym_rate,
       anon_sym_prob,
@@ -3057,6 +3082,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3068,14 +3094,14 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_player,
       anon_sym_observables,
       anon_sym_observable,
-  [215] = 3,
+  [218] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(85), 3,
       ts_builtin_sym_end,
       anon_sym_LBRACK,
       anon_sym_LT_GT,
-    ACTIONS(87), 34,
+    ACTIONS(87), 35,
       anon_sym_const,
       anon_sym_rate,
       anon_sym_prob,
@@ -3099,6 +3125,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3110,13 +3137,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_player,
       anon_sym_observables,
       anon_sym_observable,
-  [260] = 3,
+  [264] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(91), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(89), 30,
+    ACTIONS(89), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3139,6 +3166,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3147,13 +3175,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [300] = 3,
+  [305] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(95), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(93), 30,
+    ACTIONS(93), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3176,6 +3204,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3184,13 +3213,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [340] = 3,
+  [346] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(99), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(97), 30,
+    ACTIONS(97), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3213,6 +3242,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3221,13 +3251,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [380] = 3,
+  [387] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(103), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(101), 30,
+    ACTIONS(101), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3250,6 +3280,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3258,13 +3289,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [420] = 3,
+  [428] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(107), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(105), 30,
+    ACTIONS(105), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3287,6 +3318,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3295,13 +3327,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [460] = 3,
+  [469] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(111), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(109), 30,
+    ACTIONS(109), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3324,6 +3356,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3332,13 +3365,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [500] = 3,
+  [510] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(115), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(113), 30,
+    ACTIONS(113), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3361,6 +3394,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3369,13 +3403,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [540] = 3,
+  [551] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(119), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(117), 30,
+    ACTIONS(117), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3398,6 +3432,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3406,13 +3441,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [580] = 3,
+  [592] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(123), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(121), 30,
+    ACTIONS(121), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3435,6 +3470,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3443,13 +3479,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [620] = 3,
+  [633] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(127), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(125), 30,
+    ACTIONS(125), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3472,6 +3508,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3480,13 +3517,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [660] = 3,
+  [674] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(131), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(129), 30,
+    ACTIONS(129), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3509,6 +3546,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3517,13 +3555,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [700] = 3,
+  [715] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(135), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(133), 30,
+    ACTIONS(133), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3546,6 +3584,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3554,13 +3593,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [740] = 3,
+  [756] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(139), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(137), 30,
+    ACTIONS(137), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3583,6 +3622,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3591,13 +3631,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [780] = 3,
+  [797] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(143), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(141), 30,
+    ACTIONS(141), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3620,6 +3660,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3628,13 +3669,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [820] = 3,
+  [838] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(147), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(145), 30,
+    ACTIONS(145), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3657,6 +3698,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3665,13 +3707,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [860] = 3,
+  [879] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(151), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(149), 30,
+    ACTIONS(149), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3694,6 +3736,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3702,13 +3745,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [900] = 3,
+  [920] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(155), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(153), 30,
+    ACTIONS(153), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3731,6 +3774,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3739,13 +3783,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [940] = 3,
+  [961] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(159), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(157), 30,
+    ACTIONS(157), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3768,6 +3812,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3776,13 +3821,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [980] = 3,
+  [1002] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(163), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(161), 30,
+    ACTIONS(161), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3805,6 +3850,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3813,13 +3859,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1020] = 3,
+  [1043] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(167), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(165), 30,
+    ACTIONS(165), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3842,6 +3888,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3850,13 +3897,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1060] = 3,
+  [1084] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(171), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(169), 30,
+    ACTIONS(169), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3879,6 +3926,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3887,13 +3935,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1100] = 3,
+  [1125] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(175), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(173), 30,
+    ACTIONS(173), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3916,6 +3964,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3924,13 +3973,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1140] = 3,
+  [1166] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(179), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(177), 30,
+    ACTIONS(177), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3953,6 +4002,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3961,13 +4011,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1180] = 3,
+  [1207] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(183), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(181), 30,
+    ACTIONS(181), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -3990,6 +4040,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -3998,13 +4049,13 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1220] = 3,
+  [1248] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(187), 2,
       anon_sym_prob,
       anon_sym_observable,
-    ACTIONS(185), 30,
+    ACTIONS(185), 31,
       ts_builtin_sym_end,
       anon_sym_const,
       anon_sym_rate,
@@ -4027,6 +4078,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_ipomdp,
       anon_sym_smg,
       anon_sym_csg,
+      anon_sym_stpg,
       anon_sym_tptg,
       anon_sym_global,
       anon_sym_init,
@@ -4035,7 +4087,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_system,
       anon_sym_player,
       anon_sym_observables,
-  [1260] = 5,
+  [1289] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(191), 5,
@@ -4069,7 +4121,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_GT_EQ,
       anon_sym_QMARK,
       anon_sym_COLON,
-  [1299] = 18,
+  [1328] = 18,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4116,7 +4168,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1364] = 19,
+  [1393] = 19,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4164,7 +4216,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1431] = 5,
+  [1460] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(223), 1,
@@ -4198,7 +4250,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1470] = 19,
+  [1499] = 19,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4246,7 +4298,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1537] = 16,
+  [1566] = 16,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4290,7 +4342,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1597] = 16,
+  [1626] = 16,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(229), 1,
@@ -4334,7 +4386,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1657] = 16,
+  [1686] = 16,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4378,7 +4430,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1717] = 16,
+  [1746] = 16,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4422,7 +4474,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [1777] = 3,
+  [1806] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(259), 6,
@@ -4452,7 +4504,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1810] = 3,
+  [1839] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(263), 6,
@@ -4482,7 +4534,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1843] = 6,
+  [1872] = 6,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(271), 1,
@@ -4515,7 +4567,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1882] = 4,
+  [1911] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(275), 1,
@@ -4546,7 +4598,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1917] = 3,
+  [1946] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(277), 6,
@@ -4576,9 +4628,11 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1950] = 3,
+  [1979] = 4,
     ACTIONS(3), 1,
       sym_comment,
+    ACTIONS(275), 1,
+      anon_sym_CARET,
     ACTIONS(267), 6,
       anon_sym_EQ,
       anon_sym_DASH,
@@ -4586,11 +4640,10 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-    ACTIONS(269), 19,
+    ACTIONS(269), 18,
       anon_sym_SEMI,
       anon_sym_PLUS,
       anon_sym_STAR,
-      anon_sym_CARET,
       anon_sym_EQ_GT,
       anon_sym_LT_EQ_GT,
       anon_sym_PIPE,
@@ -4606,7 +4659,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [1983] = 3,
+  [2014] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(281), 6,
@@ -4636,7 +4689,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [2016] = 8,
+  [2047] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(271), 1,
@@ -4671,7 +4724,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [2059] = 3,
+  [2090] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(293), 6,
@@ -4701,7 +4754,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [2092] = 3,
+  [2123] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(297), 6,
@@ -4731,7 +4784,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [2125] = 15,
+  [2156] = 15,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4772,7 +4825,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2181] = 12,
+  [2212] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(199), 1,
@@ -4807,7 +4860,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2228] = 12,
+  [2259] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4842,7 +4895,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2275] = 12,
+  [2306] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4877,7 +4930,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2322] = 12,
+  [2353] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4912,7 +4965,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2369] = 12,
+  [2400] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4947,7 +5000,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2416] = 12,
+  [2447] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -4982,7 +5035,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2463] = 12,
+  [2494] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5017,7 +5070,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2510] = 12,
+  [2541] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5052,7 +5105,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2557] = 12,
+  [2588] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5087,7 +5140,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2604] = 12,
+  [2635] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5122,7 +5175,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2651] = 12,
+  [2682] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5157,7 +5210,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2698] = 12,
+  [2729] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5192,7 +5245,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2745] = 12,
+  [2776] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5227,7 +5280,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2792] = 12,
+  [2823] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5262,7 +5315,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2839] = 12,
+  [2870] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5297,7 +5350,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2886] = 12,
+  [2917] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5332,7 +5385,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2933] = 12,
+  [2964] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5367,7 +5420,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [2980] = 12,
+  [3011] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5402,7 +5455,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3027] = 12,
+  [3058] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5437,7 +5490,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3074] = 12,
+  [3105] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5472,7 +5525,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3121] = 12,
+  [3152] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5507,7 +5560,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3168] = 12,
+  [3199] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5542,7 +5595,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3215] = 12,
+  [3246] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5577,7 +5630,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3262] = 12,
+  [3293] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5612,7 +5665,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3309] = 12,
+  [3340] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5647,7 +5700,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3356] = 12,
+  [3387] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5682,7 +5735,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3403] = 12,
+  [3434] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5717,7 +5770,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3450] = 12,
+  [3481] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5752,7 +5805,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3497] = 12,
+  [3528] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5787,7 +5840,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3544] = 12,
+  [3575] = 12,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -5822,7 +5875,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [3591] = 10,
+  [3622] = 10,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -5854,7 +5907,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3633] = 6,
+  [3664] = 6,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -5882,7 +5935,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3667] = 3,
+  [3698] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(323), 4,
@@ -5907,7 +5960,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3695] = 3,
+  [3726] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(323), 4,
@@ -5932,7 +5985,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3723] = 11,
+  [3754] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -5965,7 +6018,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3767] = 6,
+  [3798] = 6,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -5993,7 +6046,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3801] = 8,
+  [3832] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6023,7 +6076,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3839] = 5,
+  [3870] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(319), 1,
@@ -6050,7 +6103,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3871] = 7,
+  [3902] = 7,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6079,7 +6132,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3907] = 3,
+  [3938] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(331), 4,
@@ -6104,7 +6157,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DASH_GT,
       anon_sym_RPAREN,
       anon_sym_endinit,
-  [3935] = 5,
+  [3966] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(223), 1,
@@ -6130,7 +6183,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_GT_EQ,
       anon_sym_QMARK,
       anon_sym_RPAREN,
-  [3966] = 4,
+  [3997] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(335), 1,
@@ -6154,7 +6207,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_GT_EQ,
       anon_sym_QMARK,
       anon_sym_COLON,
-  [3994] = 4,
+  [4025] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(337), 1,
@@ -6177,7 +6230,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_GT_EQ,
       anon_sym_QMARK,
       anon_sym_RPAREN,
-  [4021] = 8,
+  [4052] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -6203,7 +6256,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [4055] = 8,
+  [4086] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -6229,7 +6282,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [4089] = 8,
+  [4120] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -6255,7 +6308,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [4123] = 8,
+  [4154] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(197), 1,
@@ -6281,7 +6334,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_primed,
       sym_parenthesized,
       sym_call,
-  [4157] = 7,
+  [4188] = 7,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(355), 1,
@@ -6291,20 +6344,20 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(361), 1,
       anon_sym_LPAREN,
     ACTIONS(363), 2,
-      anon_sym_PIPE_PIPE_PIPE,
+      aux_sym_parallel_token1,
       anon_sym_LBRACE,
     ACTIONS(357), 4,
       anon_sym_SLASH,
       anon_sym_PIPE,
       anon_sym_endsystem,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token2,
     STATE(144), 5,
       sym__process,
       sym_process_group,
       sym_parallel,
       sym_hiding,
       sym_relabelling,
-  [4187] = 13,
+  [4218] = 13,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6333,7 +6386,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4229] = 11,
+  [4260] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6359,7 +6412,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4266] = 11,
+  [4297] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6384,7 +6437,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4302] = 11,
+  [4333] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6409,7 +6462,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4338] = 11,
+  [4369] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6434,7 +6487,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4374] = 11,
+  [4405] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6459,7 +6512,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4410] = 3,
+  [4441] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(379), 5,
@@ -6476,7 +6529,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_string,
       anon_sym_COMMA,
       anon_sym_LPAREN,
-  [4430] = 11,
+  [4461] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6501,7 +6554,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4466] = 11,
+  [4497] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6526,7 +6579,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4502] = 11,
+  [4533] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6551,7 +6604,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4538] = 11,
+  [4569] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6576,7 +6629,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4574] = 3,
+  [4605] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(391), 5,
@@ -6593,7 +6646,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_string,
       anon_sym_COMMA,
       anon_sym_LPAREN,
-  [4594] = 11,
+  [4625] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6618,7 +6671,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4630] = 3,
+  [4661] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(397), 5,
@@ -6635,7 +6688,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_string,
       anon_sym_COMMA,
       anon_sym_LPAREN,
-  [4650] = 11,
+  [4681] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6660,7 +6713,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4686] = 11,
+  [4717] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6685,7 +6738,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4722] = 11,
+  [4753] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6710,7 +6763,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4758] = 11,
+  [4789] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6735,7 +6788,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4794] = 11,
+  [4825] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6760,7 +6813,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4830] = 11,
+  [4861] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6785,7 +6838,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4866] = 11,
+  [4897] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6810,7 +6863,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4902] = 11,
+  [4933] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6835,7 +6888,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4938] = 11,
+  [4969] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6860,7 +6913,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [4974] = 11,
+  [5005] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6885,7 +6938,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [5010] = 11,
+  [5041] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6910,7 +6963,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [5046] = 11,
+  [5077] = 11,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(303), 1,
@@ -6935,7 +6988,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LT,
       anon_sym_LT_EQ,
       anon_sym_GT,
-  [5082] = 3,
+  [5113] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(425), 5,
@@ -6951,7 +7004,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_string,
       anon_sym_LBRACK,
       anon_sym_LPAREN,
-  [5101] = 9,
+  [5132] = 9,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(211), 1,
@@ -6973,7 +7026,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_invariant,
       sym_command,
       aux_sym_module_repeat1,
-  [5132] = 3,
+  [5163] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(439), 5,
@@ -6989,7 +7042,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_string,
       anon_sym_LBRACK,
       anon_sym_LPAREN,
-  [5151] = 8,
+  [5182] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(211), 1,
@@ -7009,7 +7062,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_invariant,
       sym_command,
       aux_sym_module_repeat1,
-  [5179] = 8,
+  [5210] = 8,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(445), 1,
@@ -7029,7 +7082,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_invariant,
       sym_command,
       aux_sym_module_repeat1,
-  [5207] = 5,
+  [5238] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(361), 1,
@@ -7044,7 +7097,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_parallel,
       sym_hiding,
       sym_relabelling,
-  [5227] = 4,
+  [5258] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(361), 1,
@@ -7058,7 +7111,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_parallel,
       sym_hiding,
       sym_relabelling,
-  [5245] = 4,
+  [5276] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(361), 1,
@@ -7072,7 +7125,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_parallel,
       sym_hiding,
       sym_relabelling,
-  [5263] = 4,
+  [5294] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(361), 1,
@@ -7086,7 +7139,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_parallel,
       sym_hiding,
       sym_relabelling,
-  [5281] = 4,
+  [5312] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(361), 1,
@@ -7100,7 +7153,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_parallel,
       sym_hiding,
       sym_relabelling,
-  [5299] = 7,
+  [5330] = 6,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(471), 1,
@@ -7108,149 +7161,148 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(473), 1,
       anon_sym_PIPE,
     ACTIONS(477), 1,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token2,
     ACTIONS(479), 1,
-      anon_sym_PIPE_PIPE_PIPE,
-    ACTIONS(481), 1,
-      anon_sym_LBRACE,
-    ACTIONS(475), 2,
-      anon_sym_RPAREN,
-      anon_sym_endsystem,
-  [5322] = 3,
-    ACTIONS(3), 1,
-      sym_comment,
-    ACTIONS(483), 3,
-      anon_sym_SLASH,
-      anon_sym_PIPE,
-      anon_sym_PIPE_PIPE,
-    ACTIONS(485), 4,
-      anon_sym_RPAREN,
-      anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
-      anon_sym_LBRACE,
-  [5337] = 3,
-    ACTIONS(3), 1,
-      sym_comment,
-    ACTIONS(487), 3,
-      anon_sym_SLASH,
-      anon_sym_PIPE,
-      anon_sym_PIPE_PIPE,
-    ACTIONS(489), 4,
-      anon_sym_RPAREN,
-      anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
-      anon_sym_LBRACE,
-  [5352] = 6,
-    ACTIONS(3), 1,
-      sym_comment,
-    ACTIONS(471), 1,
-      anon_sym_SLASH,
-    ACTIONS(473), 1,
-      anon_sym_PIPE,
-    ACTIONS(477), 1,
-      anon_sym_PIPE_PIPE,
-    ACTIONS(481), 1,
       anon_sym_LBRACE,
     ACTIONS(475), 3,
       anon_sym_RPAREN,
       anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
-  [5373] = 3,
+      aux_sym_parallel_token1,
+  [5351] = 3,
+    ACTIONS(3), 1,
+      sym_comment,
+    ACTIONS(481), 3,
+      anon_sym_SLASH,
+      anon_sym_PIPE,
+      aux_sym_parallel_token2,
+    ACTIONS(483), 4,
+      anon_sym_RPAREN,
+      anon_sym_endsystem,
+      aux_sym_parallel_token1,
+      anon_sym_LBRACE,
+  [5366] = 3,
+    ACTIONS(3), 1,
+      sym_comment,
+    ACTIONS(485), 3,
+      anon_sym_SLASH,
+      anon_sym_PIPE,
+      aux_sym_parallel_token2,
+    ACTIONS(487), 4,
+      anon_sym_RPAREN,
+      anon_sym_endsystem,
+      aux_sym_parallel_token1,
+      anon_sym_LBRACE,
+  [5381] = 6,
+    ACTIONS(3), 1,
+      sym_comment,
+    ACTIONS(471), 1,
+      anon_sym_SLASH,
+    ACTIONS(473), 1,
+      anon_sym_PIPE,
+    ACTIONS(479), 1,
+      anon_sym_LBRACE,
+    ACTIONS(489), 1,
+      aux_sym_parallel_token2,
+    ACTIONS(475), 3,
+      anon_sym_RPAREN,
+      anon_sym_endsystem,
+      aux_sym_parallel_token1,
+  [5402] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(491), 3,
       anon_sym_SLASH,
       anon_sym_PIPE,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token2,
     ACTIONS(493), 4,
       anon_sym_RPAREN,
       anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
+      aux_sym_parallel_token1,
       anon_sym_LBRACE,
-  [5388] = 3,
+  [5417] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(495), 3,
       anon_sym_SLASH,
       anon_sym_PIPE,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token2,
     ACTIONS(497), 4,
       anon_sym_RPAREN,
       anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
+      aux_sym_parallel_token1,
       anon_sym_LBRACE,
-  [5403] = 3,
+  [5432] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(499), 3,
       anon_sym_SLASH,
       anon_sym_PIPE,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token2,
     ACTIONS(501), 4,
       anon_sym_RPAREN,
       anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
+      aux_sym_parallel_token1,
       anon_sym_LBRACE,
-  [5418] = 5,
+  [5447] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(471), 1,
       anon_sym_SLASH,
-    ACTIONS(481), 1,
+    ACTIONS(479), 1,
       anon_sym_LBRACE,
     ACTIONS(503), 2,
       anon_sym_PIPE,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token2,
     ACTIONS(505), 3,
       anon_sym_RPAREN,
       anon_sym_endsystem,
-      anon_sym_PIPE_PIPE_PIPE,
-  [5437] = 7,
+      aux_sym_parallel_token1,
+  [5466] = 7,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(471), 1,
       anon_sym_SLASH,
     ACTIONS(473), 1,
       anon_sym_PIPE,
+    ACTIONS(477), 1,
+      aux_sym_parallel_token2,
     ACTIONS(479), 1,
-      anon_sym_PIPE_PIPE_PIPE,
-    ACTIONS(481), 1,
       anon_sym_LBRACE,
     ACTIONS(507), 1,
       anon_sym_endsystem,
     ACTIONS(509), 1,
-      anon_sym_PIPE_PIPE,
-  [5459] = 7,
+      aux_sym_parallel_token1,
+  [5488] = 7,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(471), 1,
       anon_sym_SLASH,
     ACTIONS(473), 1,
       anon_sym_PIPE,
+    ACTIONS(477), 1,
+      aux_sym_parallel_token2,
     ACTIONS(479), 1,
-      anon_sym_PIPE_PIPE_PIPE,
-    ACTIONS(481), 1,
       anon_sym_LBRACE,
     ACTIONS(509), 1,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token1,
     ACTIONS(511), 1,
       anon_sym_endsystem,
-  [5481] = 7,
+  [5510] = 7,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(471), 1,
       anon_sym_SLASH,
     ACTIONS(473), 1,
       anon_sym_PIPE,
+    ACTIONS(477), 1,
+      aux_sym_parallel_token2,
     ACTIONS(479), 1,
-      anon_sym_PIPE_PIPE_PIPE,
-    ACTIONS(481), 1,
       anon_sym_LBRACE,
     ACTIONS(509), 1,
-      anon_sym_PIPE_PIPE,
+      aux_sym_parallel_token1,
     ACTIONS(513), 1,
       anon_sym_RPAREN,
-  [5503] = 4,
+  [5532] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(517), 1,
@@ -7261,7 +7313,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_int,
       anon_sym_bool,
       anon_sym_clock,
-  [5518] = 3,
+  [5547] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(521), 2,
@@ -7271,7 +7323,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_identifier,
       anon_sym_endmodule,
       anon_sym_invariant,
-  [5531] = 3,
+  [5560] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(525), 2,
@@ -7281,7 +7333,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_identifier,
       anon_sym_endmodule,
       anon_sym_invariant,
-  [5544] = 3,
+  [5573] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(529), 2,
@@ -7291,7 +7343,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_identifier,
       anon_sym_endmodule,
       anon_sym_invariant,
-  [5557] = 3,
+  [5586] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(533), 2,
@@ -7301,7 +7353,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_identifier,
       anon_sym_endmodule,
       anon_sym_invariant,
-  [5570] = 3,
+  [5599] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(537), 2,
@@ -7311,7 +7363,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_identifier,
       anon_sym_endmodule,
       anon_sym_invariant,
-  [5583] = 5,
+  [5612] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(539), 1,
@@ -7322,7 +7374,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_assignment,
     STATE(204), 1,
       sym__update,
-  [5599] = 5,
+  [5628] = 5,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(211), 1,
@@ -7333,7 +7385,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endplayer,
     STATE(161), 1,
       sym_actions,
-  [5615] = 4,
+  [5644] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(549), 1,
@@ -7343,7 +7395,7 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(547), 2,
       anon_sym_SEMI,
       anon_sym_PLUS,
-  [5629] = 4,
+  [5658] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(553), 1,
@@ -7353,7 +7405,7 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(551), 2,
       anon_sym_SEMI,
       anon_sym_PLUS,
-  [5643] = 4,
+  [5672] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(558), 1,
@@ -7363,7 +7415,7 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(556), 2,
       anon_sym_RBRACK,
       anon_sym_endobservables,
-  [5657] = 4,
+  [5686] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(549), 1,
@@ -7373,7 +7425,7 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(335), 2,
       anon_sym_SEMI,
       anon_sym_PLUS,
-  [5671] = 3,
+  [5700] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(561), 1,
@@ -7382,7 +7434,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_int,
       anon_sym_double,
       anon_sym_bool,
-  [5683] = 4,
+  [5712] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(565), 1,
@@ -7391,14 +7443,14 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_PLUS,
     STATE(159), 1,
       aux_sym_command_repeat1,
-  [5696] = 2,
+  [5725] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(570), 3,
       anon_sym_SEMI,
       anon_sym_PLUS,
       anon_sym_AMP,
-  [5705] = 4,
+  [5734] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(572), 1,
@@ -7407,7 +7459,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endplayer,
     STATE(174), 1,
       aux_sym_player_repeat1,
-  [5718] = 4,
+  [5747] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(576), 1,
@@ -7416,7 +7468,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
     STATE(176), 1,
       aux_sym_relabelling_repeat1,
-  [5731] = 4,
+  [5760] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(580), 1,
@@ -7425,7 +7477,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_COMMA,
     STATE(156), 1,
       aux_sym_actions_repeat1,
-  [5744] = 4,
+  [5773] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(584), 1,
@@ -7434,7 +7486,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endplayer,
     STATE(164), 1,
       aux_sym_player_repeat1,
-  [5757] = 4,
+  [5786] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(582), 1,
@@ -7443,7 +7495,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endobservables,
     STATE(156), 1,
       aux_sym_actions_repeat1,
-  [5770] = 4,
+  [5799] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(369), 1,
@@ -7452,7 +7504,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_COMMA,
     STATE(166), 1,
       aux_sym_call_repeat1,
-  [5783] = 4,
+  [5812] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(594), 1,
@@ -7461,7 +7513,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_COMMA,
     STATE(178), 1,
       aux_sym_renamed_module_repeat1,
-  [5796] = 4,
+  [5825] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(576), 1,
@@ -7470,7 +7522,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
     STATE(162), 1,
       aux_sym_relabelling_repeat1,
-  [5809] = 4,
+  [5838] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(211), 1,
@@ -7479,7 +7531,7 @@ static const uint16_t ts_small_parse_table[] = {
       sym_identifier,
     STATE(202), 1,
       sym_actions,
-  [5822] = 4,
+  [5851] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(602), 1,
@@ -7488,7 +7540,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_PLUS,
     STATE(179), 1,
       aux_sym_command_repeat1,
-  [5835] = 4,
+  [5864] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(604), 1,
@@ -7497,7 +7549,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_SEMI,
     STATE(180), 1,
       aux_sym_command_repeat1,
-  [5848] = 4,
+  [5877] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(572), 1,
@@ -7506,7 +7558,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endplayer,
     STATE(164), 1,
       aux_sym_player_repeat1,
-  [5861] = 4,
+  [5890] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(610), 1,
@@ -7515,7 +7567,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
     STATE(182), 1,
       aux_sym_hiding_repeat1,
-  [5874] = 4,
+  [5903] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(572), 1,
@@ -7524,14 +7576,14 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endplayer,
     STATE(164), 1,
       aux_sym_player_repeat1,
-  [5887] = 2,
+  [5916] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(556), 3,
       anon_sym_RBRACK,
       anon_sym_COMMA,
       anon_sym_endobservables,
-  [5896] = 4,
+  [5925] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(616), 1,
@@ -7540,7 +7592,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
     STATE(176), 1,
       aux_sym_relabelling_repeat1,
-  [5909] = 4,
+  [5938] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(582), 1,
@@ -7549,7 +7601,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACK,
     STATE(163), 1,
       aux_sym_actions_repeat1,
-  [5922] = 4,
+  [5951] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(596), 1,
@@ -7558,7 +7610,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACK,
     STATE(183), 1,
       aux_sym_renamed_module_repeat1,
-  [5935] = 4,
+  [5964] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(604), 1,
@@ -7567,7 +7619,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_SEMI,
     STATE(159), 1,
       aux_sym_command_repeat1,
-  [5948] = 4,
+  [5977] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(604), 1,
@@ -7576,7 +7628,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_SEMI,
     STATE(159), 1,
       aux_sym_command_repeat1,
-  [5961] = 4,
+  [5990] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(582), 1,
@@ -7585,7 +7637,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endobservables,
     STATE(165), 1,
       aux_sym_actions_repeat1,
-  [5974] = 4,
+  [6003] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(631), 1,
@@ -7594,7 +7646,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
     STATE(182), 1,
       aux_sym_hiding_repeat1,
-  [5987] = 4,
+  [6016] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(636), 1,
@@ -7603,7 +7655,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_COMMA,
     STATE(183), 1,
       aux_sym_renamed_module_repeat1,
-  [6000] = 4,
+  [6029] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(365), 1,
@@ -7612,14 +7664,14 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RPAREN,
     STATE(166), 1,
       aux_sym_call_repeat1,
-  [6013] = 2,
+  [6042] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(551), 3,
       anon_sym_SEMI,
       anon_sym_PLUS,
       anon_sym_AMP,
-  [6022] = 4,
+  [6051] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(572), 1,
@@ -7628,7 +7680,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_endplayer,
     STATE(172), 1,
       aux_sym_player_repeat1,
-  [6035] = 4,
+  [6064] = 4,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(610), 1,
@@ -7637,307 +7689,307 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
     STATE(173), 1,
       aux_sym_hiding_repeat1,
-  [6048] = 3,
+  [6077] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(647), 1,
       anon_sym_EQ,
     ACTIONS(649), 1,
       anon_sym_SEMI,
-  [6058] = 3,
+  [6087] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(651), 1,
       sym_identifier,
     STATE(25), 1,
       sym_variable,
-  [6068] = 3,
+  [6097] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(653), 1,
       anon_sym_SEMI,
     ACTIONS(655), 1,
       anon_sym_init,
-  [6078] = 2,
+  [6107] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(657), 2,
       anon_sym_COMMA,
       anon_sym_RBRACE,
-  [6086] = 2,
+  [6115] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(659), 2,
       anon_sym_COMMA,
       anon_sym_RBRACE,
-  [6094] = 3,
+  [6123] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(661), 1,
       sym_identifier,
     STATE(192), 1,
       sym__action_renaming,
-  [6104] = 3,
+  [6133] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(663), 1,
       sym_identifier,
     STATE(201), 1,
       sym_renaming,
-  [6114] = 2,
+  [6143] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(665), 2,
       anon_sym_COMMA,
       anon_sym_endplayer,
-  [6122] = 3,
+  [6151] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(667), 1,
       sym_identifier,
     ACTIONS(669), 1,
       anon_sym_RBRACK,
-  [6132] = 3,
+  [6161] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(541), 1,
       anon_sym_LPAREN,
     STATE(185), 1,
       sym_assignment,
-  [6142] = 2,
+  [6171] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(671), 2,
       anon_sym_COMMA,
       anon_sym_RBRACE,
-  [6150] = 2,
+  [6179] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(673), 2,
       anon_sym_SEMI,
       anon_sym_init,
-  [6158] = 2,
+  [6187] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(675), 2,
       anon_sym_RBRACK,
       anon_sym_COMMA,
-  [6166] = 2,
+  [6195] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(636), 2,
       anon_sym_RBRACK,
       anon_sym_COMMA,
-  [6174] = 2,
+  [6203] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(677), 2,
       anon_sym_COMMA,
       anon_sym_endplayer,
-  [6182] = 3,
+  [6211] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(211), 1,
       anon_sym_LBRACK,
     STATE(225), 1,
       sym_actions,
-  [6192] = 2,
+  [6221] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(679), 2,
       anon_sym_SEMI,
       anon_sym_PLUS,
-  [6200] = 2,
+  [6229] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(565), 2,
       anon_sym_SEMI,
       anon_sym_PLUS,
-  [6208] = 3,
+  [6237] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(663), 1,
       sym_identifier,
     STATE(167), 1,
       sym_renaming,
-  [6218] = 3,
+  [6247] = 3,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(661), 1,
       sym_identifier,
     STATE(168), 1,
       sym__action_renaming,
-  [6228] = 2,
+  [6257] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(681), 1,
       sym_identifier,
-  [6235] = 2,
+  [6264] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(683), 1,
       sym_identifier,
-  [6242] = 2,
+  [6271] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(685), 1,
       sym_identifier,
-  [6249] = 2,
+  [6278] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(687), 1,
       sym_identifier,
-  [6256] = 2,
+  [6285] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(689), 1,
       sym_identifier,
-  [6263] = 2,
+  [6292] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(691), 1,
       sym_string,
-  [6270] = 2,
+  [6299] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(693), 1,
       anon_sym_LT_DASH,
-  [6277] = 2,
+  [6306] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(695), 1,
       anon_sym_EQ,
-  [6284] = 2,
+  [6313] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(697), 1,
       sym_identifier,
-  [6291] = 2,
+  [6320] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(699), 1,
       sym_identifier,
-  [6298] = 2,
+  [6327] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(701), 1,
       anon_sym_EQ,
-  [6305] = 2,
+  [6334] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(703), 1,
       anon_sym_COLON,
-  [6312] = 2,
+  [6341] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(705), 1,
       anon_sym_LBRACE,
-  [6319] = 2,
+  [6348] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(707), 1,
       sym_identifier,
-  [6326] = 2,
+  [6355] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(709), 1,
       anon_sym_endmodule,
-  [6333] = 2,
+  [6362] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(711), 1,
       anon_sym_endmodule,
-  [6340] = 2,
+  [6369] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(606), 1,
       anon_sym_SEMI,
-  [6347] = 2,
+  [6376] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(713), 1,
       anon_sym_PIPE,
-  [6354] = 2,
+  [6383] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(715), 1,
       sym_identifier,
-  [6361] = 2,
+  [6390] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(717), 1,
       sym_identifier,
-  [6368] = 2,
+  [6397] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(719), 1,
       sym_identifier,
-  [6375] = 2,
+  [6404] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(721), 1,
       sym_identifier,
-  [6382] = 2,
+  [6411] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(723), 1,
       anon_sym_EQ,
-  [6389] = 2,
+  [6418] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(403), 1,
       anon_sym_COLON,
-  [6396] = 2,
+  [6425] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(725), 1,
       anon_sym_LBRACK,
-  [6403] = 2,
+  [6432] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(727), 1,
       sym_identifier,
-  [6410] = 2,
+  [6439] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(729), 1,
       ts_builtin_sym_end,
-  [6417] = 2,
+  [6446] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(731), 1,
       sym_string,
-  [6424] = 2,
+  [6453] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(733), 1,
       anon_sym_SEMI,
-  [6431] = 2,
+  [6460] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(735), 1,
       anon_sym_SQUOTE,
-  [6438] = 2,
+  [6467] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(737), 1,
       anon_sym_COLON,
-  [6445] = 2,
+  [6474] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(739), 1,
       anon_sym_EQ,
-  [6452] = 2,
+  [6481] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(741), 1,
       anon_sym_EQ,
-  [6459] = 2,
+  [6488] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(743), 1,
       sym_identifier,
-  [6466] = 2,
+  [6495] = 2,
     ACTIONS(3), 1,
       sym_comment,
     ACTIONS(602), 1,
@@ -7946,246 +7998,246 @@ static const uint16_t ts_small_parse_table[] = {
 
 static const uint32_t ts_small_parse_table_map[] = {
   [SMALL_STATE(2)] = 0,
-  [SMALL_STATE(3)] = 85,
-  [SMALL_STATE(4)] = 170,
-  [SMALL_STATE(5)] = 215,
-  [SMALL_STATE(6)] = 260,
-  [SMALL_STATE(7)] = 300,
-  [SMALL_STATE(8)] = 340,
-  [SMALL_STATE(9)] = 380,
-  [SMALL_STATE(10)] = 420,
-  [SMALL_STATE(11)] = 460,
-  [SMALL_STATE(12)] = 500,
-  [SMALL_STATE(13)] = 540,
-  [SMALL_STATE(14)] = 580,
-  [SMALL_STATE(15)] = 620,
-  [SMALL_STATE(16)] = 660,
-  [SMALL_STATE(17)] = 700,
-  [SMALL_STATE(18)] = 740,
-  [SMALL_STATE(19)] = 780,
-  [SMALL_STATE(20)] = 820,
-  [SMALL_STATE(21)] = 860,
-  [SMALL_STATE(22)] = 900,
-  [SMALL_STATE(23)] = 940,
-  [SMALL_STATE(24)] = 980,
-  [SMALL_STATE(25)] = 1020,
-  [SMALL_STATE(26)] = 1060,
-  [SMALL_STATE(27)] = 1100,
-  [SMALL_STATE(28)] = 1140,
-  [SMALL_STATE(29)] = 1180,
-  [SMALL_STATE(30)] = 1220,
-  [SMALL_STATE(31)] = 1260,
-  [SMALL_STATE(32)] = 1299,
-  [SMALL_STATE(33)] = 1364,
-  [SMALL_STATE(34)] = 1431,
-  [SMALL_STATE(35)] = 1470,
-  [SMALL_STATE(36)] = 1537,
-  [SMALL_STATE(37)] = 1597,
-  [SMALL_STATE(38)] = 1657,
-  [SMALL_STATE(39)] = 1717,
-  [SMALL_STATE(40)] = 1777,
-  [SMALL_STATE(41)] = 1810,
-  [SMALL_STATE(42)] = 1843,
-  [SMALL_STATE(43)] = 1882,
-  [SMALL_STATE(44)] = 1917,
-  [SMALL_STATE(45)] = 1950,
-  [SMALL_STATE(46)] = 1983,
-  [SMALL_STATE(47)] = 2016,
-  [SMALL_STATE(48)] = 2059,
-  [SMALL_STATE(49)] = 2092,
-  [SMALL_STATE(50)] = 2125,
-  [SMALL_STATE(51)] = 2181,
-  [SMALL_STATE(52)] = 2228,
-  [SMALL_STATE(53)] = 2275,
-  [SMALL_STATE(54)] = 2322,
-  [SMALL_STATE(55)] = 2369,
-  [SMALL_STATE(56)] = 2416,
-  [SMALL_STATE(57)] = 2463,
-  [SMALL_STATE(58)] = 2510,
-  [SMALL_STATE(59)] = 2557,
-  [SMALL_STATE(60)] = 2604,
-  [SMALL_STATE(61)] = 2651,
-  [SMALL_STATE(62)] = 2698,
-  [SMALL_STATE(63)] = 2745,
-  [SMALL_STATE(64)] = 2792,
-  [SMALL_STATE(65)] = 2839,
-  [SMALL_STATE(66)] = 2886,
-  [SMALL_STATE(67)] = 2933,
-  [SMALL_STATE(68)] = 2980,
-  [SMALL_STATE(69)] = 3027,
-  [SMALL_STATE(70)] = 3074,
-  [SMALL_STATE(71)] = 3121,
-  [SMALL_STATE(72)] = 3168,
-  [SMALL_STATE(73)] = 3215,
-  [SMALL_STATE(74)] = 3262,
-  [SMALL_STATE(75)] = 3309,
-  [SMALL_STATE(76)] = 3356,
-  [SMALL_STATE(77)] = 3403,
-  [SMALL_STATE(78)] = 3450,
-  [SMALL_STATE(79)] = 3497,
-  [SMALL_STATE(80)] = 3544,
-  [SMALL_STATE(81)] = 3591,
-  [SMALL_STATE(82)] = 3633,
-  [SMALL_STATE(83)] = 3667,
-  [SMALL_STATE(84)] = 3695,
-  [SMALL_STATE(85)] = 3723,
-  [SMALL_STATE(86)] = 3767,
-  [SMALL_STATE(87)] = 3801,
-  [SMALL_STATE(88)] = 3839,
-  [SMALL_STATE(89)] = 3871,
-  [SMALL_STATE(90)] = 3907,
-  [SMALL_STATE(91)] = 3935,
-  [SMALL_STATE(92)] = 3966,
-  [SMALL_STATE(93)] = 3994,
-  [SMALL_STATE(94)] = 4021,
-  [SMALL_STATE(95)] = 4055,
-  [SMALL_STATE(96)] = 4089,
-  [SMALL_STATE(97)] = 4123,
-  [SMALL_STATE(98)] = 4157,
-  [SMALL_STATE(99)] = 4187,
-  [SMALL_STATE(100)] = 4229,
-  [SMALL_STATE(101)] = 4266,
-  [SMALL_STATE(102)] = 4302,
-  [SMALL_STATE(103)] = 4338,
-  [SMALL_STATE(104)] = 4374,
-  [SMALL_STATE(105)] = 4410,
-  [SMALL_STATE(106)] = 4430,
-  [SMALL_STATE(107)] = 4466,
-  [SMALL_STATE(108)] = 4502,
-  [SMALL_STATE(109)] = 4538,
-  [SMALL_STATE(110)] = 4574,
-  [SMALL_STATE(111)] = 4594,
-  [SMALL_STATE(112)] = 4630,
-  [SMALL_STATE(113)] = 4650,
-  [SMALL_STATE(114)] = 4686,
-  [SMALL_STATE(115)] = 4722,
-  [SMALL_STATE(116)] = 4758,
-  [SMALL_STATE(117)] = 4794,
-  [SMALL_STATE(118)] = 4830,
-  [SMALL_STATE(119)] = 4866,
-  [SMALL_STATE(120)] = 4902,
-  [SMALL_STATE(121)] = 4938,
-  [SMALL_STATE(122)] = 4974,
-  [SMALL_STATE(123)] = 5010,
-  [SMALL_STATE(124)] = 5046,
-  [SMALL_STATE(125)] = 5082,
-  [SMALL_STATE(126)] = 5101,
-  [SMALL_STATE(127)] = 5132,
-  [SMALL_STATE(128)] = 5151,
-  [SMALL_STATE(129)] = 5179,
-  [SMALL_STATE(130)] = 5207,
-  [SMALL_STATE(131)] = 5227,
-  [SMALL_STATE(132)] = 5245,
-  [SMALL_STATE(133)] = 5263,
-  [SMALL_STATE(134)] = 5281,
-  [SMALL_STATE(135)] = 5299,
-  [SMALL_STATE(136)] = 5322,
-  [SMALL_STATE(137)] = 5337,
-  [SMALL_STATE(138)] = 5352,
-  [SMALL_STATE(139)] = 5373,
-  [SMALL_STATE(140)] = 5388,
-  [SMALL_STATE(141)] = 5403,
-  [SMALL_STATE(142)] = 5418,
-  [SMALL_STATE(143)] = 5437,
-  [SMALL_STATE(144)] = 5459,
-  [SMALL_STATE(145)] = 5481,
-  [SMALL_STATE(146)] = 5503,
-  [SMALL_STATE(147)] = 5518,
-  [SMALL_STATE(148)] = 5531,
-  [SMALL_STATE(149)] = 5544,
-  [SMALL_STATE(150)] = 5557,
-  [SMALL_STATE(151)] = 5570,
-  [SMALL_STATE(152)] = 5583,
-  [SMALL_STATE(153)] = 5599,
-  [SMALL_STATE(154)] = 5615,
-  [SMALL_STATE(155)] = 5629,
-  [SMALL_STATE(156)] = 5643,
-  [SMALL_STATE(157)] = 5657,
-  [SMALL_STATE(158)] = 5671,
-  [SMALL_STATE(159)] = 5683,
-  [SMALL_STATE(160)] = 5696,
-  [SMALL_STATE(161)] = 5705,
-  [SMALL_STATE(162)] = 5718,
-  [SMALL_STATE(163)] = 5731,
-  [SMALL_STATE(164)] = 5744,
-  [SMALL_STATE(165)] = 5757,
-  [SMALL_STATE(166)] = 5770,
-  [SMALL_STATE(167)] = 5783,
-  [SMALL_STATE(168)] = 5796,
-  [SMALL_STATE(169)] = 5809,
-  [SMALL_STATE(170)] = 5822,
-  [SMALL_STATE(171)] = 5835,
-  [SMALL_STATE(172)] = 5848,
-  [SMALL_STATE(173)] = 5861,
-  [SMALL_STATE(174)] = 5874,
-  [SMALL_STATE(175)] = 5887,
-  [SMALL_STATE(176)] = 5896,
-  [SMALL_STATE(177)] = 5909,
-  [SMALL_STATE(178)] = 5922,
-  [SMALL_STATE(179)] = 5935,
-  [SMALL_STATE(180)] = 5948,
-  [SMALL_STATE(181)] = 5961,
-  [SMALL_STATE(182)] = 5974,
-  [SMALL_STATE(183)] = 5987,
-  [SMALL_STATE(184)] = 6000,
-  [SMALL_STATE(185)] = 6013,
-  [SMALL_STATE(186)] = 6022,
-  [SMALL_STATE(187)] = 6035,
-  [SMALL_STATE(188)] = 6048,
-  [SMALL_STATE(189)] = 6058,
-  [SMALL_STATE(190)] = 6068,
-  [SMALL_STATE(191)] = 6078,
-  [SMALL_STATE(192)] = 6086,
-  [SMALL_STATE(193)] = 6094,
-  [SMALL_STATE(194)] = 6104,
-  [SMALL_STATE(195)] = 6114,
-  [SMALL_STATE(196)] = 6122,
-  [SMALL_STATE(197)] = 6132,
-  [SMALL_STATE(198)] = 6142,
-  [SMALL_STATE(199)] = 6150,
-  [SMALL_STATE(200)] = 6158,
-  [SMALL_STATE(201)] = 6166,
-  [SMALL_STATE(202)] = 6174,
-  [SMALL_STATE(203)] = 6182,
-  [SMALL_STATE(204)] = 6192,
-  [SMALL_STATE(205)] = 6200,
-  [SMALL_STATE(206)] = 6208,
-  [SMALL_STATE(207)] = 6218,
-  [SMALL_STATE(208)] = 6228,
-  [SMALL_STATE(209)] = 6235,
-  [SMALL_STATE(210)] = 6242,
-  [SMALL_STATE(211)] = 6249,
-  [SMALL_STATE(212)] = 6256,
-  [SMALL_STATE(213)] = 6263,
-  [SMALL_STATE(214)] = 6270,
-  [SMALL_STATE(215)] = 6277,
-  [SMALL_STATE(216)] = 6284,
-  [SMALL_STATE(217)] = 6291,
-  [SMALL_STATE(218)] = 6298,
-  [SMALL_STATE(219)] = 6305,
-  [SMALL_STATE(220)] = 6312,
-  [SMALL_STATE(221)] = 6319,
-  [SMALL_STATE(222)] = 6326,
-  [SMALL_STATE(223)] = 6333,
-  [SMALL_STATE(224)] = 6340,
-  [SMALL_STATE(225)] = 6347,
-  [SMALL_STATE(226)] = 6354,
-  [SMALL_STATE(227)] = 6361,
-  [SMALL_STATE(228)] = 6368,
-  [SMALL_STATE(229)] = 6375,
-  [SMALL_STATE(230)] = 6382,
-  [SMALL_STATE(231)] = 6389,
-  [SMALL_STATE(232)] = 6396,
-  [SMALL_STATE(233)] = 6403,
-  [SMALL_STATE(234)] = 6410,
-  [SMALL_STATE(235)] = 6417,
-  [SMALL_STATE(236)] = 6424,
-  [SMALL_STATE(237)] = 6431,
-  [SMALL_STATE(238)] = 6438,
-  [SMALL_STATE(239)] = 6445,
-  [SMALL_STATE(240)] = 6452,
-  [SMALL_STATE(241)] = 6459,
-  [SMALL_STATE(242)] = 6466,
+  [SMALL_STATE(3)] = 86,
+  [SMALL_STATE(4)] = 172,
+  [SMALL_STATE(5)] = 218,
+  [SMALL_STATE(6)] = 264,
+  [SMALL_STATE(7)] = 305,
+  [SMALL_STATE(8)] = 346,
+  [SMALL_STATE(9)] = 387,
+  [SMALL_STATE(10)] = 428,
+  [SMALL_STATE(11)] = 469,
+  [SMALL_STATE(12)] = 510,
+  [SMALL_STATE(13)] = 551,
+  [SMALL_STATE(14)] = 592,
+  [SMALL_STATE(15)] = 633,
+  [SMALL_STATE(16)] = 674,
+  [SMALL_STATE(17)] = 715,
+  [SMALL_STATE(18)] = 756,
+  [SMALL_STATE(19)] = 797,
+  [SMALL_STATE(20)] = 838,
+  [SMALL_STATE(21)] = 879,
+  [SMALL_STATE(22)] = 920,
+  [SMALL_STATE(23)] = 961,
+  [SMALL_STATE(24)] = 1002,
+  [SMALL_STATE(25)] = 1043,
+  [SMALL_STATE(26)] = 1084,
+  [SMALL_STATE(27)] = 1125,
+  [SMALL_STATE(28)] = 1166,
+  [SMALL_STATE(29)] = 1207,
+  [SMALL_STATE(30)] = 1248,
+  [SMALL_STATE(31)] = 1289,
+  [SMALL_STATE(32)] = 1328,
+  [SMALL_STATE(33)] = 1393,
+  [SMALL_STATE(34)] = 1460,
+  [SMALL_STATE(35)] = 1499,
+  [SMALL_STATE(36)] = 1566,
+  [SMALL_STATE(37)] = 1626,
+  [SMALL_STATE(38)] = 1686,
+  [SMALL_STATE(39)] = 1746,
+  [SMALL_STATE(40)] = 1806,
+  [SMALL_STATE(41)] = 1839,
+  [SMALL_STATE(42)] = 1872,
+  [SMALL_STATE(43)] = 1911,
+  [SMALL_STATE(44)] = 1946,
+  [SMALL_STATE(45)] = 1979,
+  [SMALL_STATE(46)] = 2014,
+  [SMALL_STATE(47)] = 2047,
+  [SMALL_STATE(48)] = 2090,
+  [SMALL_STATE(49)] = 2123,
+  [SMALL_STATE(50)] = 2156,
+  [SMALL_STATE(51)] = 2212,
+  [SMALL_STATE(52)] = 2259,
+  [SMALL_STATE(53)] = 2306,
+  [SMALL_STATE(54)] = 2353,
+  [SMALL_STATE(55)] = 2400,
+  [SMALL_STATE(56)] = 2447,
+  [SMALL_STATE(57)] = 2494,
+  [SMALL_STATE(58)] = 2541,
+  [SMALL_STATE(59)] = 2588,
+  [SMALL_STATE(60)] = 2635,
+  [SMALL_STATE(61)] = 2682,
+  [SMALL_STATE(62)] = 2729,
+  [SMALL_STATE(63)] = 2776,
+  [SMALL_STATE(64)] = 2823,
+  [SMALL_STATE(65)] = 2870,
+  [SMALL_STATE(66)] = 2917,
+  [SMALL_STATE(67)] = 2964,
+  [SMALL_STATE(68)] = 3011,
+  [SMALL_STATE(69)] = 3058,
+  [SMALL_STATE(70)] = 3105,
+  [SMALL_STATE(71)] = 3152,
+  [SMALL_STATE(72)] = 3199,
+  [SMALL_STATE(73)] = 3246,
+  [SMALL_STATE(74)] = 3293,
+  [SMALL_STATE(75)] = 3340,
+  [SMALL_STATE(76)] = 3387,
+  [SMALL_STATE(77)] = 3434,
+  [SMALL_STATE(78)] = 3481,
+  [SMALL_STATE(79)] = 3528,
+  [SMALL_STATE(80)] = 3575,
+  [SMALL_STATE(81)] = 3622,
+  [SMALL_STATE(82)] = 3664,
+  [SMALL_STATE(83)] = 3698,
+  [SMALL_STATE(84)] = 3726,
+  [SMALL_STATE(85)] = 3754,
+  [SMALL_STATE(86)] = 3798,
+  [SMALL_STATE(87)] = 3832,
+  [SMALL_STATE(88)] = 3870,
+  [SMALL_STATE(89)] = 3902,
+  [SMALL_STATE(90)] = 3938,
+  [SMALL_STATE(91)] = 3966,
+  [SMALL_STATE(92)] = 3997,
+  [SMALL_STATE(93)] = 4025,
+  [SMALL_STATE(94)] = 4052,
+  [SMALL_STATE(95)] = 4086,
+  [SMALL_STATE(96)] = 4120,
+  [SMALL_STATE(97)] = 4154,
+  [SMALL_STATE(98)] = 4188,
+  [SMALL_STATE(99)] = 4218,
+  [SMALL_STATE(100)] = 4260,
+  [SMALL_STATE(101)] = 4297,
+  [SMALL_STATE(102)] = 4333,
+  [SMALL_STATE(103)] = 4369,
+  [SMALL_STATE(104)] = 4405,
+  [SMALL_STATE(105)] = 4441,
+  [SMALL_STATE(106)] = 4461,
+  [SMALL_STATE(107)] = 4497,
+  [SMALL_STATE(108)] = 4533,
+  [SMALL_STATE(109)] = 4569,
+  [SMALL_STATE(110)] = 4605,
+  [SMALL_STATE(111)] = 4625,
+  [SMALL_STATE(112)] = 4661,
+  [SMALL_STATE(113)] = 4681,
+  [SMALL_STATE(114)] = 4717,
+  [SMALL_STATE(115)] = 4753,
+  [SMALL_STATE(116)] = 4789,
+  [SMALL_STATE(117)] = 4825,
+  [SMALL_STATE(118)] = 4861,
+  [SMALL_STATE(119)] = 4897,
+  [SMALL_STATE(120)] = 4933,
+  [SMALL_STATE(121)] = 4969,
+  [SMALL_STATE(122)] = 5005,
+  [SMALL_STATE(123)] = 5041,
+  [SMALL_STATE(124)] = 5077,
+  [SMALL_STATE(125)] = 5113,
+  [SMALL_STATE(126)] = 5132,
+  [SMALL_STATE(127)] = 5163,
+  [SMALL_STATE(128)] = 5182,
+  [SMALL_STATE(129)] = 5210,
+  [SMALL_STATE(130)] = 5238,
+  [SMALL_STATE(131)] = 5258,
+  [SMALL_STATE(132)] = 5276,
+  [SMALL_STATE(133)] = 5294,
+  [SMALL_STATE(134)] = 5312,
+  [SMALL_STATE(135)] = 5330,
+  [SMALL_STATE(136)] = 5351,
+  [SMALL_STATE(137)] = 5366,
+  [SMALL_STATE(138)] = 5381,
+  [SMALL_STATE(139)] = 5402,
+  [SMALL_STATE(140)] = 5417,
+  [SMALL_STATE(141)] = 5432,
+  [SMALL_STATE(142)] = 5447,
+  [SMALL_STATE(143)] = 5466,
+  [SMALL_STATE(144)] = 5488,
+  [SMALL_STATE(145)] = 5510,
+  [SMALL_STATE(146)] = 5532,
+  [SMALL_STATE(147)] = 5547,
+  [SMALL_STATE(148)] = 5560,
+  [SMALL_STATE(149)] = 5573,
+  [SMALL_STATE(150)] = 5586,
+  [SMALL_STATE(151)] = 5599,
+  [SMALL_STATE(152)] = 5612,
+  [SMALL_STATE(153)] = 5628,
+  [SMALL_STATE(154)] = 5644,
+  [SMALL_STATE(155)] = 5658,
+  [SMALL_STATE(156)] = 5672,
+  [SMALL_STATE(157)] = 5686,
+  [SMALL_STATE(158)] = 5700,
+  [SMALL_STATE(159)] = 5712,
+  [SMALL_STATE(160)] = 5725,
+  [SMALL_STATE(161)] = 5734,
+  [SMALL_STATE(162)] = 5747,
+  [SMALL_STATE(163)] = 5760,
+  [SMALL_STATE(164)] = 5773,
+  [SMALL_STATE(165)] = 5786,
+  [SMALL_STATE(166)] = 5799,
+  [SMALL_STATE(167)] = 5812,
+  [SMALL_STATE(168)] = 5825,
+  [SMALL_STATE(169)] = 5838,
+  [SMALL_STATE(170)] = 5851,
+  [SMALL_STATE(171)] = 5864,
+  [SMALL_STATE(172)] = 5877,
+  [SMALL_STATE(173)] = 5890,
+  [SMALL_STATE(174)] = 5903,
+  [SMALL_STATE(175)] = 5916,
+  [SMALL_STATE(176)] = 5925,
+  [SMALL_STATE(177)] = 5938,
+  [SMALL_STATE(178)] = 5951,
+  [SMALL_STATE(179)] = 5964,
+  [SMALL_STATE(180)] = 5977,
+  [SMALL_STATE(181)] = 5990,
+  [SMALL_STATE(182)] = 6003,
+  [SMALL_STATE(183)] = 6016,
+  [SMALL_STATE(184)] = 6029,
+  [SMALL_STATE(185)] = 6042,
+  [SMALL_STATE(186)] = 6051,
+  [SMALL_STATE(187)] = 6064,
+  [SMALL_STATE(188)] = 6077,
+  [SMALL_STATE(189)] = 6087,
+  [SMALL_STATE(190)] = 6097,
+  [SMALL_STATE(191)] = 6107,
+  [SMALL_STATE(192)] = 6115,
+  [SMALL_STATE(193)] = 6123,
+  [SMALL_STATE(194)] = 6133,
+  [SMALL_STATE(195)] = 6143,
+  [SMALL_STATE(196)] = 6151,
+  [SMALL_STATE(197)] = 6161,
+  [SMALL_STATE(198)] = 6171,
+  [SMALL_STATE(199)] = 6179,
+  [SMALL_STATE(200)] = 6187,
+  [SMALL_STATE(201)] = 6195,
+  [SMALL_STATE(202)] = 6203,
+  [SMALL_STATE(203)] = 6211,
+  [SMALL_STATE(204)] = 6221,
+  [SMALL_STATE(205)] = 6229,
+  [SMALL_STATE(206)] = 6237,
+  [SMALL_STATE(207)] = 6247,
+  [SMALL_STATE(208)] = 6257,
+  [SMALL_STATE(209)] = 6264,
+  [SMALL_STATE(210)] = 6271,
+  [SMALL_STATE(211)] = 6278,
+  [SMALL_STATE(212)] = 6285,
+  [SMALL_STATE(213)] = 6292,
+  [SMALL_STATE(214)] = 6299,
+  [SMALL_STATE(215)] = 6306,
+  [SMALL_STATE(216)] = 6313,
+  [SMALL_STATE(217)] = 6320,
+  [SMALL_STATE(218)] = 6327,
+  [SMALL_STATE(219)] = 6334,
+  [SMALL_STATE(220)] = 6341,
+  [SMALL_STATE(221)] = 6348,
+  [SMALL_STATE(222)] = 6355,
+  [SMALL_STATE(223)] = 6362,
+  [SMALL_STATE(224)] = 6369,
+  [SMALL_STATE(225)] = 6376,
+  [SMALL_STATE(226)] = 6383,
+  [SMALL_STATE(227)] = 6390,
+  [SMALL_STATE(228)] = 6397,
+  [SMALL_STATE(229)] = 6404,
+  [SMALL_STATE(230)] = 6411,
+  [SMALL_STATE(231)] = 6418,
+  [SMALL_STATE(232)] = 6425,
+  [SMALL_STATE(233)] = 6432,
+  [SMALL_STATE(234)] = 6439,
+  [SMALL_STATE(235)] = 6446,
+  [SMALL_STATE(236)] = 6453,
+  [SMALL_STATE(237)] = 6460,
+  [SMALL_STATE(238)] = 6467,
+  [SMALL_STATE(239)] = 6474,
+  [SMALL_STATE(240)] = 6481,
+  [SMALL_STATE(241)] = 6488,
+  [SMALL_STATE(242)] = 6495,
 };
 
 static const TSParseActionEntry ts_parse_actions[] = {
@@ -8415,13 +8467,13 @@ static const TSParseActionEntry ts_parse_actions[] = {
   [471] = {.entry = {.count = 1, .reusable = false}}, SHIFT(220),
   [473] = {.entry = {.count = 1, .reusable = false}}, SHIFT(203),
   [475] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_parallel, 3, 0, 10),
-  [477] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_parallel, 3, 0, 10),
-  [479] = {.entry = {.count = 1, .reusable = true}}, SHIFT(133),
-  [481] = {.entry = {.count = 1, .reusable = true}}, SHIFT(207),
-  [483] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_process_group, 3, 0, 0),
-  [485] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_process_group, 3, 0, 0),
-  [487] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_relabelling, 5, 0, 15),
-  [489] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_relabelling, 5, 0, 15),
+  [477] = {.entry = {.count = 1, .reusable = false}}, SHIFT(133),
+  [479] = {.entry = {.count = 1, .reusable = true}}, SHIFT(207),
+  [481] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_process_group, 3, 0, 0),
+  [483] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_process_group, 3, 0, 0),
+  [485] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_relabelling, 5, 0, 15),
+  [487] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_relabelling, 5, 0, 15),
+  [489] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_parallel, 3, 0, 10),
   [491] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_hiding, 6, 0, 27),
   [493] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_hiding, 6, 0, 27),
   [495] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_relabelling, 4, 0, 15),
@@ -8431,7 +8483,7 @@ static const TSParseActionEntry ts_parse_actions[] = {
   [503] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_parallel, 5, 0, 0),
   [505] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_parallel, 5, 0, 0),
   [507] = {.entry = {.count = 1, .reusable = true}}, SHIFT(14),
-  [509] = {.entry = {.count = 1, .reusable = false}}, SHIFT(134),
+  [509] = {.entry = {.count = 1, .reusable = true}}, SHIFT(134),
   [511] = {.entry = {.count = 1, .reusable = true}}, SHIFT(19),
   [513] = {.entry = {.count = 1, .reusable = true}}, SHIFT(136),
   [515] = {.entry = {.count = 1, .reusable = true}}, SHIFT(190),
@@ -8590,7 +8642,7 @@ TS_PUBLIC const TSLanguage *tree_sitter_prism(void) {
     .primary_state_ids = ts_primary_state_ids,
     .name = "prism",
     .reserved_words = &ts_reserved_words[0][0],
-    .max_reserved_word_set_size = 22,
+    .max_reserved_word_set_size = 21,
     .metadata = {
       .major_version = 0,
       .minor_version = 1,
