@@ -138,6 +138,13 @@ fn commands_with_the_same_line_are_told_apart() {
 }
 
 #[test]
+fn overlapping_commands_share_a_step() {
+    let both = model("dtmc", &format!("{}\n[b] s=0 -> (s'=1);", SPLIT.replace("[]", "[a]")));
+    let text = words(&both, "P<0.5 [ F s=1 ]", "explain");
+    assert_says(&text, &["| [a] or [b] m.prism:4,5 | 0.625", "- ≈ 80% m.prism:5", "- ≈ 20% m.prism:4"]);
+}
+
+#[test]
 fn a_list_that_is_cut_short_says_so() {
     let line = model("dtmc", &String::from_iter((0..12).map(|s| format!("[] s={s} -> (s'=s+1);\n"))));
     assert_says(&words(&line, "P<1 [ F s=12 ]", "explain"), &["… and 2 more"]);

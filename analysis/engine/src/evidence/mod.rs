@@ -17,6 +17,8 @@ mod strategy;
 mod subsystem;
 mod threshold;
 
+use std::collections::BTreeMap;
+
 use probity_model::{ActionId, CommandId, Comparison, Expr, FilterOperator, Ltl, Real, Site};
 
 pub use self::explain::explain;
@@ -166,6 +168,7 @@ impl Evidence {
 /// The listed paths that use a command.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Blame {
+    /// Of those that cannot do without it.
     pub count: usize,
     /// Rounded.
     pub mass: f64,
@@ -174,15 +177,21 @@ pub struct Blame {
 impl Paths {
     /// The commands that the listed paths use, those with the most mass first.
     pub fn blame(&self) -> Vec<(CommandId, Blame)> {
-        let mut by_command = std::collections::BTreeMap::<CommandId, Blame>::new();
+        let mut by_command = BTreeMap::<CommandId, Blame>::new();
         for (steps, probability) in &self.traces {
-            let used: std::collections::BTreeSet<_> =
-                steps.iter().flat_map(|step| &step.via).flat_map(|via| &via.commands).collect();
+            // Where commands overlap, a path can be taken without one of them, with this probability.
+            let mut avoided = BTreeMap::<CommandId, Option<f64>>::new();
+            for via in steps.iter().flat_map(|step| &step.via) {
+                for (&command, share) in via.commands.iter().zip(&via.shares) {
+                    let so_far = avoided.entry(command).or_insert(Some(1.0));
+                    *so_far = so_far.zip(*share).map(|(so_far, share)| so_far * (1.0 - share));
+                }
+            }
             let mass = probability.bounds().middle();
-            for &command in used {
+            for (command, avoided) in avoided {
                 let blame = by_command.entry(command).or_default();
-                blame.count += 1;
-                blame.mass += mass;
+                blame.count += usize::from(avoided.is_none());
+                blame.mass += mass * (1.0 - avoided.unwrap_or(0.0));
             }
         }
         let mut all: Vec<_> = by_command.into_iter().collect();

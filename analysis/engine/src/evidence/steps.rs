@@ -1,6 +1,8 @@
 //! Names the commands behind a step between two states, by the reference semantics.
 
-use probity_model::{ActionId, CommandId, Program, ProgramKind, Real};
+use std::collections::BTreeSet;
+
+use probity_model::{ActionId, CommandId, FxIndexSet, Program, ProgramKind, Real};
 
 use crate::matrix::StateId;
 use crate::moves::{Move, both, moves, share};
@@ -16,8 +18,12 @@ pub struct Step {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Via {
     pub action: Option<ActionId>,
+    /// Those of a chain's overlapping commands that lead to the same state.
+    pub other_actions: Vec<Option<ActionId>>,
     /// Several where they synchronise, or where a chain's overlapping commands lead to one state. None in a deadlock.
     pub commands: Vec<CommandId>,
+    /// For each command, the part of the probability that is due to it, rounded. `None` where that is all of it.
+    pub shares: Vec<Option<f64>>,
     /// In a CTMC, that of this jump being the next. In an interval model, its interval.
     pub probability: Real,
 }
@@ -31,7 +37,7 @@ pub(crate) fn moves_of_choice(program: &Program, state: &[i64], choice: usize) -
 /// The commands behind one of the matrix's choices, in the order of the file.
 pub fn commands_of_choice(space: &StateSpace, state: StateId, choice: usize) -> Vec<CommandId> {
     let taken = moves_of_choice(space.program(), &space.values(state), choice - space.matrix().choices(state).start);
-    Vec::from_iter(std::collections::BTreeSet::from_iter(taken.into_iter().flat_map(|it| it.commands)))
+    Vec::from_iter(BTreeSet::from_iter(taken.into_iter().flat_map(|it| it.commands)))
 }
 
 /// How moves that are equally likely, or that race, lead to a state.
@@ -43,20 +49,25 @@ pub(crate) fn via(program: &Program, moves: &[Move], to: &[i64]) -> Via {
         }
         _ => share(1, moves.len().max(1)),
     };
-    let mut via =
-        Via { action: None, commands: Vec::new(), probability: if moves.is_empty() { Real::ONE } else { Real::ZERO } };
-    for (taken, outcome) in moves
-        .iter()
-        .flat_map(|it| it.outcomes.iter().map(move |outcome| (it, outcome)))
-        .filter(|(_, it)| it.state == to)
-    {
-        via.action = if via.commands.is_empty() { taken.action } else { via.action };
-        via.commands.extend(&taken.commands);
-        via.probability = sum(&via.probability, &both(&outcome.probability, &scale));
-    }
-    via.commands.sort_unstable();
-    via.commands.dedup();
-    via
+    let mass = |taken: &Move| {
+        let outcomes = taken.outcomes.iter().filter(|outcome| outcome.state == to);
+        outcomes.map(|outcome| both(&outcome.probability, &scale)).reduce(|total, next| sum(&total, &next))
+    };
+    let leading: Vec<(&Move, Real)> = moves.iter().filter_map(|taken| Some((taken, mass(taken)?))).collect();
+    let nothing = if moves.is_empty() { Real::ONE } else { Real::ZERO };
+    let probability = leading.iter().fold(nothing, |total, (_, mass)| sum(&total, mass));
+    let commands = BTreeSet::from_iter(leading.iter().flat_map(|(taken, _)| &taken.commands).copied());
+    let share_of = |command: &CommandId| {
+        let own = || leading.iter().filter(|(taken, _)| taken.commands.contains(command));
+        (own().count() < leading.len()).then(|| {
+            let mass = own().fold(Real::ZERO, |total, (_, mass)| sum(&total, mass));
+            probability.reciprocal().map_or(0.0, |scale| both(&mass, &scale).bounds().middle().clamp(0.0, 1.0))
+        })
+    };
+    let shares = commands.iter().map(share_of).collect();
+    let mut actions = FxIndexSet::from_iter(leading.iter().map(|(taken, _)| taken.action)).into_iter();
+    let action = actions.next().flatten();
+    Via { action, other_actions: actions.collect(), commands: commands.into_iter().collect(), shares, probability }
 }
 
 /// The values of some targets of a choice, and the way to each.

@@ -102,7 +102,7 @@ impl Checker<'_> {
         let line =
             |(state, value): (StateId, Value)| (self.space.program().describe(&self.space.values(state)), Some(value));
         self.printed.extend(rows.into_iter().map(line));
-        self.printed.extend((left_out > 0).then(|| (format!("and {left_out} more states"), None)));
+        self.printed.extend((left_out > 0).then(|| (format!("and {left_out} more"), None)));
         Ok(Values::Of(value.clone()))
     }
 }

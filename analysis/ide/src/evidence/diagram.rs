@@ -3,8 +3,8 @@
 use probity_abstraction::refinement::Trail;
 use probity_engine::evidence::{self, Graph, Role};
 use probity_model::{
-    Automaton, Belief, Condition, ConditionId, FxIndexSet, PlaceId, Program, Rational, Real, Share, Side, Site,
-    Structure, StructureKind, StructureState,
+    ActionId, Automaton, Belief, Condition, ConditionId, FxIndexSet, PlaceId, Program, Rational, Real, Share, Side,
+    Site, Structure, StructureKind, StructureState,
 };
 
 use super::abstraction::worth;
@@ -57,8 +57,10 @@ impl Diagram {
             Node { label, look: Look::State(*role), site: touching.and_then(site) }
         };
         let edge = |edge: &evidence::Edge| {
-            let action = edge.via.action.map(|action| format!("{} ", program.actions[action.index()]));
-            let label = format!("{}{}", action.unwrap_or_default(), short(&edge.via.probability));
+            let name = |action: &Option<ActionId>| action.map_or("[]", |action| &program.actions[action.index()]);
+            let actions = Vec::from_iter([&edge.via.action].into_iter().chain(&edge.via.other_actions).map(name));
+            let actions = if actions == ["[]"] { String::new() } else { actions.join(" or ") + " " };
+            let label = actions + &short(&edge.via.probability);
             Edge { from: edge.from, to: edge.to, label, is_may: false, site: site(edge) }
         };
         Diagram {

@@ -175,6 +175,15 @@ impl<'a> Scribe<'a> {
         }
     }
 
+    /// `[a] or [b] coin.prism:4,5`, where overlapping commands lead to one state.
+    pub(super) fn source_of_step(&self, via: &Via) -> String {
+        let Some((&last, others)) = via.other_actions.split_last() else {
+            return self.source(via.action, &via.commands);
+        };
+        let earlier = [&via.action].into_iter().chain(others).map(|&action| format!("[{}] or ", self.action(action)));
+        earlier.collect::<String>() + &self.source(last, &via.commands)
+    }
+
     /// A numbered line for a state, with more columns after it.
     pub(super) fn state_line(&mut self, number: u64, state: &[i64], columns: &[String], commands: &[CommandId]) {
         let text = columns.iter().fold(format!(" {number:>3}  {}", self.program.describe(state)), |text, column| {
@@ -202,7 +211,7 @@ impl<'a> Scribe<'a> {
         self.state_line(
             number as u64,
             state,
-            &[self.changes(before, state), self.source(via.action, &via.commands), short(&via.probability)],
+            &[self.changes(before, state), self.source_of_step(via), short(&via.probability)],
             &via.commands,
         );
     }
