@@ -1,4 +1,4 @@
-//! What `probity check` and `probity lint` print, and their statuses.
+//! What `probity check` prints, and its statuses.
 
 use expect_test::expect;
 use serde_json::json;
@@ -31,7 +31,7 @@ fn json_has_one_line_for_each_check_and_point() {
         .json();
     assert!(results[1]["seconds"].take().is_number());
     let expected = json!({"file": "coin.props", "line": 2, "property": 2, "name": "h", "constants": {"p": 0.5}, "verdict": "value",
-        "lower": 0.5, "upper": 0.5, "exact": "1/2", "engine": "direct", "states": 3, "refinements": 0, "seconds": null, "message": null});
+        "lower": 0.5, "upper": 0.5, "exact": "1/2", "engine": "direct", "states": 3, "refinements": 0, "seconds": null, "message": null, "model": "coin.prism"});
     assert_eq!((results.len(), &results[1]), (2, &expected));
 }
 
@@ -156,30 +156,6 @@ fn an_engine_that_is_asked_for_runs_or_is_unsupported() {
     let results = folder.run(&["check", "coin.props", "--json"]).json();
     assert_eq!([&results[0]["verdict"], &results[1]["engine"]], ["unsupported", "exact"]);
     assert_eq!(folder.run(&["check", "coin.props", "--json", "--engine", "direct"]).json()[1]["engine"], "direct");
-}
-
-#[test]
-fn lint_fails_on_errors_only() {
-    let folder = Folder::with(&[
-        ("good/coin.prism", COIN),
-        ("good/coin.props", "//! const: q=1\nP=? [ F s=1 ]"),
-        ("bad.props", "P=? [ F \"head\" ]"),
-    ]);
-    assert_eq!(folder.run(&["lint", "good"]).status, 0);
-    let run = folder.run(&["lint", "bad.props"]);
-    assert!(run.status == 2 && run.err.contains("no-model"), "{}", run.transcript());
-}
-
-#[test]
-fn lint_explores_on_request() {
-    let folder = Folder::with(&[("coin.prism", &format!("//! const: p=1\n{}", COIN.replace("s>0", "s=2")))]);
-    assert_eq!(folder.run(&["lint", "."]).out, "1 file: 0 errors, 0 warnings\n");
-    let run = folder.run(&["lint", "--explore", "."]);
-    assert!(
-        run.status == 0 && run.err.contains("[deadlock]") && run.err.contains("[never-enabled]"),
-        "{}",
-        run.transcript()
-    );
 }
 
 #[cfg(unix)]

@@ -7,7 +7,9 @@ mod expectations;
 mod explain;
 mod fmt;
 mod input;
+mod lint;
 mod manual;
+mod pairing;
 mod partial;
 mod prism_syntax;
 mod released;
@@ -25,7 +27,7 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
-/// It lies inside a second one, since models are sought in the folder above too.
+/// It lies inside a second one, so that no test depends on what else is in the temporary folder.
 pub struct Folder(tempfile::TempDir, #[expect(dead_code, reason = "kept until the end")] tempfile::TempDir);
 
 pub struct Run {

@@ -84,7 +84,8 @@ fn try_block(folder: &Path, kind: &str, block: &str) -> Result<(), String> {
 fn every_example_does_what_its_page_shows() {
     let (mut failures, mut count) = (Vec::new(), 0);
     for (page, text) in pages() {
-        let folder = tempfile::tempdir().unwrap();
+        let outer = tempfile::tempdir().unwrap();
+        let folder = tempfile::tempdir_in(&outer).unwrap();
         assert!(
             Command::new("cp")
                 .arg("-R")

@@ -30,6 +30,14 @@ fn by_hand_nothing_runs_until_a_lens_is_used() {
 }
 
 #[test]
+fn a_model_that_cannot_be_explored_says_why_when_it_is_run() {
+    let mut client = Client::new(&[("m.prism", &COIN.replace(" = 0.25", ""))]);
+    client.open("m.prism");
+    let error = client.command("m.prism", "probity.run", json!({}));
+    assert_eq!(error["message"], "this model cannot be explored: it needs a value for p");
+}
+
+#[test]
 fn while_typing_checks_follow_without_a_save() {
     let mut client = with_trigger(&[("m.prism", COIN), ("m.props", PROPERTIES)], "save");
     client.notify(

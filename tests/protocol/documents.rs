@@ -92,7 +92,8 @@ fn a_folder_of_thousands_of_models_is_not_read() {
     );
     client.open("m.props");
     client.open("7.prism");
-    client.diagnostics("m.props", |params| params["diagnostics"][0]["code"] == "unknown-name");
+    let found = client.diagnostics("m.props", |params| params["diagnostics"][1]["code"] == "unknown-name");
+    assert!(found[0]["message"].as_str().unwrap().contains("6600 models nearby were not read"), "{found}");
     client.diagnostics("7.prism", |_| true);
     let io = std::fs::read_to_string(format!("/proc/{}/io", client.process.id())).unwrap();
     let read: usize = io.lines().find_map(|line| line.strip_prefix("rchar: ")).unwrap().parse().unwrap();

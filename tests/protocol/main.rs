@@ -5,6 +5,7 @@ mod client;
 mod documents;
 mod evidence;
 mod faults;
+mod pairing;
 mod released;
 mod verdicts;
 

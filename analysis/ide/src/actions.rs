@@ -1,11 +1,12 @@
 //! Quick fixes, and the edits that set constants, choose the model or pin predicates.
 
-use std::path::{Component, Path};
+use std::path::Path;
 
 use probity_model::{FxIndexMap, FxIndexSet, Type};
 use probity_semantics::settings::file_settings;
 use probity_semantics::{
     Check, Code, Diagnostic, Edit, Location, SourceFile, Sweep, candidates, missing_constants, open_constants,
+    relative_path, rival_models,
 };
 use probity_syntax::{Language, Span};
 
@@ -31,6 +32,9 @@ pub struct OpenConstant {
     /// As a directive writes it.
     pub value: Option<String>,
 }
+
+/// More would not fit a menu. The model's lens lists them all.
+const MOST_RIVALS_OFFERED: usize = 12;
 
 impl Workspace {
     pub fn actions(&self, file: SourceFile, span: Span) -> Vec<Action> {
@@ -60,18 +64,20 @@ impl Workspace {
         {
             actions.push(Action { title, edits: vec![edit], command: Some(Command::SetConstants), fixes });
         }
+        if let Some(diagnostic) = with_code(&[Code::AmbiguousModel]) {
+            let models = self.model_of(file).into_iter().chain(rival_models(&self.db, file));
+            let paths = models.map(|model| model.path(&self.db)).filter(|path| path.is_absolute());
+            actions.extend(paths.take(MOST_RIVALS_OFFERED).map(|model| self.model_action(file, model, &diagnostic)));
+        }
         if let Some(diagnostic) = with_code(&[Code::NoModel, Code::UnknownName])
             .filter(|_| file.syntax(&self.db).language() == Language::Properties)
         {
             let current = self.model_of(file).map(|model| model.path(&self.db));
             for model in self.model_choices(file).filter(|&model| Some(model) != current).take(3) {
-                let title = format!("Check against {}", relative_path(file.path(&self.db), model));
-                actions.push(Action {
-                    title,
-                    edits: vec![self.choose_model(file, model)],
-                    command: None,
-                    fixes: Some(diagnostic.clone()),
-                });
+                let action = self.model_action(file, model, &diagnostic);
+                if !actions.iter().any(|known| known.title == action.title) {
+                    actions.push(action);
+                }
             }
         }
         let standings = self.standings(file);
@@ -79,6 +85,16 @@ impl Workspace {
         actions.extend(touched.take(1).flat_map(|standing| self.abstraction_actions(standing)));
         actions.extend(self.automaton_actions(file, span));
         actions
+    }
+
+    /// The quick fix that writes the `model` directive.
+    fn model_action(&self, file: SourceFile, model: &Path, diagnostic: &Diagnostic) -> Action {
+        Action {
+            title: format!("Check against {}", relative_path(file.path(&self.db), model)),
+            edits: vec![self.choose_model(file, model)],
+            command: None,
+            fixes: Some(diagnostic.clone()),
+        }
     }
 
     /// What can be kept of the abstraction behind a verdict.
@@ -200,13 +216,12 @@ impl Workspace {
         ))
     }
 
-    /// The nearby models that a directive can name, the current one first.
+    /// The nearby models that a directive can name: the current one, those that fit as well, and then the rest.
     pub fn model_choices(&self, file: SourceFile) -> impl Iterator<Item = &Path> {
-        let current =
-            self.model_of(file).filter(|model| model.problem(&self.db).is_none()).map(|model| model.path(&self.db));
-        let others =
-            candidates(&self.db, file).iter().map(|path| path.as_path()).filter(move |path| Some(*path) != current);
-        current.into_iter().chain(others).filter(|path| path.is_absolute())
+        let current = self.model_of(file).filter(|model| model.problem(&self.db).is_none());
+        let likeliest = current.into_iter().chain(rival_models(&self.db, file)).map(|model| model.path(&self.db));
+        let all = likeliest.chain(candidates(&self.db, file).iter().map(|path| path.as_path()));
+        FxIndexSet::from_iter(all.filter(|path| path.is_absolute())).into_iter()
     }
 
     pub fn choose_model(&self, file: SourceFile, model: &Path) -> Edit {
@@ -230,15 +245,4 @@ pub(crate) fn newline_of(text: &str) -> &'static str {
 
 fn assignments(list: &str) -> impl Iterator<Item = (&str, &str)> {
     list.split(',').filter_map(|part| part.split_once('=')).map(|(name, value)| (name.trim(), value.trim()))
-}
-
-/// From the folder of `file` to `target`, with forward slashes.
-pub fn relative_path(file: &Path, target: &Path) -> String {
-    let folder = file.parent().unwrap_or(file);
-    let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
-    if shared == 0 {
-        return target.display().to_string();
-    }
-    let parts = folder.components().skip(shared).map(|_| Component::ParentDir).chain(target.components().skip(shared));
-    parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
 }

@@ -1,7 +1,7 @@
 //! Code lenses: what can be run, and the choices that a file is checked with.
 
 use probity_checks::{Reason, Status, Verdict};
-use probity_semantics::{Pairing, SourceFile, automata_of, pairing_of, structures_of};
+use probity_semantics::{Pairing, SourceFile, automata_of, is_broken, pairing_of, structures_of};
 use probity_syntax::{Kind, Language, Span};
 
 use crate::evidence::Wish;
@@ -133,7 +133,12 @@ impl Workspace {
     }
 
     fn model_lens(&self, model: SourceFile) -> Option<(String, Command)> {
-        let title = match self.runner.status(self.survey_key(model)?) {
+        let Some(key) = self.survey_key(model) else {
+            // Errors speak for themselves, and a lens that came and went with them would move the text.
+            let reason = self.why_not_explored(model).filter(|_| !is_broken(&self.db, model))?;
+            return Some((format!("Not explored: {reason}"), Command::Run(None)));
+        };
+        let title = match self.runner.status(key) {
             None => "Explore".to_owned(),
             Some(Status::Queued) => return Some(("Cancel exploring".to_owned(), Command::Cancel(None))),
             Some(Status::Running(progress, _)) => {
@@ -149,7 +154,12 @@ impl Workspace {
                     } else {
                         String::new()
                     };
-                    format!("{}, {choices}{}", counted(size.states, "state"), counted(survey.transitions, "transition"))
+                    let left_out = match survey.labels.iter().filter(|count| count.is_none()).count() {
+                        0 => String::new(),
+                        count => format!("; {} not evaluated", counted(count, "label")),
+                    };
+                    let transitions = counted(survey.transitions, "transition");
+                    format!("{}, {choices}{transitions}{left_out}", counted(size.states, "state"))
                 }
                 (_, Some(Reason::Stopped(_, _, states))) => {
                     format!("At least {}: explore all", counted(*states, "state"))

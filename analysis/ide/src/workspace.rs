@@ -7,11 +7,12 @@ use std::time::Duration;
 use probity_checks::{Goal, Limits, Request, Runner, Statistics};
 use probity_engine::space::Scope;
 use probity_model::{Fingerprint, Job};
-use probity_semantics::{Check, Database, Diagnostic, SourceFile, settings::Settings};
+use probity_semantics::{Check, Database, Db, Diagnostic, SourceFile, settings::Settings};
 use probity_syntax::{Document, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evidence::Archive;
+use crate::kept_models::KeptModel;
 use crate::sweep::{Sweeps, is_swept};
 use crate::verdicts::Remembered;
 
@@ -24,8 +25,6 @@ pub struct Workspace {
     pub(crate) archive: RefCell<Archive>,
     pub(crate) sweeps: RefCell<Sweeps>,
     pub options: Options,
-    /// The editor's workspace folders, in which symbols and references are sought.
-    pub roots: Vec<PathBuf>,
 }
 
 pub(crate) struct OpenFile {
@@ -34,6 +33,8 @@ pub(crate) struct OpenFile {
     pub remembered: RefCell<Vec<Remembered>>,
     /// For a model, what its survey is found by. Forgotten on every edit, so that a hover need not build the model.
     pub survey_key: Cell<Option<Fingerprint>>,
+    /// For a property file, the model that was found for it.
+    pub kept_model: Option<KeptModel>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,8 +75,8 @@ impl Options {
 impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
-        let (db, open, aside, archive, sweeps, roots) = Default::default();
-        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, archive, sweeps, options, roots }
+        let (db, open, aside, archive, sweeps) = Default::default();
+        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, archive, sweeps, options }
     }
 
     /// Names the program to run as Z3, and says whether that is a change.
@@ -85,6 +86,17 @@ impl Workspace {
 
     pub fn db(&self) -> &Database {
         &self.db
+    }
+
+    /// The editor's workspace folders. Symbols and references are sought in them, and no model is sought beyond them.
+    pub fn folders(&self) -> &[PathBuf] {
+        self.db.editor().workspace_folders(&self.db)
+    }
+
+    pub fn set_folders(&mut self, folders: Vec<PathBuf>) {
+        self.db.set_workspace_folders(folders);
+        self.keep_models();
+        self.start_all();
     }
 
     pub fn open_files(&self) -> Vec<SourceFile> {
@@ -97,7 +109,8 @@ impl Workspace {
     pub fn open(&mut self, path: &Path, language: Language, text: &str) -> SourceFile {
         let mut document = Document::new(language, text);
         let file = self.db.set_syntax(path, document.syntax());
-        self.open.insert(file, OpenFile { document, remembered: RefCell::default(), survey_key: Cell::default() });
+        let open = OpenFile { document, remembered: RefCell::default(), survey_key: Cell::default(), kept_model: None };
+        self.open.insert(file, open);
         self.list_open_files();
         self.saved(file);
         file
@@ -122,6 +135,7 @@ impl Workspace {
         let path: PathBuf = file.path(&self.db).to_owned();
         self.db.set_syntax(&path, open.document.syntax());
         self.open.values().for_each(|open| open.survey_key.set(None));
+        self.keep_models();
     }
 
     /// Replaces the whole text.
@@ -131,7 +145,7 @@ impl Workspace {
 
     /// Starts the checks of the file, and of the open property files that use it.
     pub fn saved(&mut self, file: SourceFile) {
-        let is_changed = self.db.refresh();
+        let is_changed = self.reread_disk();
         self.start_automatic(|it| is_changed || it == file);
     }
 
@@ -139,7 +153,8 @@ impl Workspace {
         if self.open.remove(&file).is_some() {
             self.db.release(file);
             self.list_open_files();
-            self.start_automatic(|it| it == file);
+            let is_renamed = self.follow_renamed_models();
+            self.start_automatic(|it| is_renamed || it == file);
         }
     }
 
@@ -155,9 +170,15 @@ impl Workspace {
 
     /// Takes in what has changed on disk, and says whether anything has.
     pub fn refresh(&mut self) -> bool {
-        let is_changed = self.db.refresh();
+        let is_changed = self.reread_disk();
         self.start_automatic(|_| is_changed);
         is_changed
+    }
+
+    fn reread_disk(&mut self) -> bool {
+        let is_changed = self.db.refresh();
+        let is_renamed = self.follow_renamed_models();
+        is_changed || is_renamed
     }
 
     /// Stops the checks that an edit has outdated, and starts the counterexamples of new violations.
@@ -209,7 +230,7 @@ impl Workspace {
 
     /// Starts a property, all of a file's, or a model's survey, without the small budget of automatic checks.
     pub fn run(&mut self, file: SourceFile, index: Option<usize>) {
-        self.db.refresh();
+        self.reread_disk();
         for check in self.checks(file).iter().filter(|check| index.is_none_or(|index| index == check.index)) {
             self.start(check, false);
         }

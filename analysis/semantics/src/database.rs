@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::SystemTime;
 
 use parking_lot::Mutex;
@@ -40,11 +40,36 @@ pub struct Listing {
     pub folders: Vec<PathBuf>,
 }
 
+/// Apart from [`Folder`], since the folders above a file are asked about without being listed or watched.
+#[salsa::input]
+pub struct FolderStatus {
+    pub kind: FolderKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FolderKind {
+    /// The top of a working copy of Git or another version control system.
+    Repository,
+    /// One that holds unrelated work: the temporary folder, the home folder, or the top of a file system.
+    Shared,
+    Ordinary,
+}
+
+/// What an editor has to say about which model a file gets. On the command line it is empty.
+#[salsa::input]
+pub struct Editor {
+    pub workspace_folders: Vec<PathBuf>,
+    /// For an open property file, the model that was found for it, and that it keeps.
+    pub kept_models: FxHashMap<SourceFile, SourceFile>,
+}
+
 #[salsa::db]
 pub trait Db: salsa::Database {
     /// The file at a normalised path. Its extension gives its language, or else `language` does.
     fn file(&self, path: &Path, language: Language) -> SourceFile;
     fn folder(&self, path: &Path) -> Folder;
+    fn folder_status(&self, path: &Path) -> FolderStatus;
+    fn editor(&self) -> Editor;
 }
 
 #[salsa::db]
@@ -58,6 +83,8 @@ pub struct Database {
 struct Inputs {
     files: FxHashMap<PathBuf, (SourceFile, Origin)>,
     folders: FxHashMap<PathBuf, (Folder, Stamp)>,
+    statuses: FxHashMap<PathBuf, (FolderStatus, Stamp)>,
+    editor: Option<Editor>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -95,6 +122,19 @@ impl Db for Database {
         });
         entry.0
     }
+
+    fn folder_status(&self, path: &Path) -> FolderStatus {
+        let mut inputs = self.inputs.lock();
+        let entry = inputs.statuses.entry(path.to_owned()).or_insert_with(|| {
+            let stamp = stamp(path);
+            (FolderStatus::new(self, folder_kind(path)), stamp)
+        });
+        entry.0
+    }
+
+    fn editor(&self) -> Editor {
+        *self.inputs.lock().editor.get_or_insert_with(|| Editor::new(self, Vec::new(), FxHashMap::default()))
+    }
 }
 
 impl Database {
@@ -123,6 +163,17 @@ impl Database {
         }
     }
 
+    pub fn set_workspace_folders(&mut self, folders: Vec<PathBuf>) {
+        self.editor().set_workspace_folders(self).to(folders);
+    }
+
+    pub fn set_kept_models(&mut self, models: FxHashMap<SourceFile, SourceFile>) {
+        let editor = self.editor();
+        if *editor.kept_models(self) != models {
+            editor.set_kept_models(self).to(models);
+        }
+    }
+
     /// The folders in which a change could change an answer.
     pub fn folders_read(&self) -> BTreeSet<PathBuf> {
         let inputs = self.inputs.lock();
@@ -143,11 +194,19 @@ impl Database {
                 folders.push((*folder, list(path)));
             }
         }
+        let mut statuses = Vec::new();
+        for (path, (status, known)) in &mut inputs.statuses {
+            if std::mem::replace(known, stamp(path)) != *known {
+                statuses.push((*status, folder_kind(path)));
+            }
+        }
         drop(inputs);
+        statuses.retain(|(status, kind)| status.kind(self) != kind);
         folders.retain(|(folder, listing)| folder.listing(self) != listing);
-        let is_changed = !files.is_empty() || !folders.is_empty();
+        let is_changed = !files.is_empty() || !folders.is_empty() || !statuses.is_empty();
         files.into_iter().for_each(|file| self.release(file));
         folders.into_iter().for_each(|(folder, listing)| _ = folder.set_listing(self).to(listing));
+        statuses.into_iter().for_each(|(status, kind)| _ = status.set_kind(self).to(kind));
         is_changed
     }
 
@@ -188,6 +247,25 @@ fn read(path: &Path, language: Language) -> (Arc<Syntax>, Option<String>) {
         Err(error) => error.to_string(),
     };
     (Syntax::parse(language, ""), Some(problem))
+}
+
+fn folder_kind(path: &Path) -> FolderKind {
+    static SHARED: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
+        let named = std::env::home_dir().into_iter().chain([std::env::temp_dir()]);
+        named.flat_map(|folder| folder.canonicalize().into_iter().chain([folder])).collect()
+    });
+    // The sticky bit and everyone's right to write mark `/tmp` and its like, whatever `TMPDIR` says.
+    #[cfg(unix)]
+    let is_public = path.metadata().is_ok_and(|it| std::os::unix::fs::MetadataExt::mode(&it) & 0o1002 == 0o1002);
+    #[cfg(not(unix))]
+    let is_public = false;
+    if is_public || path.parent().is_none() || SHARED.iter().any(|shared| shared == path) {
+        FolderKind::Shared
+    } else if [".git", ".hg", ".svn", ".jj"].iter().any(|marker| path.join(marker).symlink_metadata().is_ok()) {
+        FolderKind::Repository
+    } else {
+        FolderKind::Ordinary
+    }
 }
 
 fn list(path: &Path) -> Listing {

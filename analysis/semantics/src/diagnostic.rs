@@ -115,6 +115,7 @@ codes! {
     DecimalComma "decimal-comma" Warning,
     Precedence "precedence" Warning,
     IgnoredDirective "ignored-directive" Warning,
+    AmbiguousModel "ambiguous-model" Warning,
     UnknownAction "unknown-action" Warning,
     UnexpectedResult "unexpected-result" Warning,
     LonelyAction "lonely-action" Warning,

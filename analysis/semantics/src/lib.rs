@@ -37,11 +37,15 @@ pub use diagnostic::{Code, Diagnostic, Edit, Fix, Location, Severity};
 pub use expectation::{Allowed, Expectation, Expected};
 pub use inquiries::structure_of;
 pub use outline::{BUILT_IN_LABELS, ModelType, Module, Outline, Symbol, SymbolKind, outline_of};
-pub use pairing::{Pairing, candidates, nearby_folders, pairing_of};
-pub use parts::{lower_expressions, lower_model, lower_part, missing_constants, open_constants};
+pub use pairing::{
+    Pairing, candidates, is_broken, is_namesake, likeliest_users, nearby_property_files, pairing_of, rival_models,
+};
+pub use parts::{
+    Obstacle, lower_expressions, lower_model, lower_part, missing_constants, open_constants, why_not_lowered,
+};
 pub use problems::diagnostics;
 pub use recipes::{embedded_model, recipe_of};
-pub use settings::path_from;
+pub use settings::{path_from, relative_path};
 pub use sights::visible_variables;
 pub use sites::{locate, locate_in_automaton, locate_in_structure};
 pub use sources::source_fingerprint;

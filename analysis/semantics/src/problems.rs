@@ -9,7 +9,7 @@ use crate::diagnostic::Report;
 use crate::elaborate::Elaborator;
 use crate::inquiries::{inquiry_diagnostics, is_inquiry};
 use crate::names::mentions_in_comments;
-use crate::pairing::model_at;
+use crate::pairing::{ambiguity_warning, model_at, unread_models_note};
 use crate::settings::{Level, Settings, file_settings};
 use crate::sights::controllers;
 use crate::{
@@ -90,6 +90,11 @@ fn property_diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<D
         all.extend_from_slice(declaration_errors(db, file, readable(default)));
         all.extend(stray_constants(db, file, &directives.file, readable(default)));
     }
+    if let Pairing::Guessed(model) = default
+        && let Some(first) = checks.iter().find(|check| check.pairing == default)
+    {
+        all.extend(ambiguity_warning(db, Location { file, span: first.span }, model));
+    }
     let nodes: Vec<_> = syntax.properties().collect();
     for run in checks.chunk_by(|a, b| (a.pairing, &a.settings.constants) == (b.pairing, &b.settings.constants)) {
         let given = run[0].settings.constants.fixed();
@@ -136,6 +141,9 @@ fn model_error(db: &dyn Db, file: SourceFile, pairing: Pairing, own: Option<&Lev
         Some(model) => format!("cannot read the model `{}`: {}", model.path(db).display(), model.problem(db).as_ref()?),
     };
     let mut diagnostic = Diagnostic::new(Code::NoModel, place, message);
+    if pairing == Pairing::None {
+        diagnostic.notes.extend(unread_models_note(db, file));
+    }
     diagnostic.help("name it with `//! model: path/from/this/file.prism`");
     Some(diagnostic)
 }

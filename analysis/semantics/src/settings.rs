@@ -1,6 +1,6 @@
 //! What directives and command-line flags can set, and the directives of a file.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 use probity_model::{Basis, Engine, Refine};
@@ -239,4 +239,15 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
 /// A path that is written in a file, from that file's folder.
 pub fn path_from(file: &Path, written: &str) -> PathBuf {
     normalise_path(&file.with_file_name("").join(written.replace('\\', "/")))
+}
+
+/// From the folder of `file` to `target`, with forward slashes.
+pub fn relative_path(file: &Path, target: &Path) -> String {
+    let folder = file.parent().unwrap_or(file);
+    let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return target.display().to_string();
+    }
+    let parts = folder.components().skip(shared).map(|_| Component::ParentDir).chain(target.components().skip(shared));
+    parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
 }

@@ -20,7 +20,7 @@ fn check(model: &str, properties: &str, expect: Expect) {
     let properties = format!("//! model: m.prism\n{properties}");
     let mut lines = String::new();
     for (name, language, text) in
-        [("absent/m.prism", Language::Model, model), ("absent/m.props", Language::Properties, &properties)]
+        [("/absent/m.prism", Language::Model, model), ("/absent/m.props", Language::Properties, &properties)]
     {
         let file = db.set_syntax(&normalise_path(Path::new(name)), Syntax::parse(language, text));
         lines += &listed(&db, file, text);
@@ -201,8 +201,8 @@ fn every_code_has_its_entry_in_the_manual() {
 
 fn structures(text: &str, expect: Expect) {
     let mut db = Database::default();
-    db.set_syntax(&normalise_path(Path::new("absent/m.prism")), Syntax::parse(Language::Model, MDP));
-    let file = db.set_syntax(&normalise_path(Path::new("absent/m.pabs")), Syntax::parse(Language::Structures, text));
+    db.set_syntax(&normalise_path(Path::new("/absent/m.prism")), Syntax::parse(Language::Model, MDP));
+    let file = db.set_syntax(&normalise_path(Path::new("/absent/m.pabs")), Syntax::parse(Language::Structures, text));
     expect.assert_eq(&listed(&db, file, text));
 }
 

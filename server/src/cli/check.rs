@@ -5,15 +5,14 @@ use std::path::PathBuf;
 use annotate_snippets::Level;
 use probity_model::FxIndexSet;
 use probity_semantics::settings::Settings;
-use probity_semantics::{Check, Code, Pairing, checks, diagnostics, normalise_path};
+use probity_semantics::{Check, Code, checks, diagnostics, normalise_path};
 use probity_syntax::Language;
 
-use super::Exit;
 use super::files::files_under;
 use super::output::{Options, Output};
 use super::points::{Shard, for_each_result};
-use super::session::Session;
-use super::terminal::{self, shown_path};
+use super::session::{Announce, Session};
+use super::{Exit, terminal};
 
 pub fn run(
     session: Session,
@@ -46,11 +45,7 @@ pub fn run(
     {
         return Err(no_such_property(missing, all().collect()));
     }
-    for name in flags.constants.names().filter(|name| {
-        all().next().is_some() && !all().any(|check| check.settings.constants.names().any(|it| it == *name))
-    }) {
-        terminal::remark(Level::WARNING, &format!("there is no constant `{name}`, so `--const` sets nothing with it"));
-    }
+    warn_of_unknown_constants(&flags, &Vec::from_iter(all()));
 
     let is_wanted = |check: &&Check| wanted.is_empty() || wanted.iter().any(|name| is_called(check, name));
     let mut output = Output::new(&session, options, all().filter(is_wanted).collect(), &flags)?;
@@ -78,9 +73,7 @@ pub fn run(
         if checks.is_empty() {
             terminal::remark(Level::WARNING, &format!("`{}` has no property", path.display()));
         }
-        if let Some(Pairing::Guessed(model)) = selected.first().map(|check| check.pairing) {
-            terminal::remark(Level::NOTE, &format!("checking against {}", shown_path(model.path(&session.db))));
-        }
+        session.announce_model(&selected, &flags, Announce::Always);
         output.begin_file(path, &selected, files.len() > 1);
         for group in selected.chunk_by(|a, b| a.settings.constants == b.settings.constants) {
             for_each_result(&session, group, shard, |check, point, report| {
@@ -91,6 +84,14 @@ pub fn run(
         }
     }
     output.draw().map(|()| exit)
+}
+
+/// Warns of each name in `--const` that none of the checks has as a constant.
+pub fn warn_of_unknown_constants(flags: &Settings, checks: &[&Check]) {
+    let is_known = |name: &str| checks.iter().any(|check| check.settings.constants.names().any(|it| it == name));
+    for name in flags.constants.names().filter(|name| !checks.is_empty() && !is_known(name)) {
+        terminal::remark(Level::WARNING, &format!("there is no constant `{name}`, so `--const` sets nothing with it"));
+    }
 }
 
 /// Tells the model from the property files, by extension or else by place.

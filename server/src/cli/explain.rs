@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use probity_checks::{Goal, Outcome};
-use probity_ide::evidence::{Clerk, Link, Page, Scribe, Subject, Wish, dot, draw, plot};
+use probity_ide::evidence::{Link, Page, Subject, Wish, dot, draw, plot};
 use probity_semantics::{Check, checks, lower, normalise_path};
 use probity_syntax::Language;
 
 use super::check::{choices, is_called, no_such_property, sort_files};
 use super::flags::Flags;
-use super::session::Session;
+use super::session::{Announce, Session};
 use super::{Exit, json, terminal};
 
 #[derive(Args)]
@@ -45,22 +45,9 @@ pub fn explain(session: Session, target: Target, format: Format, is_abstract: bo
     let (subject, exit) = subject(&session, target, wish)?;
     let (outcome, page) = work_out(&session, &subject)?;
     let text = match (format, &page.trail) {
-        (Format::Json, Some(trail)) => json::abstraction(&subject.job.program, &page, trail),
+        (Format::Json, _) => json::explanation(&session.db, &subject, &page, &outcome),
         (Format::Plot, Some(trail)) => plot(&page.title, &subject.job, trail).svg,
         (Format::Text | Format::Plot, _) => page.text(),
-        (Format::Json, None) if outcome.findings.is_some() => json::findings(
-            &Scribe::new(&session.db, subject.model, &subject.job.program),
-            &subject.job,
-            &page,
-            &outcome,
-        ),
-        (Format::Json, None) => match Clerk::new(&session.db, &subject).filter(|_| outcome.reason.is_none()) {
-            Some(clerk) => match &outcome.hearing {
-                Some(hearing) => json::hearing(&clerk, &subject.job.program, &page, hearing),
-                None => json::inquiry(&clerk, &subject.job, &page, &outcome),
-            },
-            None => json::evidence(&Scribe::new(&session.db, subject.model, &subject.job.program), &page, &outcome),
-        },
         (Format::Dot, _) => dot(&page.title, &subject.diagram(&page)),
         (Format::Svg, _) => draw(&page.title, &subject.diagram(&page)).svg,
     };
@@ -132,7 +119,7 @@ fn chosen(session: &Session, target: Target) -> Result<&Check, String> {
     let (mut flags, (model, files)) = (target.flags.settings()?, sort_files(&target.files)?);
     let [path] = files[..] else { return Err("give one property file".to_owned()) };
     flags.model = model.map(|model| normalise_path(model)).or(flags.model);
-    let all = checks(&session.db, session.file(path, Language::Properties)?, flags);
+    let all = checks(&session.db, session.file(path, Language::Properties)?, flags.clone());
     let check = match (&target.property, all) {
         (None, [only]) => only,
         (None, _) => {
@@ -147,6 +134,7 @@ fn chosen(session: &Session, target: Target) -> Result<&Check, String> {
     if check.settings.constants.count() != Ok(1) {
         return Err("give each constant one value, not a range".to_owned());
     }
+    session.announce_model(&[check], &flags, Announce::UnlessObvious);
     session.limits.set(session.limits.get().with(check.settings.time_limit, check.settings.memory_limit));
     Ok(check)
 }

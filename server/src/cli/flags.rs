@@ -7,7 +7,7 @@ use probity_semantics::normalise_path;
 use probity_semantics::settings::Settings;
 use probity_syntax::{Span, lookalikes};
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Settings, which override directives")]
 pub struct Flags {
     /// The model
@@ -43,6 +43,31 @@ pub struct Flags {
     /// The shared actions that a module controls, under partial information; may be repeated
     #[arg(long, value_name = "MODULE=ACTION,…")]
     control: Vec<String>,
+}
+
+/// Those of the flags that `lint` takes.
+#[derive(Args)]
+#[command(next_help_heading = "Settings, which override directives")]
+pub struct LintFlags {
+    /// The model of the property files
+    #[arg(long, value_name = "PATH")]
+    model: Option<PathBuf>,
+    /// Values of undefined constants to explore with, such as N=16,p=1/3; a range such as N=2:2:10 explores each
+    #[arg(long = "const", value_name = "NAME=VALUE,…", requires = "explore")]
+    constants: Vec<String>,
+    /// For each exploration, such as 30s or 5m [default: none]
+    #[arg(long, value_name = "TIME", requires = "explore")]
+    time_limit: Option<String>,
+    /// For each exploration, such as 512MB [default: half of the machine's]
+    #[arg(long, value_name = "SIZE", requires = "explore")]
+    memory_limit: Option<String>,
+}
+
+impl LintFlags {
+    pub fn settings(self) -> Result<Settings, String> {
+        let LintFlags { model, constants, time_limit, memory_limit } = self;
+        Flags { model, constants, time_limit, memory_limit, ..Flags::default() }.settings()
+    }
 }
 
 impl Flags {

@@ -51,7 +51,11 @@ Status:
 pub const LINT: &str = "\
 Examples:
   probity lint .
-  probity lint robot.prism --explore          also finds deadlocks and commands that are never enabled";
+  probity lint robot.prism --explore          also finds deadlocks and commands that are never enabled
+  probity lint robot.prism --explore --const N=2:4
+
+Status:
+  2 for any error, else 3 for a model that --explore could not explore fully, else 0.";
 
 pub const FMT: &str = "\
 Examples:

@@ -7,7 +7,7 @@ use probity_automata::{Answer, Branch, Claim, Location, Pairing};
 use probity_checks::{Hearing, Outcome, Reason, Winner};
 use probity_engine::evidence::{Destination, Row, Step, Trap, trace};
 use probity_engine::structures::{Decision, Plan};
-use probity_ide::evidence::{Clerk, Page, Scribe, hidden_variables};
+use probity_ide::evidence::{Clerk, Page, Scribe, Subject, hidden_variables};
 use probity_ide::report::automata::Printer;
 use probity_ide::report::expression::{formula, whole_expression};
 use probity_ide::report::{Report, relations};
@@ -15,7 +15,7 @@ use probity_model::{CommandId, Expr, Job, Program, Rational, Real, Side, Site, V
 use probity_semantics::{Check, Db};
 use serde_json::{Map, Value as Json, json};
 
-use super::terminal::line_number;
+use super::terminal::{line_number, shown_path};
 
 pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
     let outcome = report.outcome();
@@ -38,6 +38,7 @@ pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
         "refinements": outcome.map_or(0, |outcome| outcome.refinements),
         "seconds": outcome.map_or(0.0, |outcome| outcome.time.as_micros() as f64 / 1e6),
         "message": report.message,
+        "model": check.pairing.model().map(|model| shown_path(model.path(db))),
     });
     if let Some(size) = outcome.and_then(|outcome| outcome.concrete_size) {
         object["concrete_states"] = size.states.into();
@@ -45,6 +46,26 @@ pub fn line(db: &dyn Db, file: &str, check: &Check, report: &Report) -> String {
     if let Some(caveat) = report.caveat() {
         object["caveat"] = caveat.into();
     }
+    object.to_string()
+}
+
+/// The evidence of any kind, as one object.
+pub fn explanation(db: &dyn Db, subject: &Subject, page: &Page, outcome: &Outcome) -> String {
+    let job = &subject.job;
+    let scribe = || Scribe::new(db, subject.model, &job.program);
+    let mut object = if let Some(trail) = &page.trail {
+        abstraction(&job.program, page, trail)
+    } else if outcome.findings.is_some() {
+        findings(&scribe(), job, page, outcome)
+    } else if let Some(clerk) = Clerk::new(db, subject).filter(|_| outcome.reason.is_none()) {
+        match &outcome.hearing {
+            Some(found) => hearing(&clerk, &job.program, page, found),
+            None => inquiry(&clerk, job, page, outcome),
+        }
+    } else {
+        evidence(&scribe(), page, outcome)
+    };
+    object["model"] = shown_path(subject.model.path(db)).into();
     object.to_string()
 }
 
@@ -84,10 +105,10 @@ fn steps(scribe: &Scribe, steps: &[Step]) -> Vec<Json> {
 }
 
 /// The evidence under partial information, as one object.
-pub fn findings(scribe: &Scribe, job: &Job, page: &Page, outcome: &Outcome) -> String {
+fn findings(scribe: &Scribe, job: &Job, page: &Page, outcome: &Outcome) -> Json {
     let mut object = json!({ "kind": page.kind.to_lowercase(), "title": page.title });
     let Some((sights, findings)) = job.sights.as_ref().zip(outcome.findings.as_ref()) else {
-        return object.to_string();
+        return object;
     };
     let name = |variable: &VariableId| &job.program.variables[variable.index()].name;
     let cheat = |it: &Cheat| {
@@ -112,11 +133,11 @@ pub fn findings(scribe: &Scribe, job: &Job, page: &Page, outcome: &Outcome) -> S
         (real(&findings.ends[0]), real(&findings.ends[1]), real(&findings.total));
     (object["cheat"], object["whole"]) = (json!(findings.cheat.as_deref().map(cheat)), json!(findings.has_all_habits));
     object["rows"] = findings.habits.iter().map(habit).collect();
-    object.to_string()
+    object
 }
 
 /// All of a property's evidence, or the path to its fault, as one object.
-pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
+fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> Json {
     let state = |values: &[i64]| state(scribe.program, values);
     let steps = |steps: &[Step]| self::steps(scribe, steps);
     let trap = |trap: &Trap| json!({ "size": trap.size, "steps": steps(&trap.lasso) });
@@ -125,7 +146,7 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
         (object["path"], object["line"]) =
             (steps(&trace(scribe.program, &fault.path)).into(), scribe.line_of(fault.site).into());
     }
-    let Some(evidence) = &outcome.evidence else { return object.to_string() };
+    let Some(evidence) = &outcome.evidence else { return object };
     object["path"] = steps(&evidence.lead_in).into();
     object["value"] = evidence.value.as_ref().map(real).into();
     object["paths"] = json!(evidence.paths.as_ref().map(|paths| json!({
@@ -163,7 +184,7 @@ pub fn evidence(scribe: &Scribe, page: &Page, outcome: &Outcome) -> String {
         object["course"] =
             evidence.course.iter().map(|(time, value)| json!({ "time": real(time), "value": real(value) })).collect();
     }
-    object.to_string()
+    object
 }
 
 fn row(scribe: &Scribe, row: &Row) -> Json {
@@ -187,7 +208,7 @@ fn row(scribe: &Scribe, row: &Row) -> Json {
 }
 
 /// An abstraction's rounds, predicates and blocks, as one object.
-pub fn abstraction(program: &Program, page: &Page, trail: &Trail) -> String {
+fn abstraction(program: &Program, page: &Page, trail: &Trail) -> Json {
     let texts = |all: &[Expr]| all.iter().map(|it| whole_expression(program, it)).collect::<Vec<_>>();
     let block = |block: &BlockView| {
         let value = if let Value::Real(value) = &block.value { real(value) } else { json!(block.value.to_string()) };
@@ -202,7 +223,7 @@ pub fn abstraction(program: &Program, page: &Page, trail: &Trail) -> String {
         "blocks": trail.blocks.iter().map(block).collect::<Vec<_>>(),
         "blamed": trail.blamed.as_ref().map(block),
     });
-    object.to_string()
+    object
 }
 
 fn real(value: &Real) -> Json {
@@ -215,7 +236,7 @@ fn state(program: &Program, values: &[i64]) -> Map<String, Json> {
 }
 
 /// The evidence for a check on a structure, as one object.
-pub fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> String {
+fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> Json {
     let name = |state: u32| &clerk.structure().states[state as usize].name;
     let point = |side: Side, point: &Point| match point {
         Point::State(_) => json!(relations::point(job, side, point)),
@@ -260,11 +281,11 @@ pub fn inquiry(clerk: &Clerk, job: &Job, page: &Page, outcome: &Outcome) -> Stri
         (None, Some([low, high])) => (object["low"], object["high"]) = (plan(low), plan(high)),
         (None, None) => {}
     }
-    object.to_string()
+    object
 }
 
 /// The winner's strategy in a check on automata, as one object. Claims and pairs name each other by their place, from 0.
-pub fn hearing(clerk: &Clerk, program: &Program, page: &Page, hearing: &Hearing) -> String {
+fn hearing(clerk: &Clerk, program: &Program, page: &Page, hearing: &Hearing) -> Json {
     let printer = Printer::new(&hearing.automaton);
     let line = |site: Site| clerk.line_of(site).map(|(_, line)| line);
     let location = |it: &Location| it.values.as_ref().map_or(json!(it.name), |values| json!(state(program, values)));
@@ -321,5 +342,5 @@ pub fn hearing(clerk: &Clerk, program: &Program, page: &Page, hearing: &Hearing)
             (object["pairs"], object["whole"]) = (it.pairings.iter().map(pair).collect(), json!(it.is_whole))
         }
     }
-    object.to_string()
+    object
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod explain;
+mod explore;
 mod files;
 mod flags;
 mod fmt;
@@ -19,7 +20,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::flags::Flags;
+use self::flags::{Flags, LintFlags};
 use self::session::Session;
 
 /// Checks probabilistic models, and never states a verdict or a number that is false.
@@ -97,6 +98,8 @@ enum Command {
         /// Also explore each model's states, for faults, deadlocks, idle commands and overlapping guards
         #[arg(long)]
         explore: bool,
+        #[command(flatten)]
+        flags: LintFlags,
     },
     /// Lay out models, property files, structures and automata
     #[command(after_help = help::FMT)]
@@ -145,7 +148,9 @@ impl Arguments {
             Command::Test { paths, flags } => {
                 flags.settings().and_then(|settings| test::run(session(), &paths, settings))
             }
-            Command::Lint { paths, explore } => lint::run(session(), &paths, explore),
+            Command::Lint { paths, explore, flags } => {
+                flags.settings().and_then(|settings| lint::run(session(), &paths, explore, settings))
+            }
             Command::Fmt { paths, check } => fmt::run(&paths, check),
             Command::Completions { shell } => {
                 help::completions(shell);

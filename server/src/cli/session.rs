@@ -5,15 +5,19 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use annotate_snippets::Level;
 use probity_checks::{Goal, Limits, Outcome, Request, Runner, Status, Verdict};
 use probity_engine::space::Scope;
 use probity_ide::report::Report;
 use probity_model::{Fingerprint, Job};
-use probity_semantics::{Check, Constants, Database, Db, Refusal, SourceFile, lower, normalise_path};
+use probity_semantics::settings::Settings;
+use probity_semantics::{
+    Check, Code, Constants, Database, Db, Pairing, Refusal, SourceFile, diagnostics, is_namesake, lower, normalise_path,
+};
 use probity_syntax::Language;
 
 use super::Exit;
-use super::terminal::{ProgressBar, Terminal};
+use super::terminal::{self, ProgressBar, Terminal};
 
 pub struct Session {
     pub db: Database,
@@ -21,6 +25,14 @@ pub struct Session {
     pub runner: Runner,
     pub threads: usize,
     pub limits: Cell<Limits>,
+}
+
+/// When a command says which model it has found.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Announce {
+    Always,
+    /// Unless it lies beside the property file and has the same stem.
+    UnlessObvious,
 }
 
 /// A check that has been handed to the runner, or refused.
@@ -45,6 +57,24 @@ impl Session {
         file.problem(&self.db)
             .as_ref()
             .map_or(Ok(file), |problem| Err(format!("cannot read `{}`: {problem}", path.display())))
+    }
+
+    /// Says which model was found for these checks of one file, and warns if it was no clear choice.
+    pub fn announce_model(&self, checks: &[&Check], flags: &Settings, announce: Announce) {
+        let found = |check: &&Check| match check.pairing {
+            Pairing::Guessed(model) => Some((check.file, model)),
+            _ => None,
+        };
+        let Some((file, model)) = checks.iter().find_map(found) else { return };
+        for warning in diagnostics(&self.db, file, flags.clone()).iter().filter(|it| it.code == Code::AmbiguousModel) {
+            self.terminal.diagnostic(&self.db, warning);
+        }
+        let file = file.path(&self.db);
+        let model = model.path(&self.db);
+        let is_obvious = file.parent() == model.parent() && is_namesake(file, model);
+        if announce == Announce::Always || !is_obvious {
+            terminal::remark(Level::NOTE, &format!("checking against {}", terminal::shown_path(model)));
+        }
     }
 
     /// Runs a check, and waits for it.

@@ -2,13 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use annotate_snippets::Level;
 use probity_semantics::settings::Settings;
-use probity_semantics::{Check, Code, Diagnostic, Expectation, Sweep, checks};
+use probity_semantics::{Check, Code, Diagnostic, Expectation, Location, SourceFile, Sweep, checks};
 use probity_syntax::Language;
+use probity_syntax::expectations::result_comments;
+use rustc_hash::FxHashSet;
 
 use super::Exit;
+use super::check::warn_of_unknown_constants;
 use super::files::files_under;
-use super::session::Session;
+use super::session::{Announce, Session};
 use super::terminal::{self, line_number, property_text};
 
 #[derive(Default)]
@@ -21,9 +25,15 @@ struct Tally {
 
 pub fn run(session: Session, paths: &[PathBuf], flags: Settings) -> Result<Exit, String> {
     let mut tally = Tally::default();
+    let mut all_checks = Vec::new();
     for path in files_under(paths, &[Language::Properties, Language::Structures])? {
         let file = session.file(&path, Language::Properties)?;
-        for check in checks(&session.db, file, flags.clone()) {
+        let checks = checks(&session.db, file, flags.clone());
+        all_checks.extend(checks);
+        warn_of_ignored_parts(&session, &path, file);
+        let tested: Vec<&Check> = checks.iter().filter(|check| !check.expectations.is_empty()).collect();
+        session.announce_model(&tested, &flags, Announce::UnlessObvious);
+        for check in tested {
             check
                 .expectations
                 .iter()
@@ -34,9 +44,46 @@ pub fn run(session: Session, paths: &[PathBuf], flags: Settings) -> Result<Exit,
     if passed + failed + undecided == 0 {
         return Err("found no `// RESULT:` comment before a property".to_owned());
     }
+    warn_of_unknown_constants(&flags, &all_checks);
+    match all_checks.iter().filter(|check| check.expectations.is_empty()).count() {
+        0 => {}
+        1 => terminal::remark(Level::NOTE, "1 property has no expected result, and was not checked"),
+        count => {
+            terminal::remark(Level::NOTE, &format!("{count} properties have no expected result, and were not checked"))
+        }
+    }
     let skipped = if undecided > 0 { format!(", {undecided} skipped") } else { String::new() };
     terminal::print(&format!("{passed} passed, {failed} failed{skipped}"));
     Ok(exit)
+}
+
+/// Warns of what looks as if it were tested, and is not.
+fn warn_of_ignored_parts(session: &Session, path: &Path, file: SourceFile) {
+    let syntax = file.syntax(&session.db);
+    if syntax.language() == Language::Model {
+        let message = format!("`{}` is a model, and is left out; to test against it, pass `--model`", path.display());
+        return terminal::remark(Level::WARNING, &message);
+    }
+    let well_formed: FxHashSet<_> = result_comments(syntax).iter().map(|comment| comment.span).collect();
+    let end_of_properties = syntax.properties().last().map_or(0, |property| property.span().end);
+    for span in syntax.comments().filter(|&span| is_meant_as_result(&syntax.text()[span])) {
+        let problem = match () {
+            () if !well_formed.contains(&span) => {
+                "it is not of the form `// RESULT: value` or `// RESULT (N=3): value`"
+            }
+            () if span.start >= end_of_properties => "no property follows it",
+            () => continue,
+        };
+        let message = format!("this expected result is not tested: {problem}");
+        session
+            .terminal
+            .diagnostic(&session.db, &Diagnostic::new(Code::IgnoredDirective, Location { file, span }, message));
+    }
+}
+
+fn is_meant_as_result(comment: &str) -> bool {
+    let rest = comment.trim_start_matches('/').trim_start().strip_prefix("RESULT");
+    rest.is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
 }
 
 fn test(

@@ -54,7 +54,7 @@ pub fn initialize(state: &mut State, params: InitializeParams) -> InitializeResu
     let roots = params
         .workspace_folders
         .map_or_else(|| Vec::from_iter(params.root_uri), |folders| folders.into_iter().map(|it| it.uri).collect());
-    state.workspace.roots = roots.iter().map(address::path).filter(|root| root.is_absolute()).collect();
+    state.workspace.set_folders(roots.iter().map(address::path).filter(|root| root.is_absolute()).collect());
     configuration::apply(state, &params.initialization_options.unwrap_or_default());
 
     let synchronisation = TextDocumentSyncOptions {

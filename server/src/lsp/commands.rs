@@ -105,7 +105,12 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         })
         .transpose()?;
     match params.command.as_str() {
-        "probity.run" => state.workspace.run(file, index),
+        "probity.run" => {
+            state.workspace.run(file, index);
+            if let Some(reason) = state.workspace.why_not_explored(file) {
+                return Err(format!("this model cannot be explored: {reason}"));
+            }
+        }
         "probity.cancel" => state.workspace.cancel(file, index),
         "probity.explain" => state.workspace.wish(file, index, Wish::Explain)?,
         "probity.play" => state.workspace.wish(file, index, Wish::Play)?,

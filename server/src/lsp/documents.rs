@@ -84,7 +84,9 @@ pub fn close_all(state: &mut State, (): ()) {
 }
 
 pub fn change_folders(state: &mut State, params: DidChangeWorkspaceFoldersParams) {
-    let roots = &mut state.workspace.roots;
+    let mut roots = state.workspace.folders().to_vec();
     roots.retain(|root| !params.event.removed.iter().any(|folder| address::path(&folder.uri) == *root));
     roots.extend(params.event.added.iter().map(|folder| address::path(&folder.uri)).filter(|root| root.is_absolute()));
+    state.workspace.set_folders(roots);
+    state.agenda.publish_within(SOON);
 }

@@ -57,7 +57,7 @@ fn format(input: &[u8]) {
 
 /// The files lie in a folder that does not exist, and no check starts by itself.
 fn opened(input: &[u8]) -> (Workspace, Vec<SourceFile>) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("absent/absent");
+    let folder = probity_semantics::normalise_path(Path::new("/absent/absent"));
     let options = Options { trigger: Trigger::Manual, threads: 1, ..Options::new(1 << 26, folder.clone()) };
     let mut workspace = Workspace::new(options, || {});
     let files =

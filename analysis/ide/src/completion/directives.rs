@@ -6,7 +6,7 @@ use probity_syntax::{Language, Span};
 
 use super::Completer;
 use crate::Colour;
-use crate::actions::relative_path;
+use crate::relative_path;
 
 impl Completer<'_> {
     /// `comment` ends at the cursor, which is at `offset`.

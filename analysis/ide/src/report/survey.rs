@@ -91,6 +91,20 @@ pub fn diagnostics(
     all
 }
 
+/// What an exploration that has ended left undone, and why.
+pub fn omission(db: &dyn Db, model: SourceFile, job: &Job, outcome: &Outcome, limits: Limits) -> Option<String> {
+    match &outcome.reason {
+        Some(Reason::Fault(_)) => Some("exploring ended at the first fault".to_owned()),
+        Some(reason) => Some(super::unsettled(reason, job, limits, headline(db, model)).message),
+        None => {
+            let counts = labels(db, model).zip(&outcome.survey.as_ref()?.labels);
+            let names: Vec<&str> = counts.filter(|(_, it)| it.is_none()).map(|(it, _)| it.name().text()).collect();
+            let noun = if names.len() == 1 { "label" } else { "labels" };
+            (!names.is_empty()).then(|| format!("the {noun} {} could not be evaluated", names.join(", ")))
+        }
+    }
+}
+
 /// A command's text is idle only if every renamed copy of it is.
 fn idle_commands(db: &dyn Db, model: SourceFile, survey: &Survey, with: &str) -> Vec<Diagnostic> {
     let mut by_text = BTreeMap::<u32, (Usage, CommandId)>::new();

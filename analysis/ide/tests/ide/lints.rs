@@ -76,10 +76,33 @@ fn lenses_show_what_a_file_is_checked_with() {
             .concat()
     };
     expect![[r#"
-        Set p…
+        Not explored: it needs a value for p | Set p…
         Model: m.prism | Set p…
         25 states, 41 choices, 81 transitions | Picture | p=0.5
         Run all | Model: m.prism | p=1/2 | Run | Strategy | Picture
     "#]]
     .assert_eq(&(titles("Pmax=? [ F \"done\" ]") + &titles("//! const: p=1/2\nPmax=? [ F \"done\" ]")));
+}
+
+#[test]
+fn the_lens_says_what_was_not_explored() {
+    let lens = |model: &str, properties: &str| {
+        let fixture = Fixture::new(model, properties);
+        fixture.workspace.lenses(fixture.model).remove(0).title + "\n"
+    };
+    let titles = [
+        lens("pta module m x : bool; [] !x -> true; endmodule", ""),
+        lens(RING, "//! const: p=0.25:0.25:0.75\nPmax=? [ F \"done\" ]"),
+        lens(RING, "//! const: p=true\nPmax=? [ F \"done\" ]"),
+        lens(RING, "Pmax=? [ F \"done\" ]\n//@ const: p=0.5\nPmin=? [ F \"done\" ]"),
+        lens(&format!("{COIN} const int K; label \"k\" = s=K;"), ""),
+    ];
+    expect![[r#"
+        Not explored: timed automata are not checked yet
+        Not explored: it needs one value for p, not a range
+        Not explored: `p` cannot be set to true: it has the type `double`
+        25 states, 41 choices, 81 transitions
+        3 states, 4 transitions; 1 label not evaluated
+    "#]]
+    .assert_eq(&titles.concat());
 }
