@@ -2,6 +2,7 @@
 //!
 //! `PROBITY_CASES` may name a file of lines `MODEL<tab>PROPERTIES<tab>NUMBER<tab>CONSTANTS`, which are then checked too.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use probity_engine::Budget;
@@ -192,8 +193,16 @@ impl Judge<'_> {
     }
 }
 
-/// Says whether there was a path or a strategy to check.
-fn check(job: &Job, space: &StateSpace) -> bool {
+/// How much there was to check.
+#[derive(Default)]
+struct Checked {
+    has_paths: bool,
+    /// Of all paths together.
+    steps: usize,
+    has_strategy: bool,
+}
+
+fn check(job: &Job, space: &StateSpace) -> Checked {
     let (budget, solutions) = (Budget::default(), Solutions::default());
     let evidence: Evidence = explain(space, &solutions, &job.property, None, 1e-6, &budget).unwrap();
     let threshold = evidence.subject.as_threshold();
@@ -201,7 +210,7 @@ fn check(job: &Job, space: &StateSpace) -> bool {
     let Some(measure) =
         query.as_measure().filter(|_| evidence.strategy.as_ref().is_none_or(|table| table.rows.len() == table.size))
     else {
-        return false;
+        return Checked::default();
     };
     let checker = Checker::new(space, &solutions, Arithmetic::Exact, budget.meter());
     let mut judge = Judge { space, program: &job.program, checker, measure, table: evidence.strategy.as_ref() };
@@ -215,6 +224,7 @@ fn check(job: &Job, space: &StateSpace) -> bool {
     );
     assert_ne!(evidence.value.as_ref().unwrap().compare(Comparison::Equal, &optimum), Truth::False);
     assert_eq!(evidence.trap.is_some(), optimum == Real::INFINITY);
+    let mut checked = Checked { has_strategy: evidence.strategy.is_some(), ..Checked::default() };
     if let Some((paths, threshold)) = evidence.paths.as_ref().zip(threshold) {
         assert_eq!(evidence.truth, Some(attained.compare(threshold.comparison, &threshold.bound) == Truth::True));
         assert_eq!(
@@ -222,21 +232,24 @@ fn check(job: &Job, space: &StateSpace) -> bool {
             if paths.satisfy { threshold.bound } else { Real::ONE.plus(&threshold.bound.negated()).unwrap() }
         );
         judge.check_paths(paths, start);
+        checked.has_paths = true;
+        checked.steps = paths.traces.iter().map(|(steps, _)| steps.len() - 1).sum();
     }
-    evidence.paths.is_some() || evidence.strategy.is_some()
+    checked
 }
 
-proptest! {
-    #![proptest_config(random::config(600))]
-
-    #[test]
-    fn paths_replay_and_cross_the_bound_and_strategies_attain_their_value(
-        model in random::model(true),
-        property in prop_oneof![random::query(), random::threshold(random::state_formula())],
-    ) {
+#[test]
+fn paths_replay_and_cross_the_bound_and_strategies_attain_their_value() {
+    let (steps, strategies) = (Cell::new(0), Cell::new(0));
+    let properties = prop_oneof![random::query(), random::threshold(random::state_formula())];
+    random::check(600, (random::model(true), properties), |(model, property)| {
         let job = job(&model, &property);
-        check(&job, &StateSpace::build(job.program.clone(), &Scope::everything(), &Budget::default()).unwrap());
-    }
+        let space = StateSpace::build(job.program.clone(), &Scope::everything(), &Budget::default()).unwrap();
+        let checked = check(&job, &space);
+        steps.set(steps.get() + checked.steps);
+        strategies.set(strategies.get() + usize::from(checked.has_strategy));
+    });
+    assert!(steps.get() >= 100 && strategies.get() >= 100, "{steps:?} steps of paths, {strategies:?} strategies");
 }
 
 /// The examples and test models, and the listed cases, as far as they have at most 1,500 states and no fault.
@@ -281,7 +294,8 @@ fn the_same_holds_of_written_models() {
     let checked = listed_jobs()
         .iter()
         .inspect(|(name, ..)| println!("{name}"))
-        .filter(|(_, job, space)| check(job, space))
+        .map(|(_, job, space)| check(job, space))
+        .filter(|checked| checked.has_paths || checked.has_strategy)
         .count();
     println!("{checked} had paths or a strategy");
     assert!(checked >= 10);

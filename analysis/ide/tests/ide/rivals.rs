@@ -1,5 +1,8 @@
 //! Interval models against the MDP of their corners, and games against trying every strategy.
 
+use std::cell::Cell;
+use std::collections::BTreeSet;
+
 use probity_model::Bounds;
 use proptest::prelude::*;
 
@@ -22,37 +25,54 @@ fn assert_alike(left: &[Bounds], right: &[Bounds], context: &str) {
     assert!(left.len() == right.len() && left.iter().zip(right).all(overlap), "{left:?} {right:?} for\n{context}");
 }
 
-/// Three targets, each with its least and greatest number of tenths.
+/// Two to five targets, each with its least and greatest number of twentieths. Some rows have no interval from zero,
+/// since nature holds an order of the targets only for those, and only above three.
 fn row() -> impl Strategy<Value = Vec<(usize, u32, u32)>> {
-    let targets = prop::sample::subsequence(Vec::from_iter(0..STATES), 3).prop_shuffle();
-    (targets, 0..6u32, 0..5u32, prop::collection::vec((0..3u32, 0..3u32), 3)).prop_map(|(targets, a, b, slack)| {
-        let entries = targets.into_iter().zip([a, b, 10 - a - b]).zip(slack);
-        entries.map(|((to, middle), (less, more))| (to, middle.saturating_sub(less), (middle + more).min(10))).collect()
+    let targets = prop::sample::subsequence(Vec::from_iter(0..STATES), 2..=STATES).prop_shuffle();
+    let shares = prop::collection::vec((0..4u32, 0..4u32, 0..4u32), STATES);
+    (targets, shares, 0..2u32).prop_map(|(targets, mut shares, floor)| {
+        shares.iter_mut().for_each(|share| share.0 += floor);
+        shares[0].0 = 20 - shares[1..targets.len()].iter().map(|share| share.0).sum::<u32>();
+        let entry = |(to, (middle, less, more)): (usize, (u32, u32, u32))| {
+            (to, middle.saturating_sub(less).max(floor), (middle + more).min(20))
+        };
+        targets.into_iter().zip(shares).map(entry).collect()
     })
 }
 
 /// The distributions that fill the targets up in each order.
-fn corners(row: &[(usize, u32, u32)]) -> impl Iterator<Item = String> {
-    [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]].into_iter().map(|order| {
-        let mut spare = 10 - row.iter().map(|entry| entry.1).sum::<u32>();
-        let branch = |(to, least, most): (usize, u32, u32)| {
+fn corners(row: &[(usize, u32, u32)]) -> BTreeSet<String> {
+    let mut orders = vec![Vec::new()];
+    for place in 0..row.len() {
+        let with = |order: &Vec<usize>, at: usize| [&order[..at], &[place], &order[at..]].concat();
+        orders = orders.iter().flat_map(|order| (0..=place).map(move |at| with(order, at))).collect();
+    }
+    let corner = |order: Vec<usize>| {
+        let mut spare = 20 - row.iter().map(|entry| entry.1).sum::<u32>();
+        let mut branches = vec![String::new(); row.len()];
+        for place in order {
+            let (to, least, most) = row[place];
             let extra = spare.min(most - least);
             spare -= extra;
-            format!("{}/10:(s'={to})", least + extra)
-        };
-        order.map(|place| row[place]).map(branch).join(" + ")
-    })
+            branches[place] = format!("{}/20:(s'={to})", least + extra);
+        }
+        branches.join(" + ")
+    };
+    orders.into_iter().map(corner).collect()
 }
 
 #[test]
 fn nature_gains_nothing_by_leaving_the_corners_of_its_intervals() {
+    let long_rows = Cell::new(0);
     random::check(150, prop::collection::vec(row(), STATES), |rows| {
+        let is_long = |row: &&Vec<(usize, u32, u32)>| row.len() > 3 && row.iter().all(|entry| entry.1 > 0);
+        long_rows.set(long_rows.get() + rows.iter().filter(is_long).count());
         let (mut intervals, mut choices) = (String::new(), String::new());
         for (s, row) in rows.iter().enumerate() {
             let branches =
-                Vec::from_iter(row.iter().map(|(to, least, most)| format!("[{least}/10,{most}/10]:(s'={to})")));
+                Vec::from_iter(row.iter().map(|(to, least, most)| format!("[{least}/20,{most}/20]:(s'={to})")));
             intervals += &format!("[] s={s} -> {};\n", branches.join(" + "));
-            choices.extend(corners(row).map(|corner| format!("[] s={s} -> {corner};\n")));
+            choices.extend(corners(row).into_iter().map(|corner| format!("[] s={s} -> {corner};\n")));
         }
         for direction in ["min", "max"] {
             let [own, expected] = [("dtmc", &intervals), ("mdp", &choices)]
@@ -60,6 +80,7 @@ fn nature_gains_nothing_by_leaving_the_corners_of_its_intervals() {
             assert_alike(&own, &expected, &intervals);
         }
     });
+    assert!(long_rows.get() > 100, "{long_rows:?}");
 }
 
 #[test]
