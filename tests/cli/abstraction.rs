@@ -1,4 +1,4 @@
-//! The abstracting engines, `auto`'s fallback, certificates, and solvers that misbehave. These tests need Z3 on PATH.
+//! The abstracting engines, `auto`'s fallback, and solvers that misbehave. These tests need Z3 on PATH.
 
 use expect_test::expect;
 use serde_json::json;
@@ -184,14 +184,7 @@ fn the_abstraction_as_text_json_and_a_plot() {
 }
 
 #[test]
-fn a_certificate_checks_and_fails_for_another_model() {
-    let folder = Folder::with(&[("m.prism", &example("compare.prism")), ("m.props", "P>0.003 [ F \"le\" ]")]);
-    assert_eq!(folder.run(&["certify", "m.props", "--output", "proof.pabs"]).status, 0);
-    assert_eq!(folder.run(&["check", "proof.pabs", "--json"]).verdicts(), ["holds", "holds"]);
-    expect!["// Player 1 had 260 moves, 9 without combinations of others, and needs 9."]
-        .assert_eq(String::from_utf8(folder.read("proof.pabs")).unwrap().lines().nth(1).unwrap());
-    folder.write("m.prism", b"mdp module m x : bool; [] true -> true; endmodule label \"le\" = x;");
-    assert_eq!(folder.run(&["check", "proof.pabs", "--json"]).verdicts(), ["violated", "holds"]);
+fn a_model_that_may_be_infinite_has_no_certificate() {
     let refused = backlog(GIVES_UP).run(&["certify", "m.props"]);
     assert!(refused.status == 3 && refused.err.contains("may be infinite"), "{}", refused.transcript());
 }

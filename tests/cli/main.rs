@@ -2,6 +2,7 @@
 
 mod abstraction;
 mod automata;
+mod certificates;
 mod check;
 mod expectations;
 mod explain;

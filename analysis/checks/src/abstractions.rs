@@ -15,7 +15,7 @@ use crate::{Goal, Outcome, Reason, Size};
 /// How often better bounds are passed on.
 const REPORT_EVERY: Duration = Duration::from_millis(50);
 /// What the states of a model with unbounded integers may take before the program is used instead.
-const UNBOUNDED_BYTES: usize = 64 << 20;
+pub(crate) const UNBOUNDED_BYTES: usize = 64 << 20;
 
 impl Direct<'_> {
     /// With no basis, the states if they can be built in half of the budget, and otherwise the program.
@@ -66,11 +66,6 @@ impl Direct<'_> {
                 Err(failure) => return Outcome { reason: Some(self.reason(failure)), ..blank },
             }
         }
-        if self.request.goal == Goal::Certificate && job.program.has_unbounded_variable() {
-            return Outcome::unsupported(
-                "there is no certificate: checking one builds the model, which may be infinite",
-            );
-        }
         self.rounds(&question, Origin::Program(self.solver), blank)
     }
 
@@ -93,7 +88,7 @@ impl Direct<'_> {
             job: &self.request.job,
             engine: blank.engine.expect("the caller names it"),
             question,
-            wants_certificate: self.request.goal == Goal::Certificate,
+            certificate_labels: if let Goal::Certificate(labels) = &self.request.goal { Some(labels) } else { None },
             report: &report,
         };
         let mut findings = Findings::default();

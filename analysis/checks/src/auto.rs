@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use probity_abstraction::refinement::Question;
+use probity_engine::logic::{Answer, Contradiction};
 use probity_engine::{Budget, Phase, STACK_BYTES, Stop};
 use probity_model::{Basis, Engine};
 
@@ -77,7 +78,8 @@ impl Direct<'_> {
             loop {
                 entrants.iter_mut().for_each(Entrant::poll);
                 if let Some(winner) = entrants.iter_mut().find_map(|it| it.outcome.take_if(|it| is_final(it))) {
-                    return winner;
+                    let others = entrants.iter().filter_map(|it| it.outcome.as_ref());
+                    return contradiction(&winner, others.chain(&*best.lock())).unwrap_or(winner);
                 }
                 if entrants.len() == 1 && self.needs_help(&entrants[0], started) {
                     // Memory that `direct` has given back is theirs.
@@ -158,16 +160,73 @@ fn is_final(outcome: &Outcome) -> bool {
     outcome.reason.is_none() || outcome.verdict() == Verdict::Error
 }
 
+/// The internal error that it is, if another engine's outcome rules this one out.
+fn contradiction<'a>(outcome: &Outcome, others: impl IntoIterator<Item = &'a Outcome>) -> Option<Outcome> {
+    others.into_iter().find_map(|other| match other.reason {
+        Some(Reason::Internal(_)) => Some(other.clone()),
+        _ => outcome.answer.as_ref()?.check_against(other.answer.as_ref()).err().map(internal_error),
+    })
+}
+
+fn internal_error(Contradiction(message): Contradiction) -> Outcome {
+    Outcome { reason: Some(Reason::Internal(message)), ..Outcome::default() }
+}
+
 /// The outcome with the narrowest bounds, narrowed by all. The first says why the property is open.
 fn joined(outcomes: Vec<Outcome>, precision: f64) -> Outcome {
+    if let Some(error) = outcomes.iter().find_map(|outcome| contradiction(outcome, &outcomes)) {
+        return error;
+    }
     let width = |it: &&Outcome| it.range().map_or(f64::INFINITY, |range| range.bounds().upper - range.bounds().lower);
     let narrowest = outcomes.iter().rev().filter(|it| it.answer.is_some()).min_by(|a, b| width(a).total_cmp(&width(b)));
     let mut best = narrowest.unwrap_or(&outcomes[0]).clone();
-    best.answer = best.answer.map(|own| outcomes.iter().fold(own, |own, it| own.narrowed_by(it.answer.as_ref())));
+    let narrowed = |own: Answer| outcomes.iter().try_fold(own, |own, it| own.narrowed_by(it.answer.as_ref()));
+    best.answer = match best.answer.map(narrowed).transpose() {
+        Ok(answer) => answer,
+        Err(contradiction) => return internal_error(contradiction),
+    };
     best.ends = best.ends.filter(|_| outcomes.len() == 1);
     best.reason =
         outcomes[0].reason.clone().filter(|_| !best.answer.as_ref().is_some_and(|it| it.is_settled(precision)));
     let problem =
         |it: &Outcome| if let Some(Reason::Solver(problem)) = &it.reason { Some(problem.clone()) } else { None };
     Outcome { solver_problem: outcomes.iter().find_map(problem), ..best }
+}
+
+#[cfg(test)]
+mod tests {
+    use probity_engine::logic::Range;
+    use probity_model::{Bounds, Real, Truth};
+
+    use super::*;
+
+    fn open(truth: Option<Truth>, lower: f64, upper: f64) -> Outcome {
+        let value = Real::Within(Bounds::new(lower, upper));
+        let answer = Answer { truth, range: Some(Range { least: value.clone(), most: value }), printed: Vec::new() };
+        Outcome { answer: Some(answer), reason: Some(Reason::Unfinished), ..Outcome::default() }
+    }
+
+    #[test]
+    fn the_bounds_of_two_engines_narrow_each_other() {
+        let outcome = joined(vec![open(None, 0.1, 0.5), open(None, 0.5 - 1e-9, 0.9)], 1e-6);
+        assert_eq!(outcome.verdict(), Verdict::Value);
+        assert_eq!(outcome.range().unwrap().bounds(), Bounds::new(0.5 - 1e-9, 0.5));
+    }
+
+    #[test]
+    fn engines_that_contradict_each_other_give_an_internal_error_and_no_answer() {
+        let disjoint = vec![open(None, 0.1, 0.4), open(None, 0.5, 0.9)];
+        let opposite = vec![open(Some(Truth::True), 0.1, 0.9), open(Some(Truth::False), 0.1, 0.9)];
+        for outcomes in [disjoint, opposite] {
+            let outcome = joined(outcomes, 1e-6);
+            assert!(matches!(outcome.reason, Some(Reason::Internal(_))), "{outcome:?}");
+            assert_eq!((outcome.verdict(), &outcome.answer), (Verdict::Error, &None));
+        }
+    }
+
+    #[test]
+    fn bounds_that_have_crossed_are_never_shown() {
+        let outcome = Outcome { reason: None, ..open(None, 0.6, 0.5) }.checked();
+        assert_eq!((outcome.verdict(), &outcome.answer), (Verdict::Error, &None));
+    }
 }

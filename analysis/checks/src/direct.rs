@@ -45,6 +45,9 @@ const NEGLIGIBLE_WORK: u64 = 5_000_000_000;
 
 impl Direct<'_> {
     pub fn run(&self) -> Outcome {
+        if let Goal::Certificate(labels) = &self.request.goal {
+            return self.certify(labels);
+        }
         match self.request.job.engine {
             Engine::Auto => self.choose(),
             engine @ (Engine::Direct | Engine::Exact | Engine::Bisimulation) => self.build_and_solve(engine),
@@ -83,7 +86,7 @@ impl Direct<'_> {
                         explain(space, solutions, &job.property, state, job.precision, budget)
                             .map(|it| outcome.evidence = Some(it))
                     }
-                    Goal::Verdict | Goal::Certificate => Ok(()),
+                    Goal::Verdict | Goal::Certificate(_) => Ok(()),
                 };
                 Outcome { reason: result.err().map(|failure| self.reason(failure)), ..outcome }
             },
@@ -100,7 +103,9 @@ impl Direct<'_> {
                 .spaces
                 .get(&self.request.job.program, shared, &budget, time)
                 .map(|built| task(&built, blank.clone()));
-            if let Ok(outcome @ Outcome { reason: None | Some(Reason::Stopped(..)), .. }) = outcome {
+            if let Ok(outcome @ Outcome { reason: None | Some(Reason::Stopped(..) | Reason::Internal(_)), .. }) =
+                outcome
+            {
                 return outcome;
             }
         }
@@ -146,7 +151,7 @@ impl Direct<'_> {
         } else if transitions <= FRACTION_TRANSITIONS && outcome.range().is_some_and(|range| !range.is_certain()) {
             self.sharpen_near_one(built, outcome);
             // Fractions can show a fault that bounds could not, such as a division by zero.
-            if let fault @ Err(Failure::Fault(_)) =
+            if let fault @ Err(Failure::Fault(_) | Failure::Internal(_)) =
                 self.attempt(built, Arithmetic::Exact, self.budget.meter().limited_to(FRACTION_WORK), outcome)
             {
                 fault?;
@@ -203,6 +208,7 @@ impl Direct<'_> {
             return Ok(checker.is_cut_short());
         }
         let answer = answer?;
+        answer.check_against(outcome.answer.as_ref())?;
         let width =
             |answer: &Answer| answer.range.as_ref().map_or(0.0, |range| range.bounds().upper - range.bounds().lower);
         let is_settled = answer.is_settled(job.precision);
@@ -225,6 +231,7 @@ impl Direct<'_> {
                 Reason::Fault(fault)
             }
             Failure::Stopped(stop) => stopped(stop, self.budget),
+            Failure::Internal(message) => Reason::Internal(message),
             Failure::Unsupported(message) => Reason::Unsupported(message.to_owned()),
             Failure::Unrepresentable if self.request.job.engine == Engine::Exact => {
                 let cause = if self.request.job.property.has_time_bound() {

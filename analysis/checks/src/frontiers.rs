@@ -14,7 +14,7 @@ use probity_model::{Engine, Expr, Query};
 use crate::auto::is_too_large;
 use crate::direct::Direct;
 use crate::spaces::Built;
-use crate::{Outcome, Reason};
+use crate::{Outcome, Reason, Verdict};
 
 const FIRST_DEPTH: u64 = 8;
 /// What `direct` gets for a model with unbounded integers, before unfolding has its turn.
@@ -47,9 +47,9 @@ impl Direct<'_> {
             }
         }
         match self.build_and_solve(Engine::Direct) {
-            outcome if can_unfold && is_too_large(&outcome) => {
-                Some(self.unfold_by_depth()).filter(|it| it.answer.is_some()).unwrap_or(outcome)
-            }
+            outcome if can_unfold && is_too_large(&outcome) => Some(self.unfold_by_depth())
+                .filter(|it| it.answer.is_some() || it.verdict() == Verdict::Error)
+                .unwrap_or(outcome),
             outcome => outcome,
         }
     }
@@ -84,7 +84,9 @@ impl Direct<'_> {
             };
             let states = built.space.state_count();
             if states == before || scope == needed {
-                *outcome = self.solve(&built, Outcome { answer: None, ..outcome.clone() });
+                let earlier = outcome.answer.take();
+                *outcome = self.solve(&built, outcome.clone());
+                outcome.answer.iter().try_for_each(|answer| answer.check_against(earlier.as_ref()))?;
                 return Ok(());
             }
             let arithmetic = Arithmetic::Floating(Effort::within(job.precision / 4.0));
@@ -94,7 +96,7 @@ impl Direct<'_> {
             self.solved_count.fetch_add(checker.solved_count(), Relaxed);
             match answer {
                 Err(Failure::Fault(fault)) if fault.is_doubtful() => {}
-                answer => outcome.answer = Some(answer?.narrowed_by(outcome.answer.as_ref())),
+                answer => outcome.answer = Some(answer?.narrowed_by(outcome.answer.as_ref())?),
             }
             *outcome = built.describe(std::mem::take(outcome));
             let is_stuck = |(lower, now): (f64, probity_model::Bounds)| {

@@ -84,7 +84,7 @@ impl Direct<'_> {
         for (arithmetic, work) in attempts.into_iter().flatten() {
             let meter = work.into_iter().fold(self.budget.meter(), |meter, work| meter.limited_to(work));
             let attempt = Judge::new(structure, arithmetic, meter).and_then(|mut judge| {
-                self.take(judge.find(&job.property)?, arithmetic, outcome);
+                self.take(judge.find(&job.property)?, arithmetic, outcome)?;
                 if outcome.reason != Some(Reason::Unfinished) && self.request.goal != Goal::Verdict {
                     outcome.dispute = Some(judge.dispute(&job.property)?);
                     outcome.reason = None;
@@ -104,7 +104,7 @@ impl Direct<'_> {
         Ok(())
     }
 
-    fn take(&self, finding: Finding, arithmetic: Arithmetic, outcome: &mut Outcome) {
+    fn take(&self, finding: Finding, arithmetic: Arithmetic, outcome: &mut Outcome) -> Result<(), Failure> {
         let job = &self.request.job;
         let hull = finding.value().map(|value| Range { least: value.clone(), most: value });
         let is_precise = |range: &Option<Range>| range.as_ref().is_some_and(|it| it.is_within(job.precision));
@@ -119,12 +119,17 @@ impl Direct<'_> {
             None if finding.is_crossed() => (None, Some(Reason::Inconsistent)),
             None if is_precise(&hull) => (None, None),
             None if is_spread && is_precise(&finding.ends) => (None, Some(Reason::Indefinite)),
-            None if arithmetic == Arithmetic::Exact => (None, Some(Reason::Indefinite)),
+            None if arithmetic == Arithmetic::Exact && finding.ends.as_ref().is_none_or(Range::is_certain) => {
+                (None, Some(Reason::Indefinite))
+            }
             None => (None, Some(Reason::Unfinished)),
         };
         outcome.ends = finding.ends.clone().filter(|ends| is_spread && ends.is_certain());
         let range = if reason.is_none() && is_spread && truth.is_some() { finding.ends } else { hull };
-        outcome.answer = Some(Answer { truth, range, printed: Vec::new() });
+        let answer = Answer { truth, range, printed: Vec::new() };
+        answer.check_against(outcome.answer.as_ref())?;
+        outcome.answer = Some(answer);
         (outcome.reason, outcome.is_exact) = (reason, arithmetic == Arithmetic::Exact);
+        Ok(())
     }
 }

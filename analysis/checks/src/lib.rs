@@ -6,10 +6,11 @@
 //!
 //! The `runner` queues the checks, which share their state `spaces` and each end as an `outcome`. A property of a PRISM
 //! model goes to its engine: `direct`, `quotients`, `abstractions` or `frontiers`, among which `auto` chooses. `partial`
-//! is for partial information, `inquiries` for structures and `trials` for automata.
+//! is for partial information, `inquiries` for structures and `trials` for automata. `certificates` makes sure that a certificate can be checked.
 
 mod abstractions;
 mod auto;
+mod certificates;
 mod direct;
 mod frontiers;
 mod inquiries;

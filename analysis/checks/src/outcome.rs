@@ -8,7 +8,7 @@ use probity_abstraction::partial::Findings;
 use probity_abstraction::refinement::{Certificate, Trail};
 use probity_engine::evidence::Evidence;
 use probity_engine::game::Play;
-use probity_engine::logic::{Answer, Range};
+use probity_engine::logic::{Answer, Contradiction, Range};
 use probity_engine::matrix::Matrix;
 use probity_engine::space::Survey;
 use probity_engine::structures::Dispute;
@@ -93,7 +93,8 @@ pub enum Reason {
     /// What went wrong with Z3.
     Solver(String),
     Unsupported(String),
-    Panic(String),
+    /// A bug of ours: a panic, or methods that contradict each other.
+    Internal(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +113,16 @@ impl Outcome {
         Outcome { reason: Some(Reason::Unsupported(message.into())), ..Outcome::default() }
     }
 
+    /// An internal error and nothing else, if the check has met one or its answer contradicts itself.
+    pub(crate) fn checked(self) -> Outcome {
+        let message = match (&self.reason, self.answer.as_ref().map(|answer| answer.check_against(None))) {
+            (Some(Reason::Internal(message)), _) => message.clone(),
+            (_, Some(Err(Contradiction(message)))) => message,
+            _ => return self,
+        };
+        Outcome { reason: Some(Reason::Internal(message)), engine: self.engine, ..Outcome::default() }
+    }
+
     pub fn verdict(&self) -> Verdict {
         match (&self.reason, self.answer.as_ref().map(|answer| answer.truth)) {
             (None, Some(Some(Truth::True))) => Verdict::Holds,
@@ -120,7 +131,7 @@ impl Outcome {
             (Some(Reason::Fault(fault) | Reason::EmbeddedFault(.., fault)), _) if fault.is_doubtful() => {
                 Verdict::Unknown
             }
-            (Some(Reason::Fault(_) | Reason::EmbeddedFault(..) | Reason::Panic(_)), _) => Verdict::Error,
+            (Some(Reason::Fault(_) | Reason::EmbeddedFault(..) | Reason::Internal(_)), _) => Verdict::Error,
             (Some(Reason::Inconsistent), _) => Verdict::Inconsistent,
             (Some(Reason::Unsupported(_)), _) => Verdict::Unsupported,
             _ => Verdict::Unknown,

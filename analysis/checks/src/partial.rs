@@ -8,7 +8,7 @@ use probity_engine::Failure;
 use probity_engine::logic::{Answer, Arithmetic, Range};
 use probity_engine::solve::Effort;
 use probity_engine::space::Scope;
-use probity_model::{Engine, Real, Refine, Sights, Truth};
+use probity_model::{Comparison, Engine, Real, Refine, Sights, Truth};
 
 use crate::direct::Direct;
 use crate::{Outcome, Reason};
@@ -62,17 +62,19 @@ impl Direct<'_> {
         let floats = job.engine != Engine::Exact && !(has_fractions && is_cheap());
         let floating = floats.then_some(Arithmetic::Floating(Effort::within(job.precision * 1e-3)));
         for arithmetic in floating.into_iter().chain((has_fractions || !floats).then_some(Arithmetic::Exact)) {
+            let mut noted = Ok(());
             let mut is_enough = |findings: &Findings| {
-                self.note(findings, arithmetic, outcome);
+                noted = self.note(findings, arithmetic, outcome);
                 if told.elapsed() > REPORT_EVERY {
                     told = Instant::now();
                     (self.report)(outcome);
                 }
                 // A threshold that such narrow bounds leave open needs fractions.
                 let is_narrow = outcome.range().is_some_and(|range| range.is_within(job.precision * 1e-2));
-                outcome.reason.is_none() || is_narrow && arithmetic != Arithmetic::Exact
+                noted.is_err() || outcome.reason.is_none() || is_narrow && arithmetic != Arithmetic::Exact
             };
             search((&built.space, sights), quest, arithmetic, &mut is_enough, &mut self.budget.meter())?;
+            noted?;
             if outcome.reason.is_none() || quest.rule == Refine::Off {
                 break;
             }
@@ -83,14 +85,18 @@ impl Direct<'_> {
     }
 
     /// Keeps the findings, unless those of an earlier arithmetic are narrower.
-    fn note(&self, findings: &Findings, arithmetic: Arithmetic, outcome: &mut Outcome) {
+    fn note(&self, findings: &Findings, arithmetic: Arithmetic, outcome: &mut Outcome) -> Result<(), Failure> {
         let (job, [low, high]) = (&self.request.job, &findings.ends);
+        if low.compare(Comparison::Greater, high) == Truth::True {
+            return Err(Failure::Internal("a scheduler achieves more than the bound on all schedulers".to_owned()));
+        }
         let value = low.either(high);
         let truth = job.property.as_threshold().map(|it| {
             let [first, second] = [low, high].map(|end| end.compare(it.comparison, &it.bound));
             if first == second { first } else { Truth::Unknown }
         });
         let answer = Answer { truth, range: Some(Range { least: value.clone(), most: value }), printed: Vec::new() };
+        answer.check_against(outcome.answer.as_ref())?;
         let is_settled =
             if job.engine == Engine::Exact && truth.is_none() { low == high } else { answer.is_settled(job.precision) };
         let width = |ends: &[Real; 2]| ends[1].bounds().upper - ends[0].bounds().lower;
@@ -100,5 +106,6 @@ impl Direct<'_> {
             outcome.findings = Some(Arc::new(findings.clone()));
             outcome.reason = outcome.reason.take().filter(|_| !is_settled);
         }
+        Ok(())
     }
 }

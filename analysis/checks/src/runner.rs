@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, Mutex};
 use probity_engine::space::{Questions, Scope};
 use probity_engine::{Budget, Progress, STACK_BYTES, Stop};
-use probity_model::{Fingerprint, Job};
+use probity_model::{Expr, Fingerprint, Job};
 use rustc_hash::FxHashMap;
 
 use crate::direct::{Direct, stopped};
@@ -43,8 +43,8 @@ pub enum Goal {
     Evidence(Option<Vec<i64>>),
     /// The game, as far as these picks of the user take it.
     Play(Vec<usize>),
-    /// The verdict, with the game that decides it. The job's engine is `game`.
-    Certificate,
+    /// The verdict, with the game that decides it, whose labels are these of the job's predicates. The engine is `game`.
+    Certificate(Vec<Expr>),
 }
 
 impl Goal {
@@ -306,7 +306,7 @@ impl Shared {
         self.check_count.fetch_add(usize::from(request.goal == Goal::Verdict), Relaxed);
         let report = |so_far: &Outcome| {
             if let Some(running) = self.board.lock().entry_of(key, budget) {
-                running.so_far = Some(Arc::new(so_far.clone()));
+                running.so_far = Some(Arc::new(so_far.clone().checked()));
             }
             (self.notify)();
         };
@@ -316,19 +316,19 @@ impl Shared {
         let work = || match (&request.job.inquiry, &request.job.trial, &request.goal) {
             (Some(inquiry), ..) => direct.inquire(inquiry),
             (_, Some(trial), _) => direct.hear(trial),
-            (.., Goal::Verdict | Goal::Certificate) => {
+            (.., Goal::Verdict | Goal::Certificate(_)) => {
                 request.job.sights.as_ref().map_or_else(|| direct.run(), |it| direct.restrict(it))
             }
             (.., goal) => direct.describe(goal),
         };
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Outcome { reason: Some(Reason::Panic(message.unwrap_or("no message").to_owned())), ..Outcome::default() }
+            Outcome { reason: Some(Reason::Internal(message.unwrap_or("no message").to_owned())), ..Outcome::default() }
         });
         let mut board = self.board.lock();
         if let Some(time) = board.entry_of(key, budget).map(|running| running.started.elapsed()) {
             board.running.remove(&key);
-            board.finish(key, Outcome { time, ..outcome }, request.limits);
+            board.finish(key, Outcome { time, ..outcome.checked() }, request.limits);
             self.start_next(&mut board);
         }
         drop(board);

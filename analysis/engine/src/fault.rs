@@ -44,6 +44,8 @@ pub enum Failure {
     Unrepresentable,
     /// A sentence on what is valid and cannot be checked.
     Unsupported(&'static str),
+    /// A bug of ours, such as two methods that contradict each other. No result of the check can be trusted.
+    Internal(String),
 }
 
 impl Fault {

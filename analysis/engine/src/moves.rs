@@ -3,9 +3,11 @@
 //! This is the reference semantics. Exploration must agree with it, move for move and in the same
 //! order, and turns to it for the cause when a state is at fault.
 
+use std::cmp::Ordering;
+
 use probity_model::{
-    ActionId, CommandId, Comparison, EvalError, Expr, Program, ProgramKind, Rational, Real, RewardItem, Rewards, Site,
-    Synchronisation, Truth, Valuation,
+    ActionId, Branch, CommandId, Comparison, EvalError, Expr, Program, ProgramKind, Rational, Real, RewardItem,
+    Rewards, Site, Synchronisation, Truth, Valuation,
 };
 
 use crate::{Cause, Fault, Meter, Stop};
@@ -136,23 +138,36 @@ pub fn enabled(program: &Program, state: &[i64]) -> std::collections::BTreeSet<C
 }
 
 /// Each party's enabled commands, if every party has one. A command whose rates are all zero is not enabled.
+///
+/// The guards of a move are one conjunction, so a party whose guards are all false protects those of the others.
 fn enabled_parties(
     program: &Program,
     synchronisation: &Synchronisation,
     state: &[i64],
 ) -> Result<Option<Vec<Vec<CommandId>>>, Fault> {
-    let mut parties = vec![Vec::new(); synchronisation.parties.len()];
-    for (enabled, party) in parties.iter_mut().zip(&synchronisation.parties) {
+    let mut parties = Vec::with_capacity(synchronisation.parties.len());
+    let mut faults = Vec::new();
+    for party in &synchronisation.parties {
+        let earlier_faults = faults.len();
+        let mut enabled = Vec::new();
         for &id in party {
-            if stored(&program.commands[id.index()].guard, state).map_err(|error| Fault::new(Site::Guard(id), error))?
-                != 0
-            {
-                enabled.push(id);
+            match stored(&program.commands[id.index()].guard, state) {
+                Ok(0) => {}
+                Ok(_) => enabled.push(id),
+                Err(error) => faults.push(Fault::new(Site::Guard(id), error)),
             }
         }
+        if enabled.is_empty() && faults.len() == earlier_faults {
+            return Ok(None);
+        }
+        parties.push(enabled);
+    }
+    // A guard that is undecided may be the one that protects the others.
+    if let Some(fault) = faults.into_iter().min_by_key(|fault| !fault.is_doubtful()) {
+        return Err(fault);
     }
     let is_whole = |parties: &[Vec<CommandId>]| parties.iter().all(|party| !party.is_empty());
-    if program.kind == ProgramKind::Rates && is_whole(&parties) {
+    if program.kind == ProgramKind::Rates {
         for party in &mut parties {
             let has_rate = party.iter().map(|&id| Ok(!distribution(program, id, state)?.branches.is_empty()));
             let mut has_rate = has_rate.collect::<Result<Vec<bool>, Fault>>()?.into_iter();
@@ -201,7 +216,7 @@ pub fn distribution(
         ProgramKind::Rates => Ok(positive_branches(id, written)?.0),
         _ if branches.iter().any(|branch| branch.most.is_some()) => {
             let most = branches.iter().map(|branch| value(branch.most.as_ref().unwrap_or(&branch.probability)));
-            intervals(id, written, most)
+            intervals(id, branches, written, most)
         }
         _ => distribution_of(id, written),
     }
@@ -210,16 +225,21 @@ pub fn distribution(
 /// Intervals that leave no freedom are a plain distribution.
 fn intervals(
     id: CommandId,
+    branches: &[Branch],
     least: impl Iterator<Item = Result<Real, EvalError>> + Clone,
     most: impl Iterator<Item = Result<Real, EvalError>> + Clone,
 ) -> Result<Distribution, Fault> {
     let (low_sum, (high, high_sum)) = (positive_branches(id, least.clone())?.1, positive_branches(id, most.clone())?);
     let mut lows = Vec::new();
     for (index, (low, high)) in (0..).zip(least.clone().flatten().zip(most.clone().flatten())) {
-        if low.compare(Comparison::Greater, &high) == Truth::True {
-            return Err(Fault::new(Site::Probability(id, index), Cause::EmptyInterval(Box::new([low, high]))));
+        let site = Site::Probability(id, index);
+        match low.compare(Comparison::Greater, &high) {
+            Truth::True => return Err(Fault::new(site, Cause::EmptyInterval(Box::new([low, high])))),
+            Truth::Unknown if branches[index as usize].most.is_some() => {
+                return Err(Fault::new(site, EvalError::Undecided));
+            }
+            _ => lows.push(low),
         }
-        lows.push(low);
     }
     match (low_sum.compare(Comparison::Less, &Real::ONE), high_sum.compare(Comparison::Greater, &Real::ONE)) {
         (Truth::False, _) => distribution_of(id, least),
@@ -264,14 +284,14 @@ fn positive_branches(
     Ok((Distribution { branches, probabilities, most: None, inexact_sum: None }, sum))
 }
 
-/// Tells a positive number from zero, and refuses a negative one.
-pub(crate) fn is_positive(value: &Real, negative: fn(Real) -> Cause) -> Result<bool, Cause> {
-    let is = |comparison| value.compare(comparison, &Real::ZERO) == Truth::True;
-    match () {
-        () if is(Comparison::Greater) => Ok(true),
-        () if is(Comparison::Equal) => Ok(false),
-        () if is(Comparison::Less) => Err(negative(value.clone())),
-        () => Err(EvalError::Undecided.into()),
+/// Tells a positive number from zero, and refuses a negative one, or one whose bounds leave its sign open.
+///
+/// Every probability, rate and reward passes this test. The solvers rely on it: they take bounds other than exactly
+/// zero for those of a positive number, even where underflow has brought the lower bound to zero.
+pub fn is_positive(value: &Real, negative: fn(Real) -> Cause) -> Result<bool, Cause> {
+    match value.sign().ok_or(EvalError::Undecided)? {
+        Ordering::Less => Err(negative(value.clone())),
+        sign => Ok(sign.is_gt()),
     }
 }
 

@@ -148,7 +148,7 @@ impl Shapes {
     }
 
     /// The high end of each entry, which is the entry itself where it is no interval.
-    pub(crate) fn high_ends(&self, id: ShapeId) -> &[NumberId] {
+    pub fn high_ends(&self, id: ShapeId) -> &[NumberId] {
         if let Form::Intervals(ends) = &self.get(id).form { ends } else { self.weights(id) }
     }
 

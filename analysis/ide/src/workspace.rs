@@ -212,8 +212,11 @@ impl Workspace {
             return;
         }
         let checks = self.open_files().into_iter().flat_map(|file| self.checks(file));
-        let due: Vec<&Check> =
-            checks.filter(|check| is_due(check.file) || check.pairing.model().is_some_and(&is_due)).collect();
+        let due: Vec<&Check> = checks
+            .filter(|check| {
+                is_due(check.file) || check.pairing.model().into_iter().chain(check.definitions.files()).any(&is_due)
+            })
+            .collect();
         due.iter().for_each(|check| self.start(check, true));
         for model in self
             .open_files()

@@ -47,6 +47,11 @@ impl Bounds {
         self.lower == self.upper
     }
 
+    /// Whether no number lies inside, which only a bug can bring about.
+    pub fn is_empty(self) -> bool {
+        self.lower.partial_cmp(&self.upper).is_none_or(|order| order.is_gt())
+    }
+
     pub fn contains(self, value: f64) -> bool {
         self.lower <= value && value <= self.upper
     }
@@ -58,7 +63,7 @@ impl Bounds {
     /// Whether the half-width is at most `precision` of every value inside.
     pub fn is_within(self, precision: f64) -> bool {
         let least = self.lower.abs().min(self.upper.abs());
-        self.is_point() || least.is_finite() && self.upper - self.lower <= 2.0 * precision * least
+        self.is_point() || least.is_finite() && (0.0..=2.0 * precision * least).contains(&(self.upper - self.lower))
     }
 
     /// Whether the value is too small for doubles to give it any relative precision.

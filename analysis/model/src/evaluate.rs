@@ -35,6 +35,13 @@ impl Valuation for [i64] {
     }
 }
 
+/// Truth values, for an expression whose variables stand for conditions.
+impl Valuation for [Truth] {
+    fn variable(&self, variable: VariableId, _: Type) -> Value {
+        Value::Truth(self[variable.index()])
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EvalError {
     DivisionByZero,
@@ -121,17 +128,26 @@ impl<S: Valuation + ?Sized> Evaluator<'_, S> {
         }
     }
 
-    /// Whether every operand has the truth value beside it.
+    /// Whether every operand has the truth value beside it. An operand that decides this protects the others, wherever
+    /// it stands, as `k=2` protects the division in `load/(k-1)>3 & k=2`.
     fn conjunction<'e>(&mut self, operands: impl Iterator<Item = (&'e Expr, bool)>) -> Result<Truth, EvalError> {
         let mut all = Truth::True;
+        let mut first_error = None;
         for (operand, wanted) in operands {
-            let truth = self.value_if(all, operand)?.truth();
-            all = all.min(if wanted { truth } else { !truth });
-            if all == Truth::False {
-                break;
+            match self.value(operand).map(|value| if wanted { value.truth() } else { !value.truth() }) {
+                Ok(Truth::False) => return Ok(Truth::False),
+                Ok(Truth::True) => {}
+                Ok(Truth::Unknown) => all = Truth::Unknown,
+                Err(EvalError::Undecided) => first_error = Some(EvalError::Undecided),
+                Err(error) => _ = first_error.get_or_insert(error),
             }
         }
-        Ok(all)
+        match first_error {
+            None => Ok(all),
+            // An operand that is undecided may be the one that protects the others.
+            Some(_) if all == Truth::Unknown => Err(EvalError::Undecided),
+            Some(error) => Err(error),
+        }
     }
 
     fn conditional(&mut self, operands: &[Expr]) -> Evaluated {

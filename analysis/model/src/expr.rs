@@ -16,6 +16,8 @@ struct Node {
     fingerprint: Fingerprint,
     ty: Type,
     has_query: bool,
+    is_total: bool,
+    is_rational: bool,
     size: u32,
     /// How many of the fixed points around it, from the innermost on, have a variable that it may use.
     reach: u32,
@@ -48,7 +50,22 @@ impl Expr {
             },
             _ => 0,
         };
-        Expr(Arc::new(Node { fingerprint: Fingerprint::of(&(&kind, ty)), kind, ty, has_query, size, reach }))
+        let is_total = match &kind {
+            ExprKind::Apply(Operator::Reciprocal | Operator::Power | Operator::Log, _) => false,
+            ExprKind::Apply(Operator::Mod, operands) => {
+                operands[0].is_total() && matches!(operands[1].as_literal(), Some(Value::Int(1..)))
+            }
+            ExprKind::Apply(_, operands) => operands.iter().all(Expr::is_total),
+            _ => true,
+        };
+        let is_rational = match &kind {
+            ExprKind::Literal(Value::Real(value)) => value.exact().is_some(),
+            ExprKind::Apply(Operator::Power | Operator::Log, _) if ty == Type::Real => false,
+            ExprKind::Apply(_, operands) => operands.iter().all(Expr::is_rational),
+            _ => true,
+        };
+        let fingerprint = Fingerprint::of(&(&kind, ty));
+        Expr(Arc::new(Node { fingerprint, kind, ty, has_query, is_total, is_rational, size, reach }))
     }
 
     pub fn literal(value: impl Into<Value>) -> Expr {
@@ -130,6 +147,16 @@ impl Expr {
 
     pub fn has_query(&self) -> bool {
         self.0.has_query
+    }
+
+    /// Whether it has a value in every state, as far as its form tells. Overflow and the insides of queries are left aside.
+    pub fn is_total(&self) -> bool {
+        self.0.is_total
+    }
+
+    /// Whether its form rules out irrational numbers, outside queries.
+    pub fn is_rational(&self) -> bool {
+        self.0.is_rational
     }
 
     /// Whether it uses the variable of a fixed point around it.

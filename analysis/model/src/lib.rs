@@ -12,6 +12,7 @@ mod job;
 mod ltl;
 mod operator;
 mod program;
+mod protection;
 mod query;
 mod real;
 mod structure;

@@ -7,7 +7,7 @@ use crate::{Truth, Type};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     Not,
-    /// Like `Or` and `Implies`, it evaluates an operand only if those before it leave the result open.
+    /// One false operand makes it false, even if another has no value. `Or` and `Implies` are alike.
     And,
     Or,
     Implies,

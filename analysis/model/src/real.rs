@@ -74,6 +74,17 @@ impl Real {
         self.exact().is_some() || self.bounds().is_point()
     }
 
+    /// Its order relative to zero. `None` where the bounds leave that open, as when they only touch zero.
+    pub fn sign(&self) -> Option<Ordering> {
+        match self {
+            Real::Exact(value) => Some(value.cmp(&Rational::ZERO)),
+            Real::Within(bounds) => {
+                let sign = bounds.lower.partial_cmp(&0.0);
+                sign.filter(|_| sign == bounds.upper.partial_cmp(&0.0))
+            }
+        }
+    }
+
     pub fn to_integer(&self) -> Option<i64> {
         self.exact().filter(|value| value.is_int()).and_then(|value| i64::try_from(value.numerator()).ok())
     }
@@ -146,14 +157,18 @@ impl Real {
         if self == other { self.clone() } else { self.bounds().hull(other.bounds()).into() }
     }
 
-    /// What two enclosures of one number say together.
-    pub fn both(&self, other: &Real) -> Real {
+    /// What two enclosures of one number say together. `None` where no number lies in both.
+    pub fn both(&self, other: &Real) -> Option<Real> {
+        let is_empty = self.bounds().is_empty() || other.bounds().is_empty();
+        if is_empty || self.compare(Comparison::Equal, other) == Truth::False {
+            return None;
+        }
         let (own, theirs) = (self.bounds(), other.bounds());
-        match () {
+        Some(match () {
             () if self.is_certain() => self.clone(),
             () if other.is_certain() => other.clone(),
             () => Bounds::new(own.lower.max(theirs.lower), own.upper.min(theirs.upper)).into(),
-        }
+        })
     }
 
     pub fn compare(&self, comparison: Comparison, other: &Real) -> Truth {
@@ -246,6 +261,25 @@ mod tests {
         for text in ["", ".", "1/0", "1e99999", "0x1", "1_0", "--1"] {
             assert_eq!(Real::parse_fraction(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn enclosures_that_share_no_number_have_no_intersection() {
+        let within = |lower, upper| Real::Within(Bounds::new(lower, upper));
+        let third = Real::Exact(Real::parse_fraction("1/3").unwrap());
+        assert_eq!(within(0.1, 0.4).both(&within(0.2, 0.5)), Some(within(0.2, 0.4)));
+        assert_eq!(within(0.1, 0.4).both(&third), Some(third.clone()));
+        for other in [within(0.4, 0.5), within(0.4, 0.3), Real::ONE, Real::INFINITY] {
+            assert_eq!((third.both(&other), other.both(&within(0.3, 0.35))), (None, None), "{other}");
+        }
+        assert!(!Bounds::new(0.4, 0.3).is_within(1e-6));
+    }
+
+    #[test]
+    fn bounds_that_touch_zero_have_no_sign() {
+        let sign = |lower, upper| Real::Within(Bounds::new(lower, upper)).sign();
+        assert_eq!([sign(0.0, 1e-15), sign(-1e-15, 0.0), sign(-1.0, 1.0)], [None; 3]);
+        assert_eq!([sign(1e-300, 1.0), Real::ZERO.sign()], [Some(Ordering::Greater), Some(Ordering::Equal)]);
     }
 
     #[test]

@@ -6,6 +6,7 @@ use probity_model::{Engine, Expr, Job, Program, Refine, Refinement, Type};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Field, Language, Span};
 
+use crate::certificates::Definitions;
 use crate::conditions::predicates;
 use crate::elaborate::{Elaborator, Findings};
 use crate::expectation::expectations;
@@ -32,6 +33,8 @@ pub struct Check {
     pub formula: Span,
     /// For a `check` statement, the file that it names or else its own.
     pub pairing: Pairing,
+    /// The files whose definitions a check on a structure may name.
+    pub definitions: Definitions,
     /// The constants are those that the model or the file declares.
     pub settings: Settings,
     /// Those whose values come from flags or from this file's directives, and so are not for its counterpart alone.
@@ -47,7 +50,7 @@ pub type Lowered = Result<Job, Refusal>;
 /// Why a check has no job.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Refusal {
-    /// Errors, or one [`Code::Unsupported`]. Never empty.
+    /// Errors, or one [`Code::Unsupported`] or [`Code::Unknown`]. Never empty.
     pub diagnostics: Vec<Diagnostic>,
     /// The constants that need a value, if that is all that is wrong.
     pub undefined: Vec<(String, Type)>,
@@ -58,6 +61,7 @@ pub struct Refusal {
 pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
     let (syntax, directives) = (file.syntax(db), file_settings(db, file));
     let properties = syntax.properties().filter(|_| syntax.language() != Language::Model);
+    let definitions = Definitions::of(db, file);
     let checks = properties.zip(expectations(syntax)).enumerate().map(|(index, (node, expectations))| {
         let own = directives.properties.get(index).map(|level| &level.settings);
         let mut settings = own.into_iter().fold(directives.file.settings.clone(), Settings::with);
@@ -76,11 +80,13 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
         let mut settings = pairing
             .model()
             .filter(|model| model.syntax(db).language() == Language::Model)
+            .or(definitions.model)
             .map(|model| file_settings(db, model).file.settings.clone())
             .unwrap_or_default()
             .with(&settings);
         let embedded = embedded_models(db, file).iter().filter(|_| crate::trials::parts(node).is_some()).copied();
-        let owners: Vec<SourceFile> = pairing.model().into_iter().chain([file]).chain(embedded).collect();
+        let owners: Vec<SourceFile> =
+            pairing.model().into_iter().chain([file]).chain(embedded).chain(definitions.files()).collect();
         settings.constants.retain(|name| owners.iter().any(|&owner| is_constant(db, Some(owner), name)));
         let name = node.child(Field::Name).map(|name| name.name().to_owned());
         Check {
@@ -91,6 +97,7 @@ pub fn checks(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Check> {
             span: node.span(),
             formula: node.child(Field::Guard).map_or(value, |structure| structure.span().cover(value)),
             pairing,
+            definitions,
             settings,
             common_constants,
             expectations,
@@ -165,6 +172,7 @@ impl Check {
 pub(crate) fn conclude(check: &Check, job: Option<Job>, mut findings: Findings) -> Lowered {
     let refuse = |diagnostics: Vec<Diagnostic>| Err(Refusal { diagnostics, undefined: Vec::new() });
     let place = Location { file: check.file, span: check.span };
+    let undecided = findings.diagnostics.iter().find(|it| it.code == Code::Unknown).cloned();
     findings.diagnostics.retain(Diagnostic::is_error);
     if let Some((job, feature)) =
         job.as_ref().filter(|job| !job.is_plain()).and_then(|job| Some((job, job.extension()?)))
@@ -175,6 +183,7 @@ pub(crate) fn conclude(check: &Check, job: Option<Job>, mut findings: Findings) 
     match (job, findings.unsupported) {
         _ if !findings.diagnostics.is_empty() => refuse(findings.diagnostics),
         (_, Some((_, message))) => refuse(vec![Diagnostic::new(Code::Unsupported, place, message)]),
+        _ if undecided.is_some() => refuse(Vec::from_iter(undecided)),
         (Some(job), None) => Ok(job),
         _ => Err(undefined_constants(place, findings.undefined.iter())),
     }

@@ -114,6 +114,7 @@ codes! {
     OnePointRange "one-point-range" Warning,
     DecimalComma "decimal-comma" Warning,
     Precedence "precedence" Warning,
+    FrozenCertificate "frozen-certificate" Warning,
     IgnoredDirective "ignored-directive" Warning,
     AmbiguousModel "ambiguous-model" Warning,
     UnknownAction "unknown-action" Warning,

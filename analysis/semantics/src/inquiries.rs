@@ -14,8 +14,8 @@ use crate::pairing::model_at;
 use crate::problems::{firm_model_errors, reading_errors};
 use crate::settings::path_from;
 use crate::{
-    BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Diagnostic, Location, Lowered, Pairing, SourceFile, Sweep,
-    outline_of, structure_named, structures_of, trials,
+    BUILT_IN_LABELS, Check, Code, Constants, Db, Declared, Definitions, Diagnostic, Location, Lowered, Pairing,
+    SourceFile, Sweep, outline_of, structure_named, structures_of, trials,
 };
 
 /// Whether the check stands in a file of structures, or has one for its model.
@@ -159,11 +159,12 @@ pub(crate) fn labels_in_model(
     all.into_iter().collect()
 }
 
-fn is_name(label: &str) -> bool {
+pub(crate) fn is_name(label: &str) -> bool {
     label.chars().all(|it| it.is_alphanumeric() || it == '_')
 }
 
 /// A label that the model lacks and that is no plain name, such as `"x<2"`, stands for the condition that it spells.
+/// That may name labels in single quotes: `"'done' & x<2"`.
 fn is_condition(db: &dyn Db, model: SourceFile, label: &str) -> bool {
     !is_name(label) && !outline_of(db, model).labels.contains_key(label)
 }
@@ -172,9 +173,10 @@ fn label_condition(
     db: &dyn Db,
     model: SourceFile,
     constants: &Constants,
-    written: (&str, Location),
+    (label, place): (&str, Location),
 ) -> (Expr, Findings) {
-    let (all, findings) = conditions(db, (model, None), constants, written);
+    let properties = Definitions::of(db, place.file).properties;
+    let (all, findings) = conditions(db, (model, properties), constants, (&label.replace('\'', "\""), place));
     (Expr::all(all), findings)
 }
 

@@ -4,6 +4,7 @@
 //! here as a [`probity_model::Job`], which is owned and has no spans, so it runs without the database.
 
 mod automata;
+mod certificates;
 mod check;
 mod composition;
 mod conditions;
@@ -29,6 +30,7 @@ mod structures;
 mod trials;
 
 pub use automata::{DeclaredAutomaton, Written, automata_of, automaton_named};
+pub use certificates::{Claim, Definitions, claim};
 pub use check::{Check, Lowered, Refusal, checks, lower};
 pub use composition::{Composition, composition_of};
 pub use constants::{Constants, Sweep};

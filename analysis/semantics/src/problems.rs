@@ -3,6 +3,7 @@
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Language, Span};
 
+use crate::certificates::{frozen_certificate, unreadable_definitions};
 use crate::check::is_constant;
 use crate::conditions::predicates;
 use crate::diagnostic::Report;
@@ -30,6 +31,7 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, flags: Settings) -> Vec<Diagno
             let automata = crate::automata_of(db, file).iter().flat_map(|declared| &declared.diagnostics);
             let own = reading_errors(db, file).iter().chain(declared).chain(automata).cloned();
             let own = own.chain(crate::recipes::derivation_diagnostics(db, file));
+            let own = own.chain(unreadable_definitions(db, file)).chain(frozen_certificate(db, file));
             own.chain(checks.flat_map(|(check, node)| inquiry_diagnostics(db, check, node))).collect()
         }
     };
@@ -186,6 +188,7 @@ pub(crate) fn blocking_errors(db: &dyn Db, check: &Check) -> Vec<Diagnostic> {
             .flat_map(|level| level.errors.clone()),
     );
     if check.file.syntax(db).language() == Language::Structures {
+        errors.extend(unreadable_definitions(db, check.file));
         return errors;
     }
     errors.extend(model_error(db, check.file, check.pairing, directives.properties.get(check.index)));

@@ -17,7 +17,7 @@ pub struct Key {
     pub values: &'static [&'static str],
 }
 
-pub const KEYS: [Key; 11] = [
+pub const KEYS: [Key; 12] = [
     Key { name: "model", about: "The model to check, as a path from this file's folder.", values: &[] },
     Key { name: "const", about: "Values for undefined constants: `N=16, p=1/3`, or a range `N=2:2:10`.", values: &[] },
     Key { name: "engine", about: "The method that checks.", values: &ENGINES },
@@ -37,6 +37,11 @@ pub const KEYS: [Key; 11] = [
         about: "The shared actions that a module controls: `module = action, action`.",
         values: &[],
     },
+    Key {
+        name: "definitions",
+        about: "A model or a property file, whose definitions the checks on a structure may name.",
+        values: &[],
+    },
 ];
 
 const ENGINES: [&str; Engine::NAMES.len()] = {
@@ -52,6 +57,8 @@ const ENGINES: [&str; Engine::NAMES.len()] = {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Settings {
     pub model: Option<PathBuf>,
+    /// Of a file of structures.
+    pub definitions: Vec<PathBuf>,
     pub constants: Sweep,
     pub engine: Option<Engine>,
     /// The bits of a double.
@@ -83,11 +90,12 @@ impl Settings {
             return Err(expected(&format!("one of {}", listed.join(", "))));
         }
         match key {
-            "model" if value.is_empty() => return Err(expected("a path")),
-            "model" if value.starts_with(['“', '”', '„', '«']) => {
+            "model" | "definitions" if value.is_empty() => return Err(expected("a path")),
+            "model" | "definitions" if value.starts_with(['“', '”', '„', '«']) => {
                 return Err(expected("a path, in plain quotes or none"));
             }
             "model" => self.model = Some(value.trim_matches('"').into()),
+            "definitions" => self.definitions.push(value.trim_matches('"').into()),
             "const" => self.constants.merge(&Sweep::parse(value)?),
             "engine" => self.engine = Engine::NAMES.iter().find(|(name, _)| *name == value).map(|(_, engine)| *engine),
             "precision" => {
@@ -137,6 +145,7 @@ impl Settings {
         self.control.extend_from_slice(&narrower.control);
         Settings {
             model: narrower.model.clone().or(self.model),
+            definitions: [self.definitions, narrower.definitions.clone()].concat(),
             constants: self.constants,
             engine: narrower.engine.or(self.engine),
             precision: narrower.precision.or(self.precision),
@@ -205,7 +214,9 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
         };
         let level = match (reach, syntax.language()) {
             (_, Language::Structures) if key == "model" => Err("a `check` names its own structure or model"),
-            (Reach::File, Language::Properties | Language::Structures) => Ok(&mut result.file),
+            (Reach::File, Language::Structures) => Ok(&mut result.file),
+            _ if key == "definitions" => Err("`definitions` is a `//!` directive for a file of structures"),
+            (Reach::File, Language::Properties) => Ok(&mut result.file),
             (Reach::File, Language::Model) if key == "const" => Ok(&mut result.file),
             (_, Language::Model) => Err("a model takes only `//! const: …`; this belongs in the property file"),
             (Reach::NextProperty, _) => {
@@ -230,6 +241,8 @@ pub fn file_settings(db: &dyn Db, file: SourceFile) -> FileSettings {
             let listed = KEYS.iter().filter(|known| known.name == key).flat_map(|known| known.values).copied();
             level.errors.push_mut(Diagnostic::new(Code::Directive, place, message)).suggest(value, value_span, listed);
         } else if let ("model", Some(path)) = (key, &mut level.settings.model) {
+            *path = path_from(file.path(db), &path.to_string_lossy());
+        } else if let ("definitions", Some(path)) = (key, level.settings.definitions.last_mut()) {
             *path = path_from(file.path(db), &path.to_string_lossy());
         }
     }

@@ -11,7 +11,11 @@ use crate::{Check, Db, SourceFile};
 /// Comments, layout and the properties that it does not use play no part.
 pub fn source_fingerprint(db: &dyn Db, check: &Check) -> Fingerprint {
     let models = check.pairing.model().into_iter().chain(embedded_models(db, check.file).iter().copied());
-    let all: Vec<_> = models.chain([check.file]).map(|file| (file.path(db), declarations(db, file))).collect();
+    let all: Vec<_> = models
+        .chain(check.definitions.files())
+        .chain([check.file])
+        .map(|file| (file.path(db), declarations(db, file)))
+        .collect();
     let own = file_settings(db, check.file).properties.get(check.index).map(|level| level.errors.len());
     Fingerprint::of(&(all, tokens(&check.file.syntax(db).text()[check.span]), &check.settings, own.unwrap_or(0)))
 }

@@ -103,7 +103,7 @@ fn check(input: &[u8]) {
                 is_watched: false,
             });
             let outcome = runner.wait(key, Duration::from_secs(120)).expect("a check outlasts its time limit");
-            assert!(!matches!(outcome.reason, Some(Reason::Panic(_))), "{:?}", outcome.reason);
+            assert!(!matches!(outcome.reason, Some(Reason::Internal(_))), "{:?}", outcome.reason);
             if goal == Goal::Verdict
                 && Report::new(db, check, constants.clone(), &job, outcome, limits).message.is_some()
             {

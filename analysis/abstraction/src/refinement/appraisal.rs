@@ -7,14 +7,16 @@ use probity_engine::logic::{Answer, Arithmetic, Measured, Range, Solution};
 use probity_engine::matrix::StateId;
 use probity_engine::solve::{Contest, Effort, Exact, Number};
 use probity_engine::{Failure, Meter};
+use probity_model::Operator::{And, Conditional, Iff, Implies, Not, Or};
 use probity_model::{
-    Bounds, Direction, EvalError, Expr, ExprKind, Measure, Payoff, Real, Truth, Type, Valuation, Value, VariableId,
+    Bounds, Direction, EvalError, Expr, ExprKind, Measure, Payoff, Query, Real, Truth, Type, Valuation, Value,
+    VariableId,
 };
 use rustc_hash::FxHashMap;
 
 use super::Question;
 use super::blocks::Blocks;
-use super::layout::{BOTTOM, Layout, UNKNOWN};
+use super::layout::{BOTTOM, Layout, Node, UNKNOWN};
 
 /// An abstraction, and what is asked of it.
 #[derive(Clone, Copy)]
@@ -63,6 +65,31 @@ impl Appraisal {
     /// Bounds can leave open whether there is a fault, so one counts as any value.
     pub fn value(&self, view: View, expr: &Expr, node: StateId) -> Value {
         expr.evaluate(&InNode(self, view, node)).unwrap_or(Value::unknown(expr.ty()))
+    }
+
+    /// The blocks in which a predicate has no value and nothing protects it, each with that predicate's place.
+    pub fn unprotected(&self, view: View) -> Vec<(u32, usize)> {
+        let View { question, blocks, layout } = view;
+        if !question.may_be_protected.contains(&true) {
+            return Vec::new();
+        }
+        let all_nodes: Vec<StateId> = layout.board.matrix.states().collect();
+        let operands = question.property.atoms_and_queries().1.into_iter().flat_map(Query::operands);
+        let formulas = operands.map(|operand| (operand, &all_nodes)).chain([(&question.property, &layout.initial)]);
+        let mut found = Vec::new();
+        for (formula, nodes) in formulas {
+            let predicates: Vec<usize> = formula.variables().map(VariableId::index).collect();
+            let mut queries = formula.parts(|it| matches!(it, Not | And | Or | Implies | Iff | Conditional));
+            queries.retain(|part| part.has_query());
+            for &node in nodes {
+                let Node::Block(block) = layout.nodes[node.index()] else { continue };
+                let is_open = |part: &Expr| self.value(view, part, node).truth() == Truth::Unknown;
+                let valueless = predicates.iter().filter(|&&place| blocks.colour_of(block)[place] == Truth::Unknown);
+                let needed = valueless.filter(|_| is_open(formula) && !queries.iter().copied().any(is_open));
+                found.extend(needed.map(|&place| (block, place)));
+            }
+        }
+        found
     }
 
     pub fn measured(&self, query: &Expr) -> &Measured {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use probity_engine::matrix::NumberId;
 use probity_engine::space::Counted;
 use probity_engine::{Meter, moves};
-use probity_model::{ActionId, CommandId, EarnedBy, Expr, FxIndexSet, Mass, ProgramKind, Real, RewardItem};
+use probity_model::{ActionId, CommandId, EarnedBy, Expr, FxIndexSet, Mass, ProgramKind, Real, RewardItem, Truth};
 
 use super::{Obstacle, Question};
 use crate::masses::{Lifted, Masses};
@@ -25,6 +25,9 @@ pub(crate) trait Source {
 
     /// The block of a reachable state.
     fn locate(&mut self, state: &[i64]) -> Option<u32>;
+
+    /// A path of the model from an initial state into the block, if one is found.
+    fn path_into(&mut self, block: u32, meter: &mut Meter) -> Result<Option<Vec<Vec<i64>>>, Obstacle>;
 
     /// What is known of each of these blocks, as it was when there were `count`.
     fn describe(&self, blocks: &[u32], count: usize) -> Vec<Extent>;
@@ -49,8 +52,9 @@ pub(crate) struct Blocks {
     pub initial: Vec<u32>,
     /// The blocks that are up to date, which include all reachable ones.
     pub live: Vec<u32>,
-    /// The truth of each of the question's predicates, and whether that decides the property.
-    pub colours: FxIndexSet<Vec<bool>>,
+    /// The truth of each of the question's predicates, and whether that decides the property. A predicate that
+    /// [may be protected](Question::may_be_protected) is unknown where it has no value.
+    pub colours: FxIndexSet<Vec<Truth>>,
     pub is_decided: Vec<bool>,
     /// A command is one that moves alone or several that synchronise. In a chain it is all that are enabled.
     pub commands: FxIndexSet<Vec<Vec<CommandId>>>,
@@ -125,13 +129,13 @@ impl Blocks {
         Blocks { all, initial, live, colours, is_decided, commands, masses: Masses::new(Mass::Probability), detail }
     }
 
-    pub fn colour_number(&mut self, colour: Vec<bool>, question: &Question) -> u32 {
+    pub fn colour_number(&mut self, colour: Vec<Truth>, question: &Question) -> u32 {
         let (number, is_new) = self.colours.insert_full(colour);
         self.is_decided.extend(is_new.then(|| question.is_decided(&self.colours[number])));
         number as u32
     }
 
-    pub fn colour_of(&self, block: u32) -> &[bool] {
+    pub fn colour_of(&self, block: u32) -> &[Truth] {
         &self.colours[self.all[block as usize].colour as usize]
     }
 

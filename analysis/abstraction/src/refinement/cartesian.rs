@@ -34,13 +34,14 @@ pub(super) fn arrows<'a>(
         if successors.len() == 1 {
             return layout.node(first);
         }
-        let truth = |(predicate, &value): (usize, &bool)| {
+        let truth = |(predicate, &value): (usize, &Truth)| {
             let is_shared = successors.iter().all(|&block| blocks.colour_of(block)[predicate] == value);
-            if is_shared { value.into() } else { Truth::Unknown }
+            if is_shared { value } else { Truth::Unknown }
         };
         layout.cube(blocks.colour_of(first).iter().enumerate().map(truth).collect(), |truths| {
-            let agrees =
-                |&block: &u32| truths.iter().zip(blocks.colour_of(block)).all(|(&it, &own)| it != (!own).into());
+            let agrees = |&block: &u32| {
+                truths.iter().zip(blocks.colour_of(block)).all(|(&it, &own)| it == Truth::Unknown || it == own)
+            };
             blocks.live.iter().copied().filter(agrees).collect()
         })
     };

@@ -19,11 +19,8 @@ use crate::{Matching, System, compare};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Certificate {
-    /// Its labels stand for `atoms`, in order.
+    /// Its labels are those that were asked for, in order.
     pub game: Structure,
-    pub atoms: Vec<Expr>,
-    /// Over the game's labels.
-    pub property: Expr,
     /// What is true of the states of the model that each state stands for. The sink has no entry.
     pub conditions: Vec<Vec<Expr>>,
     /// The moves of player 1: at first, after dropping those that others cover in their own state, and in the end.
@@ -34,9 +31,15 @@ pub struct Certificate {
 const WORK_FOR_A_MOVE: u64 = 200_000_000;
 const WORK_FOR_ALL: u64 = 10_000_000_000;
 
-pub(super) fn of(view: View, source: (&dyn Source, usize), meter: &mut Meter) -> Result<Certificate, Obstacle> {
+pub(super) fn of(
+    view: View,
+    labels: &[Expr],
+    source: (&dyn Source, usize),
+    meter: &mut Meter,
+) -> Result<Certificate, Obstacle> {
     let (question, layout) = (view.question, view.layout);
-    let whole = trail::structure(view, layout.state_count());
+    let labels: Vec<Expr> = labels.iter().map(|label| question.over_predicates(label)).collect();
+    let whole = trail::structure(view, &labels, layout.state_count());
     let refusal = match unsupported(&whole, &question.property) {
         None if layout.initial.len() > 1 => Some("a game has one initial state, and this needs several".to_owned()),
         None if whole.has_intervals() => Some("this model has irrational numbers".to_owned()),
@@ -56,13 +59,7 @@ pub(super) fn of(view: View, source: (&dyn Source, usize), meter: &mut Meter) ->
     let kept = keep_reachable(&mut game);
     let nodes = kept.iter().filter(|&&it| it < layout.state_count()).map(|it| StateId::new(it + SINKS));
     let conditions = trail::conditions(view, &nodes.collect::<Vec<_>>(), source).into_iter().map(|it| it.0).collect();
-    Ok(Certificate {
-        moves: [count(&whole), combined, count(&game)],
-        game,
-        atoms: question.predicates[..question.atom_count].to_vec(),
-        property: question.property.clone(),
-        conditions,
-    })
+    Ok(Certificate { moves: [count(&whole), combined, count(&game)], game, conditions })
 }
 
 /// Drops each option that is a mixture of its move's other options, and each move for which mixtures of the others

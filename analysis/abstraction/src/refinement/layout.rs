@@ -70,7 +70,7 @@ impl Node {
     pub fn truth(&self, blocks: &Blocks, predicate: usize) -> Truth {
         match self {
             Node::Sink => Truth::Unknown,
-            Node::Block(block) => blocks.colour_of(*block)[predicate].into(),
+            Node::Block(block) => blocks.colour_of(*block)[predicate],
             Node::Cube(cube) => cube.0[predicate],
         }
     }

@@ -24,7 +24,7 @@ use probity_engine::evidence::Evidence;
 use probity_engine::logic::{Answer, Range};
 use probity_engine::space::StateSpace;
 use probity_engine::{Failure, Fault, Meter, Stop};
-use probity_model::{Basis, Engine, Job, ProgramKind, Refine};
+use probity_model::{Basis, Engine, Expr, Job, ProgramKind, Refine};
 
 use self::blocks::Detail;
 pub use self::certificate::Certificate;
@@ -74,7 +74,8 @@ pub struct Task<'a> {
     pub job: &'a Job,
     pub engine: Engine,
     pub question: &'a Question,
-    pub wants_certificate: bool,
+    /// Where a certificate is wanted, the job's predicates that are to be its labels.
+    pub certificate_labels: Option<&'a [Expr]>,
     /// Is told of each round that leaves the property open.
     pub report: &'a dyn Fn(&Answer, &Round, usize),
 }

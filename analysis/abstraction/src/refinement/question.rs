@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use probity_engine::moves::stored;
 use probity_engine::space::{Counted, Scope};
 use probity_model::{
-    Accumulation, Comparison, Domain, Expr, ExprKind, FxIndexSet, Initial, Job, Operator, Payoff, Program, Query,
-    Rewards, Truth, Type, Value, VariableId,
+    Accumulation, Comparison, Domain, EvalError, Expr, ExprKind, FxIndexSet, Initial, Job, Operator, Payoff, Program,
+    Query, Rewards, Truth, Type, Valuation, Value, VariableId,
 };
 
 pub struct Question {
@@ -15,6 +16,9 @@ pub struct Question {
     /// The property's atoms, and then the predicates that were given.
     pub predicates: Vec<Expr>,
     pub atom_count: usize,
+    /// For each predicate, whether it may have no value and stands only beside queries, which may protect it: in
+    /// `P>0 [ F a ] & 12/x<4`, the division is a fault only where the `P` holds.
+    pub(crate) may_be_protected: Vec<bool>,
     /// The rewards that a state's behaviour includes.
     pub(crate) channels: Vec<(Arc<Rewards>, Counted)>,
     pub(crate) scope: Scope,
@@ -25,34 +29,25 @@ impl Question {
     /// The error names a feature that no abstraction checks, in the plural.
     pub fn new(job: &Job) -> Result<Question, &'static str> {
         let program = job.extension().map_or(Ok(&job.program), Err)?;
-        let plain = |expr: &Expr| {
-            expr.replaced(&mut |part| match part.as_query() {
-                Some(Query::Initial) => Some(is_initial(program)),
-                Some(Query::Deadlock) => Some(is_stuck(program)),
-                _ => (!part.has_query()).then(|| part.clone()),
-            })
-        };
-        let whole = plain(&job.property);
+        let whole = without_built_in_labels(program, &job.property);
         let (atoms, queries) = whole.atoms_and_queries();
         if atoms.iter().any(|atom| atom.ty() != Type::Bool) {
             return Err("calculations with the model's variables");
         }
         let mut channels = Vec::new();
+        let mut whole_operands = FxIndexSet::default();
         for query in queries {
             match query {
                 Query::Measure(measure) => {
                     let own = channel(&measure.payoff).filter(|own| !channels.iter().any(|it| is_same(it, own)));
                     channels.extend(own);
+                    whole_operands.extend(measure.operands().into_iter().map(|operand| positive(operand).0));
                 }
                 Query::Filter { .. } => return Err("filters"),
                 _ => return Err("fixed points"),
             }
         }
 
-        let positive = |atom: &Expr| match atom.kind() {
-            ExprKind::Apply(Operator::Not, operands) => (operands[0].clone(), false),
-            _ => (atom.clone(), true),
-        };
         let mut predicates = FxIndexSet::default();
         let property = whole.replaced(&mut |part| {
             let (atom, is_positive) = positive(Some(part).filter(|it| !it.has_query() && it.as_literal().is_none())?);
@@ -60,12 +55,16 @@ impl Question {
             Some(if is_positive { variable } else { variable.negation() })
         });
         let atom_count = predicates.len();
-        let given = job.refinement.predicates.iter().map(|predicate| positive(&plain(predicate)).0);
+        let given = job.refinement.predicates.iter().map(|it| positive(&without_built_in_labels(program, it)).0);
         predicates.extend(given.filter(|predicate| predicate.as_literal().is_none()));
+        let may_be_protected = |(place, predicate): (usize, &Expr)| {
+            place < atom_count && !predicate.is_total() && !whole_operands.contains(predicate)
+        };
         Ok(Question {
             program: program.clone(),
             scope: Scope::of(&property),
             property,
+            may_be_protected: predicates.iter().enumerate().map(may_be_protected).collect(),
             predicates: predicates.into_iter().collect(),
             atom_count,
             channels,
@@ -79,9 +78,46 @@ impl Question {
     }
 
     /// Whether the property is settled in a state whose predicates have these values, whatever its moves.
-    pub(crate) fn is_decided(&self, colour: &[bool]) -> bool {
-        let values: Vec<i64> = colour.iter().map(|&it| it.into()).collect();
-        self.scope.stop.evaluate(&values[..]).is_ok_and(|value| value.truth() == Truth::True)
+    pub(crate) fn is_decided(&self, colour: &[Truth]) -> bool {
+        self.scope.stop.evaluate(colour).is_ok_and(|value| value.truth() == Truth::True)
+    }
+
+    /// The truth of the predicate at `place` in one state.
+    pub(crate) fn truth_in(&self, place: usize, state: &(impl Valuation + ?Sized)) -> Result<Truth, EvalError> {
+        match stored(&self.predicates[place], state) {
+            Err(_) if self.may_be_protected[place] => Ok(Truth::Unknown),
+            value => Ok((value? != 0).into()),
+        }
+    }
+
+    /// The truth of each predicate in one state.
+    pub(crate) fn colour_of(&self, state: &[i64]) -> Result<Vec<Truth>, EvalError> {
+        (0..self.predicates.len()).map(|place| self.truth_in(place, state)).collect()
+    }
+
+    /// One of the job's predicates, with the variable `n` in place of the predicate `n`.
+    pub(crate) fn over_predicates(&self, condition: &Expr) -> Expr {
+        let (atom, is_positive) = positive(&without_built_in_labels(&self.program, condition));
+        let place = self.predicates.iter().position(|predicate| *predicate == atom);
+        // A constant is no predicate.
+        let atom = place.map_or(atom, |place| Expr::variable(VariableId::new(place), Type::Bool));
+        if is_positive { atom } else { atom.negation() }
+    }
+}
+
+fn without_built_in_labels(program: &Program, expr: &Expr) -> Expr {
+    expr.replaced(&mut |part| match part.as_query() {
+        Some(Query::Initial) => Some(is_initial(program)),
+        Some(Query::Deadlock) => Some(is_stuck(program)),
+        _ => (!part.has_query()).then(|| part.clone()),
+    })
+}
+
+/// A condition without its negation, and whether it had none.
+fn positive(condition: &Expr) -> (Expr, bool) {
+    match condition.kind() {
+        ExprKind::Apply(Operator::Not, operands) => (operands[0].clone(), false),
+        _ => (condition.clone(), true),
     }
 }
 
@@ -109,7 +145,7 @@ pub(crate) fn compared(program: &Program, variable: usize, comparison: Compariso
     }
 }
 
-fn is_initial(program: &Program) -> Expr {
+pub(crate) fn is_initial(program: &Program) -> Expr {
     match &program.initial {
         Initial::Where(condition) => condition.clone(),
         Initial::State(values) => Expr::all(

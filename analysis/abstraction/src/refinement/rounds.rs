@@ -2,8 +2,8 @@
 
 use probity_engine::logic::{Answer, Arithmetic};
 use probity_engine::solve::Effort;
-use probity_engine::{Failure, Meter, Phase, Stop};
-use probity_model::{Engine, Refine, Truth};
+use probity_engine::{Failure, Fault, Meter, Phase, Stop, moves};
+use probity_model::{Engine, Refine, Site, Truth};
 
 use super::appraisal::{Appraisal, View};
 use super::blame::Blame;
@@ -32,14 +32,13 @@ impl<'a> Rounds<'a> {
     }
 
     pub fn run(mut self, meter: &mut Meter) -> Result<(), Obstacle> {
-        let mut result = self.refine(meter);
+        let result = self.refine(meter);
         let Some((layout, appraisal, count)) = &self.last else { return result };
         let view = View { question: self.task.question, blocks: self.source.blocks(), layout };
         let blamed = self.blamed.filter(|_| result.is_err());
         self.findings.trail.describe(view, appraisal, (&*self.source, *count), blamed);
-        if result.is_ok() && self.task.wants_certificate {
-            result =
-                certificate::of(view, (&*self.source, *count), meter).map(|it| self.findings.certificate = Some(it));
+        if let Some(labels) = self.task.certificate_labels.filter(|_| result.is_ok()) {
+            self.findings.certificate = Some(certificate::of(view, labels, (&*self.source, *count), meter)?);
         }
         result
     }
@@ -57,8 +56,7 @@ impl<'a> Rounds<'a> {
         loop {
             self.lay_out((self.task.engine, may_refine), meter)?;
             if self.is_settled() {
-                self.add_fractions(meter);
-                return Ok(());
+                return self.add_fractions(meter);
             }
             let mut blame = self.blame(self.rule(), meter)?;
             let is_milestone = self.findings.trail.rounds.len().is_power_of_two() || self.rule().is_none();
@@ -90,7 +88,7 @@ impl<'a> Rounds<'a> {
             self.blamed = self.blamed.or(blame.splits.keys().next().copied());
             let is_coarse = !blame.splits.is_empty();
             if !may_refine && is_coarse {
-                self.add_fractions(meter);
+                self.add_fractions(meter)?;
                 return if self.is_settled() { Ok(()) } else { Err(Obstacle::Coarse) };
             }
             if !(may_refine && self.split(blame, meter)?) {
@@ -121,7 +119,7 @@ impl<'a> Rounds<'a> {
     /// Solves again, and says whether that settles the property.
     fn settles(&mut self, arithmetic: Arithmetic, meter: &mut Meter) -> Result<bool, Obstacle> {
         match self.solve(arithmetic, meter) {
-            Err(Failure::Unrepresentable) if arithmetic != Arithmetic::Exact => return Ok(false),
+            Err(Obstacle::Failure(Failure::Unrepresentable)) if arithmetic != Arithmetic::Exact => return Ok(false),
             result => result?,
         }
         Ok(self.is_settled() || self.task.engine == Engine::Cegar && self.examine(meter)?.is_none())
@@ -156,52 +154,71 @@ impl<'a> Rounds<'a> {
         let (choices, transitions) = (matrix.choice_count() - 2, matrix.entry_count() - 2);
         self.findings.trail.rounds.push(Round { states: layout.state_count(), choices, transitions, bounds: None });
         (self.last, self.blamed) = (Some((layout, appraisal, blocks.all.len())), None);
-        self.record(self.view().1.answer(self.view().0));
-        Ok(())
+        self.record(meter)
     }
 
-    fn solve(&mut self, arithmetic: Arithmetic, meter: &mut Meter) -> Result<(), Failure> {
+    fn solve(&mut self, arithmetic: Arithmetic, meter: &mut Meter) -> Result<(), Obstacle> {
         let appraisal = meter.holding(self.held(), |meter| Appraisal::new(self.view().0, arithmetic, meter))?;
         self.last.as_mut().expect("a round has been solved").1 = appraisal;
-        self.record(self.view().1.answer(self.view().0));
-        Ok(())
+        self.record(meter)
     }
 
-    fn add_fractions(&mut self, meter: &mut Meter) {
+    fn add_fractions(&mut self, meter: &mut Meter) -> Result<(), Obstacle> {
         let is_rounded = self.findings.answer.iter().flat_map(|it| &it.range).any(|it| !it.is_certain());
-        if is_rounded && self.view().0.layout.board.matrix.entry_count() <= 5000 {
+        if !is_rounded || self.view().0.layout.board.matrix.entry_count() > 5000 {
+            return Ok(());
+        }
+        match self.solve_exactly(FRACTION_WORK, meter) {
             // Whatever stops this, the answer stands.
-            _ = self.solve_exactly(FRACTION_WORK, meter);
+            Err(Obstacle::Failure(Failure::Stopped(_))) => Ok(()),
+            other => other,
         }
     }
 
     /// Leaves things as they are where fractions are impossible, or need more than `work`.
-    fn solve_exactly(&mut self, work: u64, meter: &mut Meter) -> Result<(), Stop> {
+    fn solve_exactly(&mut self, work: u64, meter: &mut Meter) -> Result<(), Obstacle> {
         let attempt = |meter: &mut Meter| match self.solve(Arithmetic::Exact, meter) {
-            Err(Failure::Stopped(stop)) => Err(stop),
-            _ => Ok(()),
+            Err(Obstacle::Failure(Failure::Stopped(stop))) => Err(stop),
+            Err(Obstacle::Failure(Failure::Unrepresentable)) => Ok(Ok(())),
+            other => Ok(other),
         };
-        meter.capped(work, attempt).map(drop)
+        meter.capped(work, attempt)?.unwrap_or(Ok(()))
     }
 
-    fn record(&mut self, mut answer: Answer) {
+    /// Fails if a reachable state needs a predicate that has no value in it.
+    fn find_unprotected(&mut self, meter: &mut Meter) -> Result<(), Obstacle> {
+        for (block, place) in self.view().1.unprotected(self.view().0) {
+            let Some(path) = self.source.path_into(block, meter)? else { continue };
+            if let Err(error) = moves::stored(&self.task.question.predicates[place], &path[path.len() - 1][..]) {
+                return Err(Fault { path, ..Fault::new(Site::Property, error) }.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in what the last solution proves.
+    fn record(&mut self, meter: &mut Meter) -> Result<(), Obstacle> {
+        self.find_unprotected(meter)?;
+        let mut answer = self.view().1.answer(self.view().0);
         if self.task.engine == Engine::Cegar {
             // It refutes by a counterexample that it has tested, and in no other way.
             answer.truth = answer.truth.max(Some(Truth::Unknown));
         }
         self.findings.is_exact = self.view().1.arithmetic == Arithmetic::Exact;
         self.findings.ends = self.view().1.exact_ends(self.view().0);
-        self.keep(answer);
+        Ok(self.keep(answer)?)
     }
 
-    fn keep(&mut self, answer: Answer) {
-        let (rounds, answer) = (&mut self.findings.trail.rounds, answer.narrowed_by(self.findings.answer.as_ref()));
+    fn keep(&mut self, answer: Answer) -> Result<(), Failure> {
+        let answer = answer.narrowed_by(self.findings.answer.as_ref())?;
+        let rounds = &mut self.findings.trail.rounds;
         let (refinements, round) = (rounds.len() - 1, rounds.last_mut().expect("a round has begun"));
         round.bounds = answer.range.as_ref().map(|range| range.bounds());
         if !answer.is_settled(self.task.job.precision) {
             (self.task.report)(&answer, round, refinements);
         }
         self.findings.answer = Some(answer);
+        Ok(())
     }
 
     fn is_settled(&self) -> bool {
@@ -228,7 +245,7 @@ impl<'a> Rounds<'a> {
         match meter.holding(held, |meter| examiner.examine(&mut *self.source, meter))? {
             Examination::Spurious(blame) => Ok(Some(blame)),
             Examination::Real(found) => {
-                self.keep(found.0);
+                self.keep(found.0)?;
                 (self.findings.evidence, self.findings.ends, self.findings.is_exact) = (found.1, None, false);
                 Ok(None)
             }

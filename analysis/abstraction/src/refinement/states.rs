@@ -2,10 +2,12 @@
 //!
 //! When a block splits, its largest part keeps the number, and only the predecessors of the others are looked at again.
 
+use std::sync::Arc;
+
 use probity_engine::graph::Predecessors;
 use probity_engine::matrix::{Matrix, NumberId, StateId};
 use probity_engine::space::{Counted, StateSpace};
-use probity_engine::{Fault, Meter, moves};
+use probity_engine::{Failure, Fault, Meter, moves};
 use probity_model::{Comparison, EvalError, Expr, Fingerprint, FxIndexSet, ProgramKind, Site, Truth};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -52,13 +54,11 @@ impl<'a> States<'a> {
     ) -> Result<Self, Obstacle> {
         let (matrix, mut blocks) = (space.matrix(), Blocks::new(detail));
         meter.fits(space.bytes() + 40 * matrix.state_count() + 8 * matrix.entry_count())?;
-        let truths = question.predicates.iter().map(|it| space.truths(it, meter)).collect::<Result<Vec<_>, _>>()?;
-        if truths.iter().any(|truths| truths.contains(&Truth::Unknown)) {
-            return Err(Fault::new(Site::Property, EvalError::Undecided).into());
-        }
+        let truths = (0..question.predicates.len()).map(|place| truths_of(space, question, place, meter));
+        let truths = truths.collect::<Result<Vec<_>, _>>()?;
         let (mut block_of, mut members, mut commands) = (Vec::new(), Vec::<Vec<StateId>>::new(), Vec::new());
         for state in matrix.states() {
-            let colour = truths.iter().map(|truths| truths[state.index()] == Truth::True).collect();
+            let colour = truths.iter().map(|truths| truths[state.index()]).collect();
             let block = blocks.colour_number(colour, question);
             if block as usize == members.len() {
                 members.push(Vec::new());
@@ -124,6 +124,29 @@ impl<'a> States<'a> {
     fn block_at(&self, state: StateId, count: usize) -> u32 {
         let mut line = std::iter::successors(Some(self.block_of[state.index()]), |&it| self.parents[it as usize]);
         line.find(|&block| (block as usize) < count).expect("the first blocks are always there")
+    }
+}
+
+/// The truth of one of the question's predicates in every state.
+fn truths_of(
+    space: &StateSpace,
+    question: &Question,
+    place: usize,
+    meter: &mut Meter,
+) -> Result<Arc<[Truth]>, Failure> {
+    let predicate = &question.predicates[place];
+    match space.truths(predicate, meter) {
+        Err(Failure::Fault(_)) if question.may_be_protected[place] => {
+            let truth = |state| {
+                meter.spend(100 * predicate.size().min(100_000) as usize)?;
+                Ok(question.truth_in(place, &space.valuation(state)).unwrap_or(Truth::Unknown))
+            };
+            space.matrix().states().map(truth).collect()
+        }
+        Ok(truths) if truths.contains(&Truth::Unknown) && !question.may_be_protected[place] => {
+            Err(Fault::new(Site::Property, EvalError::Undecided).into())
+        }
+        other => other,
     }
 }
 
@@ -193,6 +216,10 @@ impl Source for States<'_> {
                 self.space.matrix().states().map(|it| (Fingerprint::of(&self.space.values(it)), it)).collect();
         }
         self.by_values.get(&Fingerprint::of(&state)).map(|state| self.block_of[state.index()])
+    }
+
+    fn path_into(&mut self, block: u32, _: &mut Meter) -> Result<Option<Vec<Vec<i64>>>, Obstacle> {
+        Ok(Some(self.space.values_on_path_to(self.members[block as usize][0])))
     }
 
     fn describe(&self, blocks: &[u32], count: usize) -> Vec<Extent> {

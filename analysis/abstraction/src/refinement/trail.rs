@@ -4,7 +4,7 @@ use probity_engine::matrix::StateId;
 use probity_engine::space::Ranges;
 use probity_model::{
     Basis, Belief, Bounds, Comparison, Expr, ExprKind, FxIndexSet, Mass, Operator, Program, Rational, Real, Share,
-    Structure, StructureKind, StructureState, Transition, Truth, Value,
+    Structure, StructureKind, StructureState, Transition, Truth, Type, Value, VariableId,
 };
 
 use super::appraisal::{Appraisal, View};
@@ -83,7 +83,9 @@ impl Trail {
         let found = FxIndexSet::from_iter(source.discoveries(&all, count));
         self.discovered_count = found.difference(&given).count();
         self.predicates = given.union(&found).skip(question.atom_count).cloned().collect();
-        self.sketch = Some(structure(view, shown).into());
+        let atoms =
+            Vec::from_iter((0..question.atom_count).map(|atom| Expr::variable(VariableId::new(atom), Type::Bool)));
+        self.sketch = Some(structure(view, &atoms, shown).into());
     }
 }
 
@@ -166,10 +168,20 @@ fn narrow((low, high): &mut (i64, i64), comparison: Comparison, value: i64) -> b
     true
 }
 
-/// The first `count` nodes as a structure over the property's atoms, with the states `b0`, `b1` and so on. After them
+/// The first `count` nodes as a structure whose labels are conditions on the predicates, with the states `b0`, `b1` and so on. After them
 /// come those of the sinks `unknown` and `none` that are reached, and `more` for all other nodes. An irrational
 /// probability is given by its bounds.
-pub(super) fn structure(view: View, count: usize) -> Structure {
+pub(super) fn structure(view: View, labels: &[Expr], count: usize) -> Structure {
+    let beliefs = |node: StateId| {
+        let truth = |place| view.layout.nodes[node.index()].truth(view.blocks, place);
+        let truths: Vec<Truth> = (0..view.question.predicates.len()).map(truth).collect();
+        let belief = |label: &Expr| match label.evaluate(&truths[..]).map(|value| value.truth()) {
+            Ok(Truth::False) => Belief::FALSE,
+            Ok(Truth::True) => Belief::TRUE,
+            _ => Belief::UNKNOWN,
+        };
+        labels.iter().map(belief).collect()
+    };
     let (board, certain) = (&view.layout.board, &view.layout.certain);
     let mut extras = FxIndexSet::default();
     let mut place = |node: StateId| match node {
@@ -200,26 +212,16 @@ pub(super) fn structure(view: View, count: usize) -> Structure {
                     options: board.moves.choices(own).map(&mut option).collect(),
                 })),
             };
-        let belief = |atom| match view.layout.nodes[node.index()].truth(view.blocks, atom) {
-            Truth::False => Belief::FALSE,
-            Truth::Unknown => Belief::UNKNOWN,
-            Truth::True => Belief::TRUE,
-        };
-        let beliefs = (0..view.question.atom_count).map(belief).collect();
-        StructureState { name: format!("b{}", node.index() - SINKS), beliefs, transitions }
+        StructureState { name: format!("b{}", node.index() - SINKS), beliefs: beliefs(node), transitions }
     };
     let mut states: Vec<StructureState> = (SINKS..SINKS + count).map(StateId::new).map(&mut state).collect();
     for name in extras {
         let stay = Share { target: states.len() as u32, least: Rational::ONE, most: Rational::ONE };
         let transitions = vec![Transition { is_must: true, options: vec![vec![stay]] }];
-        states.push(StructureState {
-            name: name.into(),
-            beliefs: vec![Belief::UNKNOWN; view.question.atom_count],
-            transitions,
-        });
+        states.push(StructureState { name: name.into(), beliefs: beliefs(UNKNOWN), transitions });
     }
     let kind = if certain.is_some() { StructureKind::Modal(Mass::Probability) } else { StructureKind::Game };
-    let labels = (0..view.question.atom_count).map(|atom| format!("atom{atom}")).collect();
+    let labels = (0..labels.len()).map(|atom| format!("atom{atom}")).collect();
     Structure { name: "Abstraction".to_owned(), kind, labels, states, initial: 0 }
 }
 

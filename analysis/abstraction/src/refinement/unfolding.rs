@@ -55,9 +55,8 @@ impl<'a> Unfolding<'a> {
             Some(known) if way.cost >= self.ways[known].cost => return Ok(known as u32),
             Some(known) => known as u32,
             None => {
-                let truths = self.question.predicates.iter().map(|it| Ok(moves::stored(it, state)? != 0));
                 let at_fault = |error| Fault { path: vec![state.to_vec()], ..Fault::new(Site::Property, error) };
-                let colour = truths.collect::<Result<_, probity_model::EvalError>>().map_err(at_fault)?;
+                let colour = self.question.colour_of(state).map_err(at_fault)?;
                 let colour = self.blocks.colour_number(colour, self.question);
                 self.states.insert(state.into());
                 self.ways.push(way);
@@ -144,6 +143,10 @@ impl Source for Unfolding<'_> {
 
     fn locate(&mut self, state: &[i64]) -> Option<u32> {
         self.states.get_index_of(state).map(|block| block as u32)
+    }
+
+    fn path_into(&mut self, block: u32, _: &mut Meter) -> Result<Option<Vec<Vec<i64>>>, Obstacle> {
+        Ok(Some(self.path_to(block)))
     }
 
     fn describe(&self, blocks: &[u32], _: usize) -> Vec<Extent> {

@@ -1,7 +1,7 @@
 //! What the states of a region do, if they all do the same. This follows `moves`, the reference for one state.
 
-use probity_engine::moves;
-use probity_model::{CommandId, Comparison, Domain, Expr, Program, Real, Truth, Type, VariableId};
+use probity_engine::{Cause, moves};
+use probity_model::{CommandId, Domain, Expr, Program, Real, Type, VariableId};
 
 use super::reading::{Halt, Reader};
 use super::tree::Tree;
@@ -25,18 +25,14 @@ impl Commands {
     /// `None` where the region is not of the block's colour.
     pub fn behaviour(&self, tree: &mut Tree, block: u32, reader: &mut Reader) -> Result<Option<Behaviour>, Halt> {
         let (question, program) = (tree.question, &*tree.question.program);
-        for (predicate, &truth) in question.predicates.iter().zip(tree.blocks.colour_of(block)) {
-            if reader.truth(predicate, &[])? != truth {
+        for (place, &truth) in tree.blocks.colour_of(block).iter().enumerate() {
+            if reader.predicate(question, place, &[])? != truth {
                 return Ok(None);
             }
         }
         let mut enabled = Vec::new();
         for (synchronisation, condition) in program.synchronisations.iter().zip(&self.enabling) {
-            // A guard can be at fault even where its command has no partner.
-            if synchronisation.parties.len() > 1
-                && reader.totals.is_total(condition)
-                && !reader.truth(condition, &[])?
-            {
+            if synchronisation.parties.len() > 1 && !reader.truth(condition, &[])? {
                 continue;
             }
             let mut parties = Vec::new();
@@ -65,14 +61,11 @@ impl Commands {
             taken.push(Taken { action, commands, branches: branches.collect::<Result<_, Halt>>()? });
         }
         let earned = |item: &probity_model::RewardItem| {
-            if reader.truth(&item.guard, &[])? { not_negative(reader.number(&item.value)?) } else { Ok(Real::ZERO) }
+            let value = if reader.truth(&item.guard, &[])? { reader.number(&item.value)? } else { Real::ZERO };
+            moves::is_positive(&value, Cause::NegativeReward).map(|_| value).map_err(|_| Halt::Fault)
         };
         tree.blocks.behaviour(question, (block, &taken), earned).map(Some)
     }
-}
-
-fn not_negative(value: Real) -> Result<Real, Halt> {
-    if value.compare(Comparison::GreaterOrEqual, &Real::ZERO) == Truth::True { Ok(value) } else { Err(Halt::Fault) }
 }
 
 fn outcomes<'a>(program: &'a Program, id: CommandId, reader: &mut Reader) -> Result<Vec<Outcome<'a>>, Halt> {
@@ -92,7 +85,7 @@ fn outcomes<'a>(program: &'a Program, id: CommandId, reader: &mut Reader) -> Res
 
 /// Evaluates no more than it takes to rule out a fault, since every test splits the region.
 fn check_range(domain: Domain, value: &Expr, reader: &mut Reader) -> Result<(), Halt> {
-    let is_total = reader.totals.is_total(value);
+    let is_total = value.is_total();
     match domain {
         Domain::Range(low, high) => {
             let ([least, most], (low, high)) = (reader.span(value), (i128::from(low), i128::from(high)));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use probity_engine::Meter;
 
 use super::linear::Test;
-use super::reading::{Halt, Reader, Totals};
+use super::reading::{Halt, Reader};
 use super::region::{Oracle, Region};
 use crate::refinement::Obstacle;
 
@@ -29,7 +29,6 @@ pub(super) enum Gap {
 
 pub(super) struct Splitter {
     pub oracle: Oracle,
-    pub totals: Totals,
 }
 
 impl Splitter {
@@ -47,7 +46,7 @@ impl Splitter {
             meter.fits(200 * cases.len())?;
             let kept = was_there.then(|| earlier.next()).flatten().flatten();
             let is_kept = kept.is_some();
-            let reader = &mut Reader { region: &region, oracle: &mut self.oracle, totals: &mut self.totals, meter };
+            let reader = &mut Reader { region: &region, oracle: &mut self.oracle, meter };
             let case = kept.map_or_else(|| Case::of(read(reader)), Ok)?;
             if let Case::Test(test) = &case {
                 open.extend([true, false].map(|answer| (region.with(test, answer), is_kept)));

@@ -28,6 +28,7 @@ use self::linear::Test;
 use self::region::{Oracle, Region};
 use self::tree::Tree;
 use crate::refinement::blocks::{Behaviour, Blocks, Choice, Detail, Extent, Source, bytes_of, distinct};
+use crate::refinement::question::is_initial;
 use crate::refinement::{Obstacle, Question};
 
 pub(crate) struct Symbolic<'a> {
@@ -67,7 +68,7 @@ impl<'a> Symbolic<'a> {
         Ok(Symbolic {
             tree: Tree::new(question, detail),
             commands: Commands::new(&question.program),
-            splitter: Splitter { oracle, totals: Default::default() },
+            splitter: Splitter { oracle },
             known: FxHashMap::default(),
             known_bytes: 0,
             everywhere: Vec::new(),
@@ -90,8 +91,11 @@ impl<'a> Symbolic<'a> {
     fn initial_blocks(&mut self, meter: &mut Meter) -> Result<Vec<u32>, Obstacle> {
         let (doubts, question) = (self.splitter.oracle.doubt_count, self.tree.question);
         let blocks = match &question.program.initial {
-            Initial::State(values) => vec![self.tree.locate(values).ok_or_else(unreadable)?],
-            Initial::Where(condition) => self.blocks_where(condition, meter)?,
+            // The colours are those of a reading, which may find a value where 64 bits overflow.
+            Initial::State(values) if !question.may_be_protected.contains(&true) => {
+                vec![self.tree.locate(values).ok_or_else(unreadable)?]
+            }
+            _ => self.blocks_where(&is_initial(&question.program), meter)?,
         };
         match () {
             // A block with no initial state in it could refute what holds.
@@ -165,8 +169,9 @@ impl<'a> Symbolic<'a> {
         self.forget(block);
     }
 
-    /// Follows the abstraction's shortest ways to a block through the model's states, and gives the fault that it meets.
-    fn replay(&mut self, goal: u32, meter: &mut Meter) -> Result<(), Obstacle> {
+    /// Follows the abstraction's shortest ways to a block through the model's states. It gives the path to the first
+    /// state in the block, or the fault that it meets. With `seeks_fault`, it tries the block's states for one too.
+    fn replay(&mut self, goal: u32, seeks_fault: bool, meter: &mut Meter) -> Result<Option<Vec<Vec<i64>>>, Obstacle> {
         let (program, blocks) = (&self.tree.question.program, &self.tree.blocks);
         let mut before = FxHashMap::<u32, Vec<u32>>::default();
         for &block in &blocks.live {
@@ -185,8 +190,12 @@ impl<'a> Symbolic<'a> {
             meter.spend(1000)?;
             let question = self.tree.question;
             let distance = self.tree.locate(state).and_then(|it| distances.get(&it)).copied().filter(|&it| it < limit);
-            let mut values = question.predicates.iter().map(|it| moves::stored(it, &state[..]));
-            let all = match (values.find_map(Result::err), distance) {
+            let path = |found: &FxIndexMap<Vec<i64>, (Option<usize>, usize)>| {
+                let places = Vec::from_iter(std::iter::successors(Some(place), |&it| found[it].0));
+                places.into_iter().rev().filter_map(|it| Some(found.get_index(it)?.0.clone())).collect()
+            };
+            let all = match (question.colour_of(state).err(), distance) {
+                (None, Some(0)) if !seeks_fault => return Ok(Some(path(&found))),
                 (Some(error), _) => Err(Fault::new(Site::Property, error)),
                 (_, Some(_)) => moves::affordable(program, state, meter)?.and_then(|all| paid(question, state, all)),
                 _ => continue,
@@ -195,15 +204,10 @@ impl<'a> Symbolic<'a> {
             match all {
                 Ok(all) => (all.into_iter().flat_map(|it| it.outcomes))
                     .for_each(|outcome| _ = found.entry(outcome.state).or_insert((Some(place), distance))),
-                Err(fault) => {
-                    let mut path = Vec::from_iter(std::iter::successors(Some(place), |&it| found[it].0));
-                    path.reverse();
-                    let path = path.into_iter().filter_map(|it| Some(found.get_index(it)?.0.clone())).collect();
-                    return Err(Fault { path, ..fault }.into());
-                }
+                Err(fault) => return Err(Fault { path: path(&found), ..fault }.into()),
             }
         }
-        Ok(())
+        Ok(None)
     }
 }
 
@@ -257,7 +261,7 @@ impl Source for Symbolic<'_> {
             None => return Ok(false),
         };
         if is_faulty {
-            self.replay(block, meter)?;
+            self.replay(block, true, meter)?;
         }
         let is_split = tests.len() > 1;
         if is_split {
@@ -268,6 +272,10 @@ impl Source for Symbolic<'_> {
 
     fn locate(&mut self, state: &[i64]) -> Option<u32> {
         self.tree.locate(state)
+    }
+
+    fn path_into(&mut self, block: u32, meter: &mut Meter) -> Result<Option<Vec<Vec<i64>>>, Obstacle> {
+        self.replay(block, false, meter)
     }
 
     fn describe(&self, blocks: &[u32], _: usize) -> Vec<Extent> {

@@ -6,11 +6,10 @@ use std::cmp::Ordering::{Greater, Less};
 
 use probity_engine::{Meter, Stop};
 use probity_model::{Comparison, Expr, ExprKind, Operator, Rational, Real, Truth, Type, Value, VariableId};
-use rustc_hash::FxHashMap;
 
 use super::linear::{Ends, Linear, Test};
 use super::region::{Oracle, Region};
-use crate::refinement::Obstacle;
+use crate::refinement::{Obstacle, Question};
 
 /// The assignments that have been made, whose right sides are read now.
 pub(super) type Update<'a> = [&'a (VariableId, Expr)];
@@ -29,13 +28,8 @@ pub(super) enum Halt {
 pub(super) struct Reader<'a, 'm> {
     pub region: &'a Region,
     pub oracle: &'a mut Oracle,
-    pub totals: &'a mut Totals,
     pub meter: &'a mut Meter<'m>,
 }
-
-/// Which expressions have a value in every state, overflow aside.
-#[derive(Default)]
-pub(super) struct Totals(FxHashMap<Expr, bool>);
 
 /// A sum of integer terms with rational weights, and a constant.
 #[derive(Default)]
@@ -61,22 +55,6 @@ impl From<Obstacle> for Halt {
 
 fn fitting<T>(value: Option<T>) -> Result<T, Halt> {
     value.ok_or(Halt::Unreadable)
-}
-
-impl Totals {
-    pub fn is_total(&mut self, expr: &Expr) -> bool {
-        let ExprKind::Apply(operator, operands) = expr.kind() else { return true };
-        self.0.get(expr).copied().unwrap_or_else(|| {
-            let is_safe = match operator {
-                Operator::Reciprocal | Operator::Power | Operator::Log => false,
-                Operator::Mod => matches!(operands[1].as_literal(), Some(Value::Int(1..))),
-                _ => true,
-            };
-            let is_total = is_safe && operands.iter().all(|operand| self.is_total(operand));
-            self.0.insert(expr.clone(), is_total);
-            is_total
-        })
-    }
 }
 
 impl Reader<'_, '_> {
@@ -127,6 +105,14 @@ impl Reader<'_, '_> {
         if expr.size() > LARGEST { Err(Halt::Unreadable) } else { Ok(()) }
     }
 
+    /// The truth of the question's predicate at `place`, as a block's colour has it.
+    pub fn predicate(&mut self, question: &Question, place: usize, update: &Update) -> Result<Truth, Halt> {
+        match self.truth(&question.predicates[place], update) {
+            Err(Halt::Fault) if question.may_be_protected[place] => Ok(Truth::Unknown),
+            truth => Ok(truth?.into()),
+        }
+    }
+
     pub fn truth(&mut self, expr: &Expr, update: &Update) -> Result<bool, Halt> {
         self.enter(expr)?;
         let (operator, operands) = match expr.kind() {
@@ -175,19 +161,19 @@ impl Reader<'_, '_> {
         })
     }
 
-    /// Whether each operand has the truth beside it. One that is open needs no split if a later one fails anyway.
+    /// Whether each operand has the truth beside it. One that fails decides this, even if another is open or at fault.
     fn all<'e>(&mut self, operands: impl Iterator<Item = (&'e Expr, bool)>, update: &Update) -> Result<bool, Halt> {
-        let mut open = None;
+        let mut halt = None;
         for (operand, wanted) in operands {
-            match self.truth(operand, update) {
-                Ok(truth) if truth != wanted => return Ok(false),
-                Ok(_) => {}
-                Err(Halt::Open(test)) if self.totals.is_total(operand) => _ = open.get_or_insert(test),
-                Err(halt @ Halt::Obstacle(_)) => return Err(halt),
-                Err(halt) => return Err(open.map_or(halt, Halt::Open)),
+            match (self.truth(operand, update), &halt) {
+                (Ok(truth), _) if truth != wanted => return Ok(false),
+                (Err(obstacle @ Halt::Obstacle(_)), _) => return Err(obstacle),
+                (Ok(_), _) | (_, Some(Halt::Open(_))) | (Err(Halt::Fault), Some(_)) => {}
+                // A fault is certain only if no other operand may yet fail.
+                (Err(other), _) => halt = Some(other),
             }
         }
-        open.map_or(Ok(true), |test| Err(Halt::Open(test)))
+        halt.map_or(Ok(true), Err)
     }
 
     fn chosen<'e>(&mut self, operands: &'e [Expr], update: &Update) -> Result<&'e Expr, Halt> {

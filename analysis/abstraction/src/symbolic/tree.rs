@@ -4,8 +4,7 @@
 
 use std::rc::Rc;
 
-use probity_engine::moves::stored;
-use probity_model::{Comparison, Expr, FxIndexSet, Program, VariableId};
+use probity_model::{Comparison, Expr, FxIndexSet, Program, Truth, VariableId};
 use rustc_hash::FxHashSet;
 
 use super::linear::Test;
@@ -54,7 +53,7 @@ impl<'a> Tree<'a> {
         parts
     }
 
-    fn root(&mut self, colour: Vec<bool>) -> u32 {
+    fn root(&mut self, colour: Vec<Truth>) -> u32 {
         let colour = self.blocks.colour_number(colour, self.question);
         if colour as usize == self.roots.len() {
             self.nodes.push(Node::default());
@@ -72,19 +71,18 @@ impl<'a> Tree<'a> {
 
     /// `None` where a predicate has no value.
     pub fn locate(&mut self, state: &[i64]) -> Option<u32> {
-        let colour = self.question.predicates.iter().map(|it| Some(stored(it, state).ok()? != 0));
-        let root = self.root(colour.collect::<Option<_>>()?);
+        let root = self.root(self.question.colour_of(state).ok()?);
         self.descend(root, |test| test.form.value_in(state).map(|value| value <= test.limit).ok_or(())).ok()
     }
 
     /// The block that an update leads to from a region, which lies in the block `from` if that is given.
     pub fn classify(&mut self, reader: &mut Reader, from: Option<u32>, update: &Update) -> Result<u32, Halt> {
-        let truth = |(place, predicate): (usize, &Expr)| {
+        let truth = |place: usize| {
             let is_touched = update.iter().any(|it| self.variables[place].contains(&it.0));
             let kept = from.filter(|_| !is_touched).map(|from| self.blocks.colour_of(from)[place]);
-            kept.map_or_else(|| reader.truth(predicate, update), Ok)
+            kept.map_or_else(|| reader.predicate(self.question, place, update), Ok)
         };
-        let colour = self.question.predicates.iter().enumerate().map(truth).collect::<Result<_, _>>()?;
+        let colour = (0..self.question.predicates.len()).map(truth).collect::<Result<_, _>>()?;
         let root = self.root(colour);
         self.descend(root, |test| reader.passes(test, update))
     }

@@ -1,6 +1,6 @@
 //! What a whole property comes to: its truth in all initial states, or its values in them.
 
-use probity_model::{Bounds, EvalError, Expr, FilterOperator, Query, Real, Site, Truth, Type, Value};
+use probity_model::{Bounds, Comparison, EvalError, Expr, FilterOperator, Query, Real, Site, Truth, Type, Value};
 
 use super::Checker;
 use crate::matrix::StateId;
@@ -23,6 +23,16 @@ pub struct Range {
     pub most: Real,
 }
 
+/// Two proved answers to one question that cannot both be true, which only a bug can bring about.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Contradiction(pub String);
+
+impl From<Contradiction> for Failure {
+    fn from(contradiction: Contradiction) -> Failure {
+        Failure::Internal(contradiction.0)
+    }
+}
+
 impl Answer {
     /// Whether the truth is known, or else the number is known to this relative precision.
     pub fn is_settled(&self, precision: f64) -> bool {
@@ -30,19 +40,35 @@ impl Answer {
     }
 
     /// With what another answer to the same question has proved.
-    pub fn narrowed_by(self, other: Option<&Answer>) -> Answer {
-        let Some(other) = other else { return self };
+    pub fn narrowed_by(self, other: Option<&Answer>) -> Result<Answer, Contradiction> {
+        self.check_against(other)?;
+        let Some(other) = other else { return Ok(self) };
         let range = match (self.range, &other.range) {
-            (Some(own), Some(other)) => {
-                Some(Range { least: own.least.both(&other.least), most: own.most.both(&other.most) })
-            }
+            (Some(own), Some(other)) => own.both(other),
             (own, other) => own.or(other.clone()),
         };
-        Answer {
-            truth: self.truth.filter(|&truth| truth != Truth::Unknown).or(other.truth),
-            range,
-            printed: self.printed,
+        let truth = self.truth.filter(|&truth| truth != Truth::Unknown).or(other.truth);
+        Ok(Answer { truth, range, printed: self.printed })
+    }
+
+    /// Fails if this answer contradicts itself, or another answer to the same question.
+    pub fn check_against(&self, other: Option<&Answer>) -> Result<(), Contradiction> {
+        let other = other.unwrap_or(self);
+        if let (Some(Truth::True), Some(Truth::False)) | (Some(Truth::False), Some(Truth::True)) =
+            (self.truth, other.truth)
+        {
+            return Err(Contradiction("one method proves the property, and another refutes it".to_owned()));
         }
+        let Some(own) = &self.range else { return Ok(()) };
+        let theirs = other.range.as_ref().unwrap_or(own);
+        if own.both(theirs).is_some() {
+            return Ok(());
+        }
+        let [own, theirs] =
+            [own, theirs].map(|it| format!("[{}, {}]", it.least.bounds().lower, it.most.bounds().upper));
+        Err(Contradiction(format!(
+            "the bounds that were found for one value contradict each other: {own} and {theirs}"
+        )))
     }
 
     fn is_precise(&self, precision: f64) -> bool {
@@ -51,6 +77,12 @@ impl Answer {
 }
 
 impl Range {
+    /// What two ranges of one number over the same states say together. `None` where they cannot both be true.
+    fn both(&self, other: &Range) -> Option<Range> {
+        let (least, most) = (self.least.both(&other.least)?, self.most.both(&other.most)?);
+        (least.compare(Comparison::Greater, &most) != Truth::True).then_some(Range { least, most })
+    }
+
     pub fn bounds(&self) -> Bounds {
         self.least.bounds().hull(self.most.bounds())
     }

@@ -10,7 +10,7 @@ mod filters;
 mod measures;
 mod solutions;
 
-pub use answer::{Answer, Range};
+pub use answer::{Answer, Contradiction, Range};
 pub use checker::{Arithmetic, Checker};
 pub(crate) use measures::{Reduced, Reduction};
 pub use solutions::{Measured, Solution, Solutions};

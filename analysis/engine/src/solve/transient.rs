@@ -168,13 +168,18 @@ fn from_now_on(now: &[Bounds], limits: Option<&[Bounds]>) -> Vec<Bounds> {
 }
 
 /// The probability that a state's first jump falls into the window.
+///
+/// `None` where the window's start or length may or may not be zero, since the result may then be exactly 1 or 0.
 pub fn first_jump_within<N: Number>(matrix: &Matrix, state: StateId, Window { from, to }: &Window) -> Option<N> {
     let (rate, from) = (matrix.shapes().exit_rate(matrix.shape(state.index())), &from.clone().unwrap_or(Real::ZERO));
     let factor = |time: &Real, at_zero: Bounds, function: fn(f64) -> f64| {
+        if time.sign()?.is_eq() {
+            return Some(at_zero);
+        }
         let exponent = rate.times(time).ok()?.bounds();
         let ends = [greater(exponent.lower, 0.0), exponent.upper].map(function);
         let bounds = rounded_outward(ends[0].min(ends[1]), ends[0].max(ends[1]), LIBM_ERROR);
-        Some(if *time == Real::ZERO { at_zero } else { Bounds::new(bounds.lower, bounds.upper.min(1.0)) })
+        Some(Bounds::new(bounds.lower, bounds.upper.min(1.0)))
     };
     let waits = factor(from, Bounds::ONE, |it| (-it).exp())?;
     let jumps = match to {

@@ -129,8 +129,8 @@ impl Code {
                 unreachable!("`value` handles the leaves")
             }
             Code::Not(operand) => (!operand.holds(state, machine)).into(),
-            Code::All(operands) => operands.iter().all(|operand| operand.holds(state, machine)).into(),
-            Code::Any(operands) => operands.iter().any(|operand| operand.holds(state, machine)).into(),
+            Code::All(operands) => (!any_is(false, operands, state, machine)).into(),
+            Code::Any(operands) => any_is(true, operands, state, machine).into(),
             Code::Compare(comparison, sides) => {
                 comparison.holds(sides[0].value(state, machine).cmp(&sides[1].value(state, machine))).into()
             }
@@ -183,9 +183,7 @@ impl Code {
                 return Code::compare_field(layout.field(*id), Comparison::Equal, 1);
             }
             ExprKind::Variable(id) => return Code::Read(layout.field(*id)),
-            ExprKind::Apply(operator, operands) if operands.iter().all(|it| it.ty() != Type::Real) => {
-                (*operator, operands)
-            }
+            ExprKind::Apply(operator, operands) if is_compiled(*operator, operands) => (*operator, operands),
             _ => {
                 return expr
                     .as_literal()
@@ -307,6 +305,32 @@ impl Code {
             Code::Fold(..) | Code::Reference(_) => None,
         }
     }
+}
+
+/// Whether some operand has the value `deciding`. If one has, the faults of the others do not count.
+#[inline(always)]
+fn any_is(deciding: bool, operands: &[Code], state: &[u64], machine: &mut Machine) -> bool {
+    let was_faulted = std::mem::take(&mut machine.faulted);
+    let mut has_fault = false;
+    for operand in operands {
+        let value = operand.holds(state, machine);
+        if machine.faulted {
+            machine.faulted = false;
+            has_fault = true;
+        } else if value == deciding {
+            machine.faulted = was_faulted;
+            return true;
+        }
+    }
+    machine.faulted = was_faulted || has_fault;
+    false
+}
+
+/// Whether code can apply the operator. Code counts an operand that is known only by its bounds as a fault, though the
+/// reference may go on to a definite result, as in `floor(pow(2,0.5)*pow(2,0.5)) >= 1`. The connectives treat the two alike.
+fn is_compiled(operator: Operator, operands: &[Expr]) -> bool {
+    matches!(operator, Operator::Not | Operator::And | Operator::Or | Operator::Implies)
+        || operands.iter().all(|operand| operand.ty() != Type::Real && operand.is_rational())
 }
 
 /// Whether the expression shares so much that writing it out as a tree would be far larger.

@@ -33,6 +33,8 @@ pub(crate) struct Expander<'a, W> {
     has_rates: bool,
     machine: Machine<'a>,
     enabled: Vec<u32>,
+    /// The commands among `enabled` whose guards have no value.
+    faulty: Vec<u32>,
     /// The enabled commands of the synchronisation at hand: their shapes, and their words in `alone`.
     options: Vec<(ShapeId, Range<usize>)>,
     /// For each party, its options and the one that is picked.
@@ -78,6 +80,7 @@ impl<'a, W: Width> Expander<'a, W> {
             has_rates: program.kind == ProgramKind::Rates,
             machine: Machine::new(&compiled.layout),
             enabled: Vec::new(),
+            faulty: Vec::new(),
             options: Vec::new(),
             parties: Vec::new(),
             alone: Vec::new(),
@@ -133,7 +136,11 @@ impl<'a, W: Width> Expander<'a, W> {
     fn moves(&mut self, state: &[u64], batch: &mut Batch, meter: &mut Meter) -> Result<(), Stop> {
         let (state, slots) = (&state[..self.width.get()], &self.compiled.slots);
         let first_choice = batch.shapes.len();
-        self.compiled.guards.find(state, &mut self.machine, &mut self.enabled);
+        self.compiled.guards.find(state, &mut self.machine, &mut self.enabled, &mut self.faulty);
+        if !self.faulty.is_empty() && self.take_guard_fault() {
+            self.machine.faulted = true;
+            return Ok(());
+        }
         let mut at = 0;
         while at < self.enabled.len() {
             let (start, slot) = (at, &slots[self.enabled[at] as usize]);
@@ -176,6 +183,19 @@ impl<'a, W: Width> Expander<'a, W> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Whether a command whose guard is at fault has all the partners that it needs. Without them its guard does not matter.
+    #[cold]
+    fn take_guard_fault(&mut self) -> bool {
+        let slots = &self.compiled.slots;
+        self.faulty.drain(..).map(|faulty| &slots[faulty as usize]).any(|faulty| {
+            let enabled = self.enabled.iter().map(|&enabled| &slots[enabled as usize]);
+            let partners = enabled.filter(|slot| slot.synchronisation == faulty.synchronisation);
+            let mut parties: Vec<u32> = partners.map(|slot| slot.party).collect();
+            parties.dedup();
+            parties.len() == faulty.parties as usize
+        })
     }
 
     /// Appends what one command's branches make of the state.

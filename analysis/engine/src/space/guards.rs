@@ -34,7 +34,7 @@ const MOST_TABLE_WORDS: usize = 1 << 17;
 const MOST_TABLE_TESTS: usize = 1 << 21;
 const MANY_GUARDS: usize = 1024;
 
-/// A conjunct that cannot fault, and that no conjunct before it can.
+/// A conjunct that cannot fault.
 struct Safe<'a> {
     expr: &'a Expr,
     code: Code,
@@ -55,7 +55,7 @@ impl Guards {
                     safe.push(Safe { expr, code, guards: Vec::new(), is_tabled: false });
                     Some(safe.len() - 1)
                 });
-                match index.filter(|_| others.is_empty()) {
+                match index {
                     Some(index) => first.push(index),
                     None => others.push(expr),
                 }
@@ -100,11 +100,19 @@ impl Guards {
         }
     }
 
-    /// Sets `enabled` to the guards that hold, in order.
+    /// Sets `enabled` to the guards that hold or are at fault, in order, and adds the latter to `faulty`.
     #[inline]
-    pub fn find(&self, state: &[u64], machine: &mut Machine, enabled: &mut Vec<u32>) {
+    pub fn find(&self, state: &[u64], machine: &mut Machine, enabled: &mut Vec<u32>, faulty: &mut Vec<u32>) {
         enabled.clear();
-        let mut holds = |guard: u32| self.rest[guard as usize].as_ref().is_none_or(|rest| rest.holds(state, machine));
+        let mut holds = |guard: u32| {
+            let Some(rest) = &self.rest[guard as usize] else { return true };
+            let holds = rest.holds(state, machine);
+            if std::mem::take(&mut machine.faulted) {
+                faulty.push(guard);
+                return true;
+            }
+            holds
+        };
         let words = self.tabled.len();
         for (word, &all) in self.tabled.iter().enumerate() {
             let mut possible = self

@@ -60,7 +60,10 @@ impl StateSpace {
                 let value = field.read(self.packed(state));
                 *range = (range.0.min(value), range.1.max(value));
             }
-            compiled.guards.find(self.packed(state), &mut machine, &mut enabled);
+            let mut faulty = Vec::new();
+            compiled.guards.find(self.packed(state), &mut machine, &mut enabled, &mut faulty);
+            // The space was built, so a command whose guard is at fault has no partner here.
+            enabled.retain(|guard| !faulty.contains(guard));
             let slot = |index: &u32| &compiled.slots[*index as usize];
             taken.clear();
             for run in enabled.chunk_by(|a, b| slot(a).synchronisation == slot(b).synchronisation) {

@@ -20,7 +20,7 @@ impl Completer<'_> {
         let is_offered = |key: &str| match self.file.syntax(self.db).language() {
             Language::Model => key == "const",
             Language::Structures => key != "model",
-            Language::Properties => true,
+            Language::Properties => key != "definitions",
         };
         let keys: Vec<_> = KEYS.iter().filter(|key| is_offered(key.name)).collect();
         match key {
@@ -43,7 +43,7 @@ impl Completer<'_> {
                     self.add(name, Colour::Constant, &ty.to_string(), &format!("{name}="));
                 }
             }
-            Some("model") => {
+            Some("model" | "definitions") => {
                 let own = self.file.path(self.db);
                 let paths = candidates(self.db, self.file).iter().take(200).map(|model| relative_path(own, model));
                 paths

@@ -4,18 +4,18 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use probity_abstraction::refinement::Certificate;
-use probity_checks::{Limits, Outcome, Verdict};
-use probity_model::{Expr, Job, Rational, Real, Share, Structure};
-use probity_semantics::{Db, lower_expressions, open_constants, outline_of};
+use probity_checks::{Limits, Outcome, Reason, Verdict};
+use probity_engine::Phase;
+use probity_model::{Job, Rational, Real, Share, Structure};
+use probity_semantics::Db;
+use probity_semantics::settings::file_settings;
 
 use super::Subject;
 use super::diagram::beliefs;
 use crate::relative_path;
-use crate::report::expression::{conditions, whole_expression};
+use crate::report::expression::conditions;
 use crate::report::numbers::counted;
 use crate::report::{faults, survey, unsettled};
-
-const TOO_LONG: &str = "there is no certificate: the property is too long to write out";
 
 impl Subject {
     /// The text of a file at `path`, from the outcome of this subject's request.
@@ -27,25 +27,28 @@ impl Subject {
         path: &Path,
     ) -> Result<String, String> {
         let place = survey::headline(db, self.model);
-        let Certificate { game, atoms, property, conditions: known, moves } =
-            match (&outcome.certificate, &outcome.reason) {
-                (Some(certificate), _) => certificate,
-                (_, Some(probity_checks::Reason::Fault(fault))) => {
-                    return Err(faults::fault(db, self.model, &self.job.program, fault, place).message);
-                }
-                (_, reason) => {
-                    return Err(reason.iter().map(|it| unsettled(it, &self.job, limits, place).message).collect());
-                }
-            };
-        let game = Structure { labels: self.labels(db, atoms).ok_or(TOO_LONG)?, ..game.clone() };
-        let property = whole_expression(&game.vocabulary(), property).ok_or(TOO_LONG)?;
-        let (claim, result) = match outcome.verdict() {
+        let Certificate { game, conditions: known, moves } = match (&outcome.certificate, &outcome.reason) {
+            (Some(certificate), _) => certificate,
+            (_, Some(Reason::Fault(fault))) => {
+                return Err(faults::fault(db, self.model, &self.job.program, fault, place).message);
+            }
+            (_, Some(reason @ Reason::Stopped(_, Phase::Exploring | Phase::Comparing, _))) => {
+                let cause = unsettled(reason, &self.job, limits, place).message;
+                return Err(format!("there is no certificate: checking one builds the whole model, and {cause}"));
+            }
+            (_, reason) => {
+                return Err(reason.iter().map(|it| unsettled(it, &self.job, limits, place).message).collect());
+            }
+        };
+        let claim = self.claim.as_ref().ok_or("no certificate was asked for")?;
+        let game = Structure { labels: claim.labels.keys().cloned().collect(), ..game.clone() };
+        let (verb, result) = match outcome.verdict() {
             Verdict::Holds => ("proves", Some("true")),
             Verdict::Violated => ("refutes", Some("false")),
             _ => ("gives the value of", None),
         };
         let mut lines = vec![
-            format!("// This game abstracts the model, and {claim} {}", self.property.0),
+            format!("// As long as its checks give the results expected, this game {verb} {}", claim.text),
             format!(
                 "// Player 1 had {}, {} without combinations of others, and needs {}.",
                 counted(moves[0], "move"),
@@ -53,6 +56,15 @@ impl Subject {
                 moves[2]
             ),
         ];
+        let model = relative_path(path, self.model.path(db));
+        lines.push(format!("//! definitions: {model}"));
+        if claim.uses_property_file {
+            lines.push(format!("//! definitions: {}", relative_path(path, self.file.path(db))));
+        }
+        // What the model's own directive sets is left to the model.
+        let in_model = file_settings(db, self.model).file.settings.constants.fixed();
+        let given = self.constants.filtered(|name| in_model.get(name) != self.constants.get(name));
+        lines.extend((!given.0.is_empty()).then(|| format!("//! const: {given}")));
         lines.extend(
             (self.job.precision != Job::DEFAULT_PRECISION).then(|| format!("//! precision: {:e}", self.job.precision)),
         );
@@ -73,30 +85,11 @@ impl Subject {
             lines.push(format!("  {} -> {{ {} }};", state.name, options.join(", ")));
         }
 
-        let own = open_constants(db, self.model);
-        let given = self.constants.filtered(|name| own.iter().any(|it| it.0 == name));
-        let with = if given.0.is_empty() { String::new() } else { format!(" with {given}") };
-        let model = relative_path(path, self.model.path(db));
         lines.extend(["endgame", "", "// RESULT: true"].map(str::to_owned));
-        lines.push(format!("check Certificate abstracts \"{model}\"{with};"));
+        lines.push(format!("check Certificate abstracts \"{model}\";"));
         lines.extend(result.map(|result| format!("// RESULT: {result}")));
-        lines.push(format!("check Certificate: {property};\n"));
+        lines.push(format!("check Certificate: {};\n", claim.formula));
         Ok(lines.join("\n"))
-    }
-
-    /// An atom is named by the model's label for it, or else spelt out.
-    fn labels(&self, db: &dyn Db, atoms: &[Expr]) -> Option<Vec<String>> {
-        let declared: Vec<_> = survey::labels(db, self.model).collect();
-        let meanings =
-            lower_expressions(db, (Some(self.model), None), &self.constants, declared.iter().map(|it| it.value()));
-        let name = |atom: &Expr| match meanings.iter().position(|meaning| meaning.as_ref() == Some(atom)) {
-            Some(place) => Some(declared[place].name().name().to_owned()),
-            None => whole_expression(&self.job.program, atom).map(|text| {
-                let is_name = atom.size() == 1 || outline_of(db, self.model).labels.contains_key(&text);
-                if is_name { format!("({text})") } else { text }
-            }),
-        };
-        atoms.iter().map(name).collect()
     }
 
     /// Beside the property file, under a name that nothing else has.

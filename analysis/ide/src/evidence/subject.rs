@@ -3,8 +3,8 @@
 use probity_abstraction::refinement::Trail;
 use probity_checks::{Goal, Limits, Outcome, Reason, Request, Verdict};
 use probity_engine::Stop;
-use probity_model::{Basis, Engine, Fingerprint, Job, Refine, Site, Type};
-use probity_semantics::{Check, Constants, Db, Location, SourceFile, lower};
+use probity_model::{Basis, Engine, Expr, Fingerprint, Job, Refine, Site, Type};
+use probity_semantics::{Check, Claim, Constants, Db, Location, SourceFile, claim, lower};
 
 use super::{Clerk, Diagram, Page, Scribe, Wish};
 use crate::report::{Report, faults, one_line, relations, survey, unsettled};
@@ -23,6 +23,8 @@ pub struct Subject {
     pub goal: Goal,
     /// Whether the abstraction is to be shown, and not the model's own evidence.
     pub is_abstract: bool,
+    /// What a certificate is to state.
+    pub claim: Option<Claim>,
 }
 
 impl Subject {
@@ -54,6 +56,7 @@ impl Subject {
             job: job.clone(),
             goal: Goal::Verdict,
             is_abstract: false,
+            claim: None,
         }
     }
 
@@ -87,9 +90,13 @@ impl Subject {
             .ok_or("only a property of a PRISM model has a certificate, and only under all schedulers")?;
         let mut own = Job { engine: Engine::Game, ..job.clone() };
         own.refinement.basis = earlier.and_then(|trail| trail.basis).or(own.refinement.basis);
+        let claim = claim(db, check, &constants).map_err(|reason| format!("there is no certificate: {reason}"))?;
+        let labels: Vec<Expr> = claim.labels.values().cloned().collect();
+        own.refinement.predicates.extend_from_slice(&labels);
         Ok(Subject {
             job: own,
-            goal: Goal::Certificate,
+            goal: Goal::Certificate(labels),
+            claim: Some(claim),
             is_abstract: true,
             ..Subject::verdict(db, check, model, &constants, job)
         })

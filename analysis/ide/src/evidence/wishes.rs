@@ -33,6 +33,7 @@ impl Workspace {
                     job,
                     goal,
                     is_abstract: false,
+                    claim: None,
                 }
             }
         };

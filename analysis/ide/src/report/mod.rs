@@ -38,7 +38,11 @@ pub struct Report {
 impl Report {
     pub fn refused(constants: Constants, refusal: &Refusal) -> Report {
         let first = &refusal.diagnostics[0];
-        let verdict = if first.code == Code::Unsupported { Verdict::Unsupported } else { Verdict::Error };
+        let verdict = match first.code {
+            Code::Unsupported => Verdict::Unsupported,
+            Code::Unknown => Verdict::Unknown,
+            _ => Verdict::Error,
+        };
         let names: Vec<&str> = refusal.undefined.iter().map(|(name, _)| name.as_str()).collect();
         let summary = if names.is_empty() { verdict.name().to_owned() } else { format!("needs {}", names.join(", ")) };
         Report {

@@ -115,7 +115,7 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
             (Code::Unknown, problem.clone(), Some(abstractions::solver_help(problem).to_owned()))
         }
         Reason::Unsupported(message) => (Code::Unsupported, message.clone(), None),
-        Reason::Panic(message) => (
+        Reason::Internal(message) => (
             Code::Internal,
             format!("the check failed inside Probity: {message}"),
             Some("please report this bug".to_owned()),

@@ -35,6 +35,23 @@ fn the_lens_leads_to_the_blocks_their_picture_and_the_plot_with_no_second_check(
 }
 
 #[test]
+fn an_open_certificate_follows_a_save_of_the_model() {
+    let model = format!("{}const double T = 0.3;", crate::fixture::COIN);
+    let mut fixture = Fixture::new(&model, "P<=T [ F \"heads\" ]");
+    fixture.workspace.wish(fixture.properties, Some(0), Wish::Certify).unwrap();
+    fixture.wait();
+    let Ok(Showing::Document(path, _)) = fixture.workspace.take_showings().remove(0) else { panic!("none was saved") };
+    let file = fixture.open("m-certificate.pabs", &std::fs::read_to_string(path).unwrap());
+    let hints =
+        |fixture: &Fixture| Vec::from_iter(fixture.workspace.inlay_hints(file).into_iter().map(|hint| hint.text));
+    assert_eq!(hints(&fixture), ["✓", "✓ 0.25"]);
+    assert_eq!(fixture.diagnostics(file), "");
+    fixture.replace(fixture.model, "T = 0.3", "T = 0.2");
+    fixture.save(fixture.model);
+    assert_eq!(hints(&fixture), ["✓", "✗ 0.25"]);
+}
+
+#[test]
 fn pinned_predicates_need_no_refinement_and_follow_a_rename() {
     let mut fixture = Fixture::new(BACKLOG, "//! engine: game\n  Pmax=? [ F \"given_up\" ]\n");
     let actions = fixture.workspace.actions(fixture.properties, Span::empty(22));

@@ -36,7 +36,7 @@ pub fn condition() -> impl Strategy<Value = String> + Clone {
     let leaf = prop_oneof![
         4 => (select(vec!["x", "y", "g"]), comparison.clone(), -1..4).prop_map(|(a, sign, b)| format!("{a}{sign}{b}")),
         2 => (integer(), comparison, integer()).prop_map(|(a, sign, b)| format!("{a}{sign}{b}")),
-        1 => select(vec!["b", "!b", "true", "x/3<0.5"]).prop_map(String::from),
+        1 => select(vec!["b", "!b", "true", "x/3<0.5", "(6/x>2 & x!=0)", "(mod(5,g)=1 | g=0)"]).prop_map(String::from),
     ];
     leaf.prop_recursive(2, 4, 2, |inner| {
         let forms = select(vec!["A & B", "(A | B)", "(A | B)", "!(A & B)", "(A => B)", "(A <=> B)"]);
@@ -85,6 +85,40 @@ pub fn model(is_safe: bool) -> impl Strategy<Value = String> {
         let rewards = format!("rewards \"r\"\n  {paid} : x+0.5;\n  [a] true : 2;\nendrewards\n");
         format!("{kind}\n// A comment.\nglobal g : [0..2];\n{first}{second}label \"goal\" = {goal};\n{rewards}")
     })
+}
+
+/// A model of any type that is explored: a DTMC, an MDP, either with intervals, a CTMC or a game. It may be at fault.
+pub fn model_of_any_type() -> impl Strategy<Value = String> {
+    (model(false), select(vec!["plain", "intervals", "ctmc", "smg"]), 0..4).prop_map(|(model, kind, divisions)| {
+        // Only a partner's guard may still protect these.
+        let model = if divisions == 0 { model.replace(" & x!=0)", ")").replace(" | g=0)", ")") } else { model };
+        let body = model.split_once('\n').unwrap().1;
+        match kind {
+            "intervals" => {
+                model.replace(" 0.5:", " [0.25,0.6]:").replace(" 0.1:", " [0,0.2]:").replace(" 0.7:", " [0.6,0.8]:")
+            }
+            "ctmc" => format!("ctmc\n{}", body.replace(" 0.5:", " 2*x:").replace(" 1:", " 3:")),
+            "smg" => {
+                format!("smg\nplayer one first, [a] endplayer player two second, [c] endplayer\n{}", in_turns(body))
+            }
+            _ => model,
+        }
+    })
+}
+
+/// Gives the first player's commands the states in which `b` is false, and the second player's the others.
+fn in_turns(body: &str) -> String {
+    let mut is_first = true;
+    let mut turn = |line: &str| {
+        is_first &= !line.starts_with("module second");
+        let Some((action, rest)) = line.strip_prefix("  [").and_then(|it| it.split_once(']')) else {
+            return line.replace("endmodule", "  [a] false -> true; [c] false -> true;\nendmodule");
+        };
+        let Some((guard, updates)) = rest.split_once(" -> ") else { return line.to_owned() };
+        let turn = if action == "a" || action.is_empty() && is_first { "!b" } else { "b" };
+        format!("  [{action}] {turn} & ({guard}) -> {updates}")
+    };
+    String::from_iter(body.lines().map(|line| turn(line) + "\n"))
 }
 
 pub fn path(state: impl Strategy<Value = String> + Clone) -> impl Strategy<Value = String> {

@@ -1,12 +1,16 @@
 //! Two ways to one answer, on seeded random models.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use probity_engine::logic::{Arithmetic, Checker, Solutions};
-use probity_engine::moves::moves;
+use probity_engine::matrix::StateId;
+use probity_engine::moves::{Move, Outcome, distribution, moves};
 use probity_engine::solve::Effort;
 use probity_engine::space::{Explorer, Scope, StateSpace};
 use probity_engine::{Budget, Failure};
 use probity_ide::Trigger;
-use probity_model::{Comparison, Job, ProgramKind, Real, Truth};
+use probity_model::{ActionId, CommandId, Comparison, Job, Program, ProgramKind, Real, Truth};
 use probity_semantics::{Constants, lower};
 use proptest::prelude::*;
 
@@ -35,34 +39,84 @@ proptest! {
         let (value, bounds) = (exact.range.unwrap().least, floating.range.unwrap().least);
         prop_assert_ne!(bounds.compare(Comparison::Equal, &value), Truth::False, "{} misses {}", bounds, value);
     }
+}
 
-    #[test]
-    fn exploration_agrees_with_the_reference_semantics(model in random::model(false)) {
+/// A choice's owner and actions, and its targets, each with the low and the high end of its probability or rate.
+type Choice = (Option<u32>, Vec<Option<ActionId>>, Vec<(Vec<i64>, [Real; 2])>);
+
+fn reference_choices(program: &Program, state: &[i64]) -> Vec<Choice> {
+    let choice = |own: Move| {
+        let factor = |(&command, &branch): (&CommandId, &u32)| {
+            let all = distribution(program, command, state).unwrap();
+            let place = all.branches.iter().position(|&other| other == branch).unwrap();
+            [&all.probabilities, all.most.as_ref().unwrap_or(&all.probabilities)].map(|ends| ends[place].clone())
+        };
+        let entry = |outcome: &Outcome| {
+            let factors = own.commands.iter().zip(&outcome.branches).map(factor);
+            let ends = factors.reduce(|a, b| [0, 1].map(|end| a[end].times(&b[end]).unwrap())).unwrap();
+            assert!(ends.iter().all(|end| outcome.probability.compare(Comparison::Equal, end) != Truth::False));
+            (outcome.state.clone(), ends)
+        };
+        let owner = program.players.owner(own.action, own.commands[0]);
+        (owner, vec![own.action], own.outcomes.iter().map(entry).collect())
+    };
+    let choices: Vec<Choice> = moves(program, state).unwrap().into_iter().map(choice).collect();
+    let share = match program.kind {
+        _ if choices.is_empty() => return vec![(None, Vec::new(), vec![(state.to_vec(), [Real::ONE, Real::ONE])])],
+        ProgramKind::Decisions | ProgramKind::Game => return choices,
+        ProgramKind::Rates => Real::ONE,
+        ProgramKind::Chain => Real::from(choices.len() as i64).reciprocal().unwrap(),
+    };
+    let actions = choices.iter().map(|choice| choice.1[0]).collect();
+    let entries = choices.into_iter().flat_map(|choice| choice.2);
+    vec![(None, actions, entries.map(|(next, ends)| (next, ends.map(|end| end.times(&share).unwrap()))).collect())]
+}
+
+fn explored_choices(space: &StateSpace, state: StateId) -> Vec<Choice> {
+    let (matrix, shapes) = (space.matrix(), space.matrix().shapes());
+    let choice = |choice: usize| {
+        let ends = matrix.weights(choice).iter().zip(shapes.high_ends(matrix.shape(choice)));
+        let ends = ends.map(|(&low, &high)| [low, high].map(|end| shapes.numbers().get(end).clone()));
+        let entries = matrix.targets(choice).iter().map(|&target| space.values(target)).zip(ends).collect();
+        let shape = shapes.get(matrix.shape(choice));
+        (shape.player, shape.actions.to_vec(), entries)
+    };
+    matrix.choices(state).map(choice).collect()
+}
+
+#[test]
+fn exploration_agrees_with_the_reference_semantics() {
+    let counts = RefCell::new(BTreeMap::<_, usize>::new());
+    let count = |kind: String| *counts.borrow_mut().entry(kind).or_default() += 1;
+    random::check(1200, random::model_of_any_type(), |model| {
         let program = job(&model, "true").program;
-        let space = match StateSpace::build(program.clone(), &Scope::everything(), &Budget::default()) {
-            Ok(space) => space,
+        match StateSpace::build(program.clone(), &Scope::everything(), &Budget::default()) {
+            Ok(space) => {
+                for state in space.matrix().states() {
+                    assert_eq!(explored_choices(&space, state), reference_choices(&program, &space.values(state)));
+                    assert_eq!(space.is_deadlock(state), moves(&program, &space.values(state)).unwrap().is_empty());
+                }
+                if space.state_count() > 2 {
+                    count(format!(
+                        "{:?}{}",
+                        program.kind,
+                        if program.has_intervals() { " with intervals" } else { "" }
+                    ));
+                }
+            }
             Err(Failure::Fault(fault)) => {
-                let leads_to = |from: &[i64], to: &[i64]| moves(&program, from).unwrap().iter().any(|it| it.outcomes.iter().any(|it| it.state == to));
-                prop_assert!(fault.path.windows(2).all(|step| leads_to(&step[0], &step[1])));
-                prop_assert_eq!(moves(&program, fault.path.last().unwrap()).unwrap_err().cause, fault.cause);
-                return Ok(());
+                let leads_to = |from: &[i64], to: &[i64]| {
+                    moves(&program, from).unwrap().iter().flat_map(|it| &it.outcomes).any(|it| it.state == to)
+                };
+                assert!(fault.path.windows(2).all(|step| leads_to(&step[0], &step[1])));
+                assert_eq!(moves(&program, fault.path.last().unwrap()).unwrap_err().cause, fault.cause);
+                count("at fault".to_owned());
             }
             Err(other) => panic!("{other:?}"),
-        };
-        for state in space.matrix().states() {
-            let moves = moves(&program, &space.values(state)).unwrap();
-            let mut expected: Vec<Vec<_>> = moves.iter().map(|it| it.outcomes.iter().map(|it| (it.state.clone(), it.probability.clone())).collect()).collect();
-            if moves.is_empty() {
-                expected = vec![vec![(space.values(state), Real::ONE)]];
-            } else if program.kind == ProgramKind::Chain {
-                let share = Real::from(moves.len() as i64).reciprocal().unwrap();
-                expected = vec![expected.concat().into_iter().map(|(next, odds)| (next, odds.times(&share).unwrap())).collect()];
-            }
-            let entries = |choice| space.matrix().entries(choice).map(|(target, odds)| (space.values(target), odds.clone())).collect::<Vec<_>>();
-            prop_assert_eq!(space.matrix().choices(state).map(entries).collect::<Vec<_>>(), expected);
-            prop_assert_eq!(space.is_deadlock(state), moves.is_empty());
         }
-    }
+    });
+    let counts = counts.into_inner();
+    assert!(counts.len() == 7 && counts.values().all(|&count| count >= 30), "{counts:?}");
 }
 
 #[test]

@@ -143,7 +143,7 @@ fn a_check_that_panics_ends_as_an_error_and_the_next_runs() {
     // No file lowers to this: the property reads a variable that the program does not have.
     let property = job("dtmc module m a : bool; b : bool; c : bool; endmodule", "P=? [ F c ]").property;
     let outcome = finish(Job { property, ..sound.clone() });
-    assert!(matches!((&outcome.reason, outcome.verdict()), (Some(Reason::Panic(_)), Verdict::Error)), "{outcome:?}");
+    assert!(matches!((&outcome.reason, outcome.verdict()), (Some(Reason::Internal(_)), Verdict::Error)), "{outcome:?}");
     assert_eq!(finish(sound).verdict(), Verdict::Value);
 }
 

@@ -1,7 +1,7 @@
 //! Literals, operators and functions.
 
 use probity_model::{Comparison, Expr, Operator, Real, Type, Value};
-use probity_syntax::{Kind, MAX_NESTING, Node, Span, ast, lookalikes};
+use probity_syntax::{Kind, Language, MAX_NESTING, Node, Span, ast, lookalikes};
 
 use super::{Elaborator, Term};
 use crate::{Code, Diagnostic, ModelType};
@@ -79,7 +79,7 @@ impl<'a> Elaborator<'a> {
     fn number(&mut self, node: Node) -> Term {
         let text = node.text();
         let value = match node.kind() {
-            Kind::Integer => text.parse().ok().map(Value::Int),
+            Kind::Integer => text.parse().ok().map(Value::Int).or_else(|| self.long_integer(node)),
             _ if !self.place.is_building && text.len() < 50 && !text.contains(['e', 'E']) => {
                 return Term::constant(Type::Real, None);
             }
@@ -96,6 +96,15 @@ impl<'a> Elaborator<'a> {
         };
         let ty = value.ty();
         self.literal(|| value, ty)
+    }
+
+    /// Outside PRISM's own files, an integer past 64 bits is an exact `double`. Stored certificates and predicates have
+    /// such numbers, since they write 1e-21 as a fraction.
+    fn long_integer(&self, node: Node) -> Option<Value> {
+        let mut sources = self.model().into_iter().chain(self.properties);
+        let is_prism =
+            sources.any(|it| std::ptr::eq(it.syntax, node.syntax()) && it.syntax.language() != Language::Structures);
+        Real::parse_decimal(node.text()).filter(|_| !is_prism).map(|value| Value::Real(Real::Exact(value)))
     }
 
     fn chain(&mut self, chain: ast::Chain<'a>) -> Term {

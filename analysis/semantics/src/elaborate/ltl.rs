@@ -42,7 +42,7 @@ impl<'a> Elaborator<'a> {
     fn drafted(&mut self, node: Node<'a>) -> (Ltl, bool, u32) {
         let mut draft = Draft::default();
         let whole = self.subformula(node, &mut draft);
-        (draft.builder.finish(whole), !draft.is_incomplete, draft.depth)
+        (draft.builder.finish(whole).protected(), !draft.is_incomplete, draft.depth)
     }
 
     fn subformula(&mut self, node: Node<'a>, draft: &mut Draft) -> Subformula {

@@ -14,8 +14,8 @@ mod operators;
 mod paths;
 mod renaming;
 
-use probity_model::{Expr, Real, Type, Value};
-use probity_syntax::{Node, OPERATOR_LEVELS, Span, Syntax};
+use probity_model::{EvalError, Expr, Real, Type, Value};
+use probity_syntax::{Language, Node, OPERATOR_LEVELS, Span, Syntax};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Report;
@@ -29,6 +29,8 @@ pub(crate) struct Elaborator<'a> {
     properties: Option<Source<'a>>,
     /// What the formulas are about, where that is no PRISM model. `model` is then its file.
     pub structure: Option<&'a Declared>,
+    /// Reads the names that a check on a structure takes from the files of a `definitions` directive.
+    imported: Option<Box<Elaborator<'a>>>,
     given: &'a Constants,
     /// Whether this is for a check, which then fails on any error, however it is reported otherwise.
     is_lowering: bool,
@@ -95,6 +97,7 @@ impl<'a> Elaborator<'a> {
             model: model.map(|model| (source(model), composition_of(db, model))),
             properties: properties.map(source),
             structure: None,
+            imported: None,
             given,
             is_lowering: false,
             place: Place { in_model: properties.is_none(), may_use_labels: properties.is_some(), ..Place::default() },
@@ -108,7 +111,8 @@ impl<'a> Elaborator<'a> {
 
     pub fn on_structure(db: &'a dyn Db, check: &Check, structure: &'a Declared, given: &'a Constants) -> Option<Self> {
         let this = Elaborator::new(db, check.pairing.model(), Some(check.file), given)?;
-        Some(Elaborator { structure: Some(structure), ..this })
+        let imported = Elaborator::new(db, check.definitions.model, check.definitions.properties, given);
+        Some(Elaborator { structure: Some(structure), imported: imported.map(|it| Box::new(it.lowering())), ..this })
     }
 
     /// For conditions and formulas over the labels of something that is a chain or reads one.
@@ -127,7 +131,9 @@ impl<'a> Elaborator<'a> {
         let mut seen = rustc_hash::FxHashSet::default();
         diagnostics
             .retain(|diagnostic| seen.insert((diagnostic.location, diagnostic.code, diagnostic.message.clone())));
-        Findings { diagnostics, ..self.findings }
+        let mut findings = Findings { diagnostics, ..self.findings };
+        self.imported.into_iter().for_each(|imported| findings.absorb(imported.finish()));
+        findings
     }
 
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
@@ -224,14 +230,22 @@ impl<'a> Elaborator<'a> {
         }
         let is_definite = |value: &Value| wanted == Type::Real || value.to_stored().is_some();
         let evaluated = term.expr?.evaluate(&probity_model::NoState);
-        match evaluated
-            .and_then(|value| if is_definite(&value) { Ok(value) } else { Err(probity_model::EvalError::Undecided) })
-        {
+        match evaluated.and_then(|value| if is_definite(&value) { Ok(value) } else { Err(EvalError::Undecided) }) {
             Ok(value) => Some(if wanted == Type::Real { Value::Real(value.into_real()) } else { value }),
             Err(error) => {
-                self.error(Code::Arithmetic, node.span(), format!("{what} has no value: {error}"));
+                self.no_value(node, what, error);
                 None
             }
+        }
+    }
+
+    /// A value that rounding leaves open is no mistake in a PRISM file, so the checks that need it are `unknown`.
+    fn no_value(&mut self, node: Node, what: &str, error: EvalError) {
+        let is_prism = self.model().is_some_and(|model| model.syntax.language() == Language::Model);
+        if error == EvalError::Undecided && is_prism {
+            self.error(Code::Unknown, node.span(), format!("the value of {what} is not known: {error}"));
+        } else {
+            self.error(Code::Arithmetic, node.span(), format!("{what} has no value: {error}"));
         }
     }
 }

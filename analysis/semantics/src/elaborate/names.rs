@@ -32,8 +32,22 @@ impl<'a> Elaborator<'a> {
                 Term { depth: 0, ..Term::above(&[], ty, self.place.is_building.then(|| Expr::variable(id, ty))) }
             }
             Some((source, symbol)) => self.definition(source, symbol, node),
-            None => self.unknown(node, name, |outline| &outline.names),
+            None => self.imported_constant(node).unwrap_or_else(|| self.unknown(node, name, |outline| &outline.names)),
         }
+    }
+
+    /// A name from the files of a `definitions` directive, if they have it.
+    fn imported_constant(&mut self, node: Node<'a>) -> Option<Term> {
+        let imported = self.imported.as_mut()?;
+        imported.visible().find(|source| source.outline.names.contains_key(node.text()))?;
+        let term = imported.name(node);
+        if !term.depends_on_state {
+            return Some(term);
+        }
+        let message =
+            format!("`{}` depends on the model's state, which a structure knows only by its labels", node.text());
+        self.error(Code::NotConstant, node.span(), message);
+        Some(Term::default())
     }
 
     pub(super) fn label(&mut self, node: Node<'a>) -> Term {

@@ -1,6 +1,6 @@
 //! What stands inside an operator's brackets: path formulas, step bounds, and ways to sum rewards.
 
-use probity_model::{Accumulation, Comparison, Expr, Path, Payoff, Real, Steps, Truth, Type, Window};
+use probity_model::{Accumulation, Comparison, EvalError, Expr, Path, Payoff, Real, Steps, Truth, Type, Window};
 use probity_syntax::ast::{self, Typed};
 use probity_syntax::{Kind, Node};
 
@@ -40,6 +40,7 @@ impl<'a> Elaborator<'a> {
                 Bound::Steps(steps) => (steps, None),
                 Bound::Time(window) => (Steps::ANY, Some(window)),
             };
+            let is_open = steps.from == 0 && window.as_ref().is_none_or(|it| it.from.is_none());
             let path = match temporal.operator().text() {
                 "X" => Path::Next(right),
                 "G" => Path::Until { left, right: right.negation(), steps, negated: true },
@@ -47,12 +48,12 @@ impl<'a> Elaborator<'a> {
                 "W" => {
                     let broken = Expr::all([left.negation(), right.negation()]);
                     // Before a window opens, the left side is needed for the until to go on.
-                    let is_open = steps.from == 0 && window.as_ref().is_none_or(|it| it.from.is_none());
                     let waiting = if is_open { right.negation() } else { Expr::all([left, right.negation()]) };
                     Path::Until { left: waiting, right: broken, steps, negated: true }
                 }
                 _ => Path::Until { left, right, steps, negated: false },
             };
+            let path = if is_open { path.protected() } else { path };
             let path = if is_negated { path.negation() } else { path };
             window.map_or(Payoff::Probability(path.clone()), |window| Payoff::Timed(path, window))
         });
@@ -167,7 +168,10 @@ impl<'a> Elaborator<'a> {
     fn steps(&mut self, node: Node<'a>) -> Option<u64> {
         let value = self.time(node)?;
         self.model()?;
-        if value.to_integer().is_none() {
+        let may_be_whole = value.exact().is_none() && value.bounds().lower <= value.bounds().upper.floor();
+        if may_be_whole {
+            self.no_value(node, "this bound", EvalError::Undecided);
+        } else if value.to_integer().is_none() {
             let problem = format!("a bound in discrete time is a whole number of steps, and this is {value}");
             self.error(Code::Bound, node.span(), problem);
         }
