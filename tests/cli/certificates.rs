@@ -66,6 +66,10 @@ fn it_follows_the_definitions_of_the_property_file_and_the_directive_of_the_mode
     let folder = certified(&model, "P<=RISK [ F \"bad\" ]");
     folder.write("m.prism", model.replace("0.01", "0.001").as_bytes());
     assert_eq!(verdicts(&folder), ["holds", "violated"]);
+    // A value that was given stays, even if the model had the same one.
+    let folder = certified(&model, "//! const: RISK=0.01\nP<=RISK [ F \"bad\" ]");
+    folder.write("m.prism", model.replace("0.01", "0.001").as_bytes());
+    assert_eq!(verdicts(&folder), ["holds", "holds"]);
 }
 
 #[test]

@@ -59,6 +59,14 @@ impl Fault {
     }
 }
 
+/// For an operand of a connective that has a value: if the operand is at fault, another one protects it.
+pub(crate) fn unless_protected<T>(operand: Result<T, Failure>) -> Result<Option<T>, Failure> {
+    match operand {
+        Err(Failure::Fault(fault)) if !fault.is_doubtful() => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 impl From<EvalError> for Cause {
     fn from(error: EvalError) -> Cause {
         Cause::Evaluation(error)

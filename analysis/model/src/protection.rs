@@ -4,7 +4,7 @@
 //! evaluate the `mod` where `x` is 0. So a condition that may have no value is joined with what is known of the same
 //! state: it becomes `x>0 & mod(6,x)=0`, which is false there. The formula holds on the same paths as before.
 
-use crate::{Expr, FxIndexSet, Ltl, Path, Steps, Temporal};
+use crate::{Expr, FxIndexSet, Ltl, Operator, Path, Steps, Temporal};
 
 /// What the state at hand alone says of a subformula.
 struct InState {
@@ -111,8 +111,12 @@ impl Protection {
         Protection { settled: Expr::literal(false), needed: Expr::literal(true) }
     }
 
+    /// No operand is repeated, since evidence shows the result.
     fn applied_to(&self, condition: &Expr) -> Expr {
-        Expr::any([self.settled.clone(), Expr::all([self.needed.clone(), condition.clone()])])
+        let needed = Expr::all([self.needed.clone(), condition.clone()]);
+        let needed = Expr::all(needed.parts(|operator| operator == Operator::And).into_iter().cloned());
+        let whole = Expr::any([self.settled.clone(), needed]);
+        Expr::any(whole.parts(|operator| operator == Operator::Or).into_iter().cloned())
     }
 
     fn only_where(&self, necessary: &Expr) -> Protection {

@@ -33,6 +33,8 @@ pub struct Claim {
     pub formula: String,
     /// The name of each of the game's labels, and what it means at present.
     pub labels: FxIndexMap<String, Expr>,
+    /// The values of undefined constants, but for those that are left to the model's own directive.
+    pub given: Constants,
     /// Whether it names something that the property file defines.
     pub uses_property_file: bool,
 }
@@ -101,6 +103,8 @@ pub(crate) fn frozen_certificate(db: &dyn Db, file: SourceFile) -> Option<Diagno
 pub fn claim(db: &dyn Db, check: &Check, constants: &Constants) -> Result<Claim, &'static str> {
     let model = check.pairing.model().ok_or("it has no model")?;
     let property = ast::Property::cast(check.file.syntax(db).node(check.node)).ok_or("it has a syntax error")?;
+    let in_model = file_settings(db, model).file.settings.constants.fixed();
+    let is_given = |name: &str| check.common_constants.iter().any(|it| it == name) || in_model.get(name).is_none();
     let mut writer = Writer {
         elaborator: Elaborator::new(db, Some(model), Some(check.file), constants).ok_or("it has no model")?.lowering(),
         own: outline_of(db, check.file),
@@ -110,6 +114,7 @@ pub fn claim(db: &dyn Db, check: &Check, constants: &Constants) -> Result<Claim,
             text: String::new(),
             formula: String::new(),
             labels: FxIndexMap::default(),
+            given: constants.filtered(is_given),
             uses_property_file: false,
         },
     };

@@ -7,10 +7,9 @@ use probity_engine::logic::{Answer, Arithmetic, Measured, Range, Solution};
 use probity_engine::matrix::StateId;
 use probity_engine::solve::{Contest, Effort, Exact, Number};
 use probity_engine::{Failure, Meter};
-use probity_model::Operator::{And, Conditional, Iff, Implies, Not, Or};
 use probity_model::{
-    Bounds, Direction, EvalError, Expr, ExprKind, Measure, Payoff, Query, Real, Truth, Type, Valuation, Value,
-    VariableId,
+    Bounds, Comparison, Direction, EvalError, Expr, ExprKind, Measure, Operator, Payoff, Query, Real, Truth, Type,
+    Valuation, Value, VariableId,
 };
 use rustc_hash::FxHashMap;
 
@@ -79,14 +78,22 @@ impl Appraisal {
         let mut found = Vec::new();
         for (formula, nodes) in formulas {
             let predicates: Vec<usize> = formula.variables().map(VariableId::index).collect();
-            let mut queries = formula.parts(|it| matches!(it, Not | And | Or | Implies | Iff | Conditional));
-            queries.retain(|part| part.has_query());
             for &node in nodes {
                 let Node::Block(block) = layout.nodes[node.index()] else { continue };
-                let is_open = |part: &Expr| self.value(view, part, node).truth() == Truth::Unknown;
-                let valueless = predicates.iter().filter(|&&place| blocks.colour_of(block)[place] == Truth::Unknown);
-                let needed = valueless.filter(|_| is_open(formula) && !queries.iter().copied().any(is_open));
-                found.extend(needed.map(|&place| (block, place)));
+                let has_no_value = |place: usize| blocks.colour_of(block)[place] == Truth::Unknown;
+                let mut valueless = predicates.iter().copied().filter(|&place| has_no_value(place)).peekable();
+                if valueless.peek().is_none() {
+                    continue;
+                }
+                // The reference semantics says whether a fault in their place comes through.
+                let with_faults = formula.replaced(&mut |part| match part.kind() {
+                    ExprKind::Variable(id) if has_no_value(id.index()) => Some(faulty_condition()),
+                    ExprKind::Query(_) => Some(part.clone()),
+                    _ => None,
+                });
+                if with_faults.evaluate(&InNode(self, view, node)) == Err(EvalError::DivisionByZero) {
+                    found.extend(valueless.map(|place| (block, place)));
+                }
             }
         }
         found
@@ -174,6 +181,15 @@ impl Appraisal {
         };
         Ok(played.most.filter(|_| end == Direction::Max).unwrap_or(played.least))
     }
+}
+
+/// `1/0 > 0`
+fn faulty_condition() -> Expr {
+    let zero = Expr::literal(Value::Int(0));
+    let quotient = Expr::apply(Operator::Reciprocal, vec![zero.clone()]);
+    quotient
+        .and_then(|it| Expr::apply(Operator::Compare(Comparison::Greater), vec![it, zero]))
+        .expect("these are numbers")
 }
 
 impl Valuation for InNode<'_> {

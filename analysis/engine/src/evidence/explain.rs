@@ -6,6 +6,7 @@ use probity_model::{
 
 use super::steps::trace;
 use super::{Evidence, Graph, Role};
+use crate::fault::unless_protected;
 use crate::logic::{Arithmetic, Checker, Solutions};
 use crate::matrix::StateId;
 use crate::solve::{Effort, Exact, Number};
@@ -130,11 +131,11 @@ impl Explainer<'_> {
         while subject.has_query() && subject.as_threshold().is_none() {
             subject = match subject.kind() {
                 ExprKind::Apply(operator @ (Operator::And | Operator::Or | Operator::Implies), operands) => {
-                    // Evaluation stops at the operand that decides. If none does, any with a query will do.
+                    // The first operand that decides. If none does, any with a query will do.
                     let mut decides = None;
                     for (place, operand) in operands.iter().enumerate() {
                         let stops_at = *operator == Operator::Or || *operator == Operator::Implies && place == 1;
-                        if decides.is_none() && self.holds(operand, state)? == stops_at {
+                        if decides.is_none() && unless_protected(self.holds(operand, state))? == Some(stops_at) {
                             decides = Some(operand);
                         }
                     }

@@ -10,6 +10,7 @@ use probity_model::{Direction, Expr, Path, Payoff, Query, Rational, Steps};
 use super::Game;
 use super::rules::{Claim, Move, Position, Stage, Wager, alternatives};
 use crate::Failure;
+use crate::fault::unless_protected;
 use crate::matrix::StateId;
 
 /// The expected value, for a value beside each successor.
@@ -26,7 +27,7 @@ impl Game<'_> {
             Claim::Holds(formula) => {
                 let (mut parts, is_any) = alternatives(formula).unwrap_or_default();
                 for part in &parts {
-                    if self.holds(part, state)? == is_any {
+                    if unless_protected(self.holds(part, state))? == Some(is_any) {
                         return Ok(Move::Narrow(part.clone()));
                     }
                 }

@@ -8,7 +8,6 @@ use probity_checks::{Limits, Outcome, Reason, Verdict};
 use probity_engine::Phase;
 use probity_model::{Job, Rational, Real, Share, Structure};
 use probity_semantics::Db;
-use probity_semantics::settings::file_settings;
 
 use super::Subject;
 use super::diagram::beliefs;
@@ -30,7 +29,10 @@ impl Subject {
         let Certificate { game, conditions: known, moves } = match (&outcome.certificate, &outcome.reason) {
             (Some(certificate), _) => certificate,
             (_, Some(Reason::Fault(fault))) => {
-                return Err(faults::fault(db, self.model, &self.job.program, fault, place).message);
+                let cause = faults::fault(db, self.model, &self.job.program, fault, place).message;
+                let need =
+                    "the model and each condition of the property must be free of faults in all reachable states";
+                return Err(format!("there is no certificate, since {need}: {cause}"));
             }
             (_, Some(reason @ Reason::Stopped(_, Phase::Exploring | Phase::Comparing, _))) => {
                 let cause = unsettled(reason, &self.job, limits, place).message;
@@ -47,8 +49,9 @@ impl Subject {
             Verdict::Violated => ("refutes", Some("false")),
             _ => ("gives the value of", None),
         };
+        let with = if claim.given.0.is_empty() { String::new() } else { format!(" with {}", claim.given) };
         let mut lines = vec![
-            format!("// As long as its checks give the results expected, this game {verb} {}", claim.text),
+            format!("// As long as its checks give the results expected, this game {verb} {}{with}", claim.text),
             format!(
                 "// Player 1 had {}, {} without combinations of others, and needs {}.",
                 counted(moves[0], "move"),
@@ -61,10 +64,7 @@ impl Subject {
         if claim.uses_property_file {
             lines.push(format!("//! definitions: {}", relative_path(path, self.file.path(db))));
         }
-        // What the model's own directive sets is left to the model.
-        let in_model = file_settings(db, self.model).file.settings.constants.fixed();
-        let given = self.constants.filtered(|name| in_model.get(name) != self.constants.get(name));
-        lines.extend((!given.0.is_empty()).then(|| format!("//! const: {given}")));
+        lines.extend((!claim.given.0.is_empty()).then(|| format!("//! const: {}", claim.given)));
         lines.extend(
             (self.job.precision != Job::DEFAULT_PRECISION).then(|| format!("//! precision: {:e}", self.job.precision)),
         );

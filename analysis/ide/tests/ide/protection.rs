@@ -45,3 +45,11 @@ fn a_formula_with_a_protected_division_has_the_value_that_it_has_without() {
     });
     assert!(protected.get() > 60 && faulty.get() > 60, "{protected:?} protected, {faulty:?} at fault");
 }
+
+#[test]
+fn evidence_follows_the_operand_that_protects_a_division() {
+    let model = "dtmc module m s : [0..1]; [] s=0 -> (s'=1); endmodule";
+    let mut fixture = Fixture::new(model, "1/s>0 & P<1 [ F s=1 ];\n1/s>0 | P>0 [ F s=1 ];");
+    assert!(fixture.evidence(0).starts_with("# Counterexample"));
+    assert!(fixture.evidence(1).starts_with("# Witness"));
+}
