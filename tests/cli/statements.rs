@@ -242,3 +242,12 @@ fn the_summary_of_a_sweep_is_true_of_each_point_and_speaks_of_no_others() {
     let some = words(BIASED, "P<0.5 [ F s=1 ]", "check --const p=0.1:0.2:0.9");
     assert_says(&some, &["holds for p ≤ 0.3 (of p=0.1:0.2:0.9)"]);
 }
+
+#[test]
+fn a_fixed_limit_of_size_is_not_blamed_on_the_memory() {
+    let toss = |at| format!("module m{at} x{at} : bool; [go] !x{at} -> 0.5:(x{at}'=true) + 0.5:true; endmodule\n");
+    let model = format!("dtmc\n{}", String::from_iter((0..20).map(toss)));
+    let text = words(&model, "P=? [ F x0 ]", "check --engine unfold");
+    assert_says(&text, &["a fixed limit on the number of transitions was reached"]);
+    assert!(!text.contains("memory"), "{text}");
+}

@@ -39,7 +39,7 @@ impl<N: Number> Pass<'_, N> {
         let (automaton, chain, states) = (self.automaton, self.chain.matrix(), &self.graph.components[component]);
         let (count, extras) = (chain.state_count(), vec![Extra::Fixed(N::ZERO), Extra::Fixed(N::ONE)]);
         if states.len().saturating_mul(chain.entry_count()) > 1 << 31 {
-            return Err(probity_engine::Stop::Memory.into());
+            return Err(probity_engine::Stop::Size.into());
         }
         meter.fits(states.len() * (chain.bytes() + 12 * count))?;
         let mut product = Product { pass: self, component, first_extra: states.len() * count, extras };

@@ -62,7 +62,7 @@ impl Direct<'_> {
                         Outcome { concrete_size, normalised, ..blank },
                     );
                 }
-                Err(Failure::Stopped(Stop::Time | Stop::Memory)) if basis.is_none() => {}
+                Err(Failure::Stopped(Stop::Time | Stop::Memory | Stop::Size)) if basis.is_none() => {}
                 Err(failure) => return Outcome { reason: Some(self.reason(failure)), ..blank },
             }
         }

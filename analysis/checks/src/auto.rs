@@ -153,7 +153,7 @@ impl Drop for Entrant<'_> {
 }
 
 pub(crate) fn is_too_large(outcome: &Outcome) -> bool {
-    matches!(outcome.reason, Some(Reason::Stopped(Stop::Memory, ..)))
+    matches!(outcome.reason, Some(Reason::Stopped(Stop::Memory | Stop::Size, ..)))
 }
 
 fn is_final(outcome: &Outcome) -> bool {

@@ -40,6 +40,8 @@ pub enum Stop {
     Cancelled,
     Time,
     Memory,
+    /// A fixed limit that no memory lifts, such as that of 32-bit indices.
+    Size,
     /// The cap of [`Meter::capped`] was reached.
     Work,
 }
@@ -120,9 +122,13 @@ impl<'a> Meter<'a> {
         self.spent
     }
 
-    /// Checks that `bytes` more would fit.
+    /// Checks that `bytes` more would fit. `usize::MAX` stands for something that is past a fixed limit of size.
     pub fn fits(&self, bytes: usize) -> Result<(), Stop> {
-        if self.held.saturating_add(bytes) <= self.budget.bytes { Ok(()) } else { Err(Stop::Memory) }
+        match bytes {
+            usize::MAX => Err(Stop::Size),
+            _ if self.held.saturating_add(bytes) > self.budget.bytes => Err(Stop::Memory),
+            _ => Ok(()),
+        }
     }
 
     /// Runs `task` with `bytes` more counted as in use.
@@ -148,7 +154,7 @@ impl<'a> Meter<'a> {
         (self.spent, self.most_work) = (self.spent.min(self.most_work), outer);
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(Stop::Memory) => Ok(None),
+            Err(Stop::Memory | Stop::Size) => Ok(None),
             Err(Stop::Work) if is_own_cap => Ok(None),
             Err(stop) => Err(stop),
         }

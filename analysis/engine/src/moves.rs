@@ -70,10 +70,10 @@ pub fn affordable(program: &Program, state: &[i64], meter: &mut Meter) -> Result
     for synchronisation in &program.synchronisations {
         let enabled = || enabled_parties(program, synchronisation, state).ok().flatten().map_or(0, |it| count(&it));
         let outcomes = Some(count(&synchronisation.parties)).filter(|&most| most <= 1000).unwrap_or_else(enabled);
+        meter.fits(outcomes.min(MOST_OUTCOMES) * (400 + 24 * state.len()))?;
         if outcomes > MOST_OUTCOMES {
-            return Err(Stop::Memory);
+            return Err(Stop::Size);
         }
-        meter.fits(outcomes * (400 + 24 * state.len()))?;
         meter.spend(100 * outcomes)?;
     }
     meter.spend(2000 + 100 * program.commands.len())?;

@@ -122,7 +122,7 @@ impl<'q, 'a, N: Number> Search<'q, 'a, N> {
             let (before, held) = (meter.spent(), this.bytes());
             match meter.holding(held, |meter| if turn == 0 { this.split(meter) } else { this.branch(meter) }) {
                 // The branches need far less.
-                Err(Stop::Memory) if turn == 0 && is_open[1] => {}
+                Err(Stop::Memory | Stop::Size) if turn == 0 && is_open[1] => {}
                 result => result?,
             }
             works[turn] += meter.spent() - before;

@@ -44,6 +44,7 @@ impl<'a> Unfolding<'a> {
         for state in initial_states(&question.program, meter.budget())? {
             let block = this.reach(&state, Way { cost: 0, steps: 0, before: None })?;
             this.blocks.initial.push(block);
+            meter.budget().progress.report(Phase::Refining, this.states.len());
             meter.spend(1000)?;
             meter.fits(this.bytes())?;
         }

@@ -213,7 +213,7 @@ impl Frontier<'_> {
         let Worker { expander, batch, lookup, spare, .. } = worker;
         let mut ledger = wait_for(|| self.ledger.try_lock());
         if ledger.entries + lookup.ids.len() >= u32::MAX as usize {
-            return Err(Halt::Stopped(Stop::Memory));
+            return Err(Halt::Stopped(Stop::Size));
         }
         let mut store = self.store.read();
         if store.room() < lookup.missing_count() {

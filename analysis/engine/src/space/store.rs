@@ -192,7 +192,10 @@ impl Store {
             size *= if size < 1 << 18 && bytes > 64 << 20 { 4 } else { 2 };
         }
         let new_slots = if size > self.slots.len() { size } else { 0 };
-        if count + more >= Store::MOST_STATES || 8 * (words + self.slots.len() + new_slots) > bytes {
+        if count + more >= Store::MOST_STATES {
+            return Err(Stop::Size);
+        }
+        if 8 * (words + self.slots.len() + new_slots) > bytes {
             return Err(Stop::Memory);
         }
         Ok(Growth { slots: zeros(new_slots), words, next: AtomicUsize::new(0) })

@@ -29,6 +29,7 @@ pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Locat
                 (Stop::Memory, _) => {
                     (format!("the memory limit of {} ran out", numbers::memory(limits.bytes)), Some("memory-limit"))
                 }
+                (Stop::Size, _) => ("a fixed limit on the number of transitions was reached".to_owned(), None),
                 (Stop::Time | Stop::Work, _) => ("the check gave up".to_owned(), None),
             };
             let other = match phase {
