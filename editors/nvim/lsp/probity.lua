@@ -1,11 +1,13 @@
 -- The client's configuration. `vim.lsp.config("probity", …)` overrides any part of it.
 
 local prompts = require("probity.prompts")
+local server = require("probity.server")
 
 ---@type vim.lsp.Config
 return {
-  cmd = { "probity", "lsp" },
+  cmd = server.start,
   filetypes = require("probity.filetype").SOURCES,
+  root_dir = server.start_if_found,
   root_markers = { ".git" },
   -- The server can mark a verdict as stale only once it has heard of the edit.
   flags = { debounce_text_changes = 30, exit_timeout = false },

@@ -54,6 +54,7 @@ end)
 
 on_client_event("LspDetach", function(client, buffer)
   require("probity.status").forget(client, buffer)
+  require("probity.lens_display").clear(buffer)
 end)
 
 vim.lsp.enable("probity")

@@ -82,9 +82,7 @@ return {
     editor.write("coin.prism", editor.coin("const double p = 1.5;"))
     editor.write("coin.props", { "P=? [ F x=1 ]" })
     editor.open("coin.props")
-    editor.eventually_matches(function()
-      return (vim.diagnostic.get(0)[1] or {}).message
-    end, "\ncoin%.prism:5: %S")
+    editor.eventually_matches(editor.diagnostics_here, "\n *coin%.prism:5[:%d]*: %S")
     editor.equal(vim.diagnostic.get(0)[1].user_data.lsp.message:find("\ncoin%.prism:5: "), nil)
   end,
 }

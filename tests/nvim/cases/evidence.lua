@@ -116,6 +116,20 @@ return {
     editor.eventually(shown_state, {})
   end,
 
+  ["the step leaves the model however the document is closed"] = function()
+    open_robot()
+    local properties = vim.api.nvim_get_current_win()
+    for _, closing in ipairs({ "quit", "bdelete", "bwipeout", "bunload", "enew" }) do
+      vim.api.nvim_set_current_win(properties)
+      vim.cmd("Probity explain")
+      expect_evidence("^# Counterexample")
+      go_to_first_step()
+      expect_state_of_step()
+      vim.cmd(closing)
+      editor.eventually(shown_state, {})
+    end
+  end,
+
   ["it is coloured, and folds by heading"] = function()
     open_counterexample()
     editor.equal(vim.fn.synIDattr(vim.fn.synID(1, 1, 1), "name"), "ProbityHeading")
@@ -148,9 +162,7 @@ return {
 
   [":Probity last-state goes from the diagnostic to the last state"] = function()
     open_robot()
-    editor.eventually_matches(function()
-      return vim.tbl_get(vim.diagnostic.get(0, { lnum = vim.fn.line(".") - 1 }), 1, "message")
-    end, "%.pevidence:%d+")
+    editor.eventually_matches(editor.diagnostics_here, "%.pevidence:%d+")
     vim.cmd("Probity last-state")
     expect_evidence("^# Counterexample")
     editor.equal(vim.api.nvim_get_current_line():match(STEP .. "(x=%d, y=%d)"), "x=2, y=2")

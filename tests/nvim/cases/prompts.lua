@@ -55,6 +55,18 @@ return {
     editor.equal(editor.lines(), { PROPERTY })
   end,
 
+  ["a refused answer is offered again, with the reason"] = function()
+    open_without_constants()
+    local answer = editor.catch_input()
+    vim.cmd("Probity constants")
+    answer("p=0.25, N=many")
+    local again = editor.catch_input()("p=0.25, N=2")
+    editor.equal(again.default, "p=0.25, N=many")
+    assert(again.prompt:find("many"), again.prompt)
+    editor.expect_beside(PROPERTY, "0%.25")
+    editor.equal(editor.lines()[1], "//! const: p=0.25, N=2")
+  end,
+
   ["the names of constants complete"] = function()
     open_without_constants()
     editor.eventually(function()
@@ -65,14 +77,12 @@ return {
   ["the model's lens lists the nearby models"] = function()
     open_with_two_models()
     local pick = editor.catch_select()
-    local lens
-    editor.eventually(function()
-      lens = vim.iter(vim.lsp.codelens.get(0)):find(function(candidate)
-        return candidate.command.command == "probity.chooseModel"
-      end)
-      return lens ~= nil
-    end, true)
-    vim.lsp.get_clients({ name = "probity" })[1]:exec_cmd(lens.command)
+    local client = vim.lsp.get_clients({ name = "probity" })[1]
+    local params = { textDocument = vim.lsp.util.make_text_document_params(0) }
+    local lenses = client:request_sync("textDocument/codeLens", params, 60000, 0).result
+    client:exec_cmd(vim.iter(lenses):find(function(lens)
+      return lens.command.command == "probity.chooseModel"
+    end).command)
     editor.equal(pick("bent"), { "coin.prism (current)", "bent coin.prism" })
     editor.expect_beside(PROPERTY, "0%.125")
     editor.equal(editor.lines()[1], "//! model: bent coin.prism")

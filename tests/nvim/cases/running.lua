@@ -67,6 +67,17 @@ return {
     editor.expect_beside("x=0 ];", "Run$")
   end,
 
+  ["lenses show once, even if Neovim's own are turned on, and go with the server"] = function()
+    if vim.lsp.codelens.enable then
+      vim.lsp.codelens.enable(true)
+    end
+    open_coin()
+    editor.expect_beside("x=2 ];", "^▸ Run$")
+    editor.equal(select(2, table.concat(editor.screen(), "\n"):gsub("Run all", "")), 1)
+    vim.lsp.get_clients({ name = "probity" })[1]:stop()
+    editor.expect_beside("x=2 ];", "^$")
+  end,
+
   [":Probity run checks the property under the cursor"] = function()
     open_coin()
     vim.cmd("Probity run")

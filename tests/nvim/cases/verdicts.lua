@@ -137,7 +137,7 @@ return {
     editor.example("die")
     editor.open("die.props")
     editor.eventually(require("probity").statusline, "die.prism · 1 ✓ · 2 computed")
-    editor.equal({ vim.lsp.inlay_hint.is_enabled({ bufnr = 0 }), vim.lsp.codelens.get(0) }, { false, {} })
+    editor.equal({ vim.lsp.inlay_hint.is_enabled({ bufnr = 0 }), editor.beside(SIX) }, { false, "" })
     vim.lsp.inlay_hint.enable(true, { bufnr = 0 })
     editor.expect_beside(SIX, "^= 1/6[^R]*$")
   end,

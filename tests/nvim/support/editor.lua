@@ -104,6 +104,16 @@ function M.expect_beside(text, pattern)
   end, pattern)
 end
 
+--- The text of the floating window that shows the diagnostics of the cursor's line.
+function M.diagnostics_here()
+  local buffer, window = vim.diagnostic.open_float()
+  if buffer then
+    local lines = vim.api.nvim_buf_get_lines(buffer, 0, -1, true)
+    vim.api.nvim_win_close(window, true)
+    return table.concat(lines, "\n")
+  end
+end
+
 --- Takes the place of `vim.ui.input`. Gives a function that waits for the prompt and answers it.
 function M.catch_input()
   local asked

@@ -4,11 +4,11 @@ local health = vim.health
 
 local M = {}
 
----@param program string
+---@param program string An absolute path.
 local function check_version(program)
   local result = vim.system({ program, "--version" }, { text = true }):wait(10000)
   if result.code == 0 then
-    health.ok(("%s, at %s"):format(vim.trim(result.stdout or ""), vim.fn.exepath(program)))
+    health.ok(("%s, at %s"):format(vim.trim(result.stdout or ""), program))
   else
     health.error(("`%s --version` failed: %s"):format(program, vim.trim(result.stderr or "")))
   end
@@ -18,13 +18,14 @@ local function check_server()
   health.start("Server")
   local server = require("probity.server")
   local program = server.program()
+  local path = server.path()
   if server.obstacle() then
     health.error(("Cannot find `%s`."):format(program), {
       "In Probity's repository, run `cargo install --locked --path server`.",
       "Or give its path: :help probity-server",
     })
-  elseif program then
-    check_version(program)
+  elseif path then
+    check_version(path)
   end
 
   if not vim.lsp.is_enabled("probity") then
@@ -42,12 +43,13 @@ end
 local function check_solver()
   health.start("Z3")
   local program = require("probity.server").solver()
-  if vim.fn.executable(program) == 1 then
-    check_version(program)
+  local path = require("probity.programs").find(program)
+  if path then
+    check_version(path)
   else
     health.warn(("Cannot find `%s`. Only abstracting a model without building its states needs it."):format(program), {
       "Run `pip install z3-solver`.",
-      "Or give its path: :help probity-z3",
+      "Or give its absolute path: :help probity-z3",
     })
   end
 end

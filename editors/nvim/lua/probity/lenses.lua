@@ -1,7 +1,7 @@
 -- Keeps code lenses up to date, and runs those of the property under the cursor.
 --
 -- `vim.lsp.codelens.refresh` drops a refresh while another is in flight, which would leave `Cancel` beside a
--- finished check. So the requests are made here, and Neovim only shows their answers.
+-- finished check. So the requests are made here.
 
 local server = require("probity.server")
 local status = require("probity.status")
@@ -16,20 +16,6 @@ local awaited = setmetatable({}, { __mode = "k" })
 ---@return lsp.CodeLensParams
 local function params(buffer)
   return { textDocument = vim.lsp.util.make_text_document_params(buffer) }
-end
-
---- A lens follows the verdict on its line, where `✗ 1 Run` would read as one phrase.
----@param lenses lsp.CodeLens[]
----@return lsp.CodeLens[]
-local function marked(lenses)
-  for index, lens in ipairs(lenses) do
-    -- Neovim uses the column only to sort a line's lenses, and shuffles those that share one.
-    lens.range.start.character = index
-    if lens.command then
-      lens.command.title = "▸ " .. lens.command.title
-    end
-  end
-  return lenses
 end
 
 ---@param client vim.lsp.Client
@@ -50,8 +36,8 @@ function M.refresh(client, buffer)
     local is_outdated = answers[buffer] == "outdated"
       or (failure and failure.code == vim.lsp.protocol.ErrorCodes.ContentModified)
     answers[buffer] = nil
-    if vim.lsp.buf_is_attached(buffer, client.id) then
-      vim.lsp.codelens.on_codelens(failure, marked(lenses or {}), context)
+    if not failure and vim.lsp.buf_is_attached(buffer, client.id) then
+      require("probity.lens_display").show(lenses or {}, context)
     end
     if is_outdated then
       M.refresh(client, buffer)

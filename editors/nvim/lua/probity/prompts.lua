@@ -5,10 +5,29 @@ local server = require("probity.server")
 
 local M = {}
 
+--- Asks for values until the server takes them. A refused answer is offered again, so that it can be corrected.
+---@param buffer integer
+---@param prompt string
+---@param default string
+---@param refusal string? Why the server refused the last answer.
+local function ask_for_values(buffer, prompt, default, refusal)
+  vim.ui.input({ prompt = (refusal and refusal .. " · " or "") .. prompt, default = default }, function(answer)
+    -- A constant that is left blank stays without a value.
+    local values = vim.tbl_filter(function(part)
+      return part:find("%S") ~= nil and not part:find("=%s*$")
+    end, vim.split(answer or "", ","))
+    if answer and #values > 0 then
+      local keys = { values = vim.trim(table.concat(values, ",")) }
+      server.execute(buffer, "probity.setConstants", keys, nil, function(reason)
+        ask_for_values(buffer, prompt, answer, reason)
+      end)
+    end
+  end)
+end
+
 --- Asks for all open constants on one line, in the form that the directive has.
 ---@param buffer integer
----@param on_values fun(values: string)
-local function ask_for_constants(buffer, on_values)
+local function ask_for_constants(buffer)
   require("probity.status").fetch(buffer, function(status)
     if #status.constants == 0 then
       return message.info("every constant has its value in its declaration.")
@@ -18,18 +37,8 @@ local function ask_for_constants(buffer, on_values)
       table.insert(declarations, constant.type .. " " .. constant.name)
       table.insert(constant.value and given or missing, constant.name .. "=" .. (constant.value or ""))
     end
-    vim.ui.input({
-      prompt = ("Constants (%s): "):format(table.concat(declarations, ", ")),
-      default = table.concat(vim.list_extend(given, missing), ", "),
-    }, function(answer)
-      -- A constant that is left blank stays without a value.
-      local values = vim.tbl_filter(function(part)
-        return part:find("%S") ~= nil and not part:find("=%s*$")
-      end, vim.split(answer or "", ","))
-      if #values > 0 then
-        on_values(vim.trim(table.concat(values, ",")))
-      end
-    end)
+    local prompt = ("Constants (%s): "):format(table.concat(declarations, ", "))
+    ask_for_values(buffer, prompt, table.concat(vim.list_extend(given, missing), ", "))
   end)
 end
 
@@ -39,9 +48,7 @@ function M.set_constants(buffer, values)
   if values then
     return server.execute(buffer, "probity.setConstants", { values = values })
   end
-  ask_for_constants(buffer, function(answer)
-    M.set_constants(buffer, answer)
-  end)
+  ask_for_constants(buffer)
 end
 
 ---@param buffer integer

@@ -1,6 +1,8 @@
 -- Finds, restarts and talks to the language server. docs/protocol.md describes its commands.
 
+local json = require("probity.json")
 local message = require("probity.message")
+local programs = require("probity.programs")
 
 local M = {}
 
@@ -10,11 +12,34 @@ local function configuration()
   return configs.probity or {}
 end
 
---- The program that the configuration names, or nil if it starts the server by a function.
+---@param program string
+---@return string
+local function not_found(program)
+  return ("cannot find `%s`. See :help probity-server"):format(program)
+end
+
+--- The default `cmd`. Given only a name, the system would also look for it in the folder that is open.
+---@param dispatchers vim.lsp.rpc.Dispatchers
+---@return vim.lsp.rpc.PublicClient
+function M.start(dispatchers)
+  local config = configuration()
+  local program = programs.find("probity") or error(not_found("probity"), 0)
+  local options = { cwd = config.cmd_cwd, env = config.cmd_env, detached = config.detached }
+  return vim.lsp.rpc.start({ program, "lsp" }, dispatchers, options)
+end
+
+--- The program that the configuration names, or nil if it starts the server by a function of the user's.
 ---@return string?
 function M.program()
   local cmd = configuration().cmd
-  return type(cmd) == "table" and cmd[1] or nil
+  return cmd == M.start and "probity" or type(cmd) == "table" and cmd[1] or nil
+end
+
+--- Where that program is. A relative path is the user's own choice, and starts at the current folder.
+---@return string?
+function M.path()
+  local program = M.program()
+  return program and programs.find(vim.fs.basename(program) == program and program or vim.fs.abspath(program))
 end
 
 --- The program that the server would run as Z3.
@@ -33,8 +58,16 @@ end
 ---@return string?
 function M.obstacle()
   local program = M.program()
-  if program and vim.fn.executable(program) == 0 then
-    return ("cannot find `%s`. See :help probity-server"):format(program)
+  if program and not M.path() then
+    return not_found(program)
+  end
+end
+
+--- The default `root_dir`. It starts no server that is missing, and leaves the root itself to `root_markers`.
+---@param on_root fun(root: string?)
+function M.start_if_found(_, on_root)
+  if not M.obstacle() then
+    on_root(nil)
   end
 end
 
@@ -72,21 +105,23 @@ function M.encoding(client)
   return client.offset_encoding --[[@as "utf-8"|"utf-16"|"utf-32"]]
 end
 
---- Sends a request about a buffer. An error goes to the user, and a result to `on_result`.
+--- Sends a request about a buffer. A result goes to `on_result`, and an error to `on_failure` or else to the user.
 ---@param buffer integer
 ---@param method string
 ---@param params table
 ---@param on_result fun(result: any)?
-function M.request(buffer, method, params, on_result)
+---@param on_failure fun(reason: string)?
+function M.request(buffer, method, params, on_result, on_failure)
   local client = vim.api.nvim_buf_is_loaded(buffer) and M.client(buffer)
   if not client then
     return
   end
   client:request(method, params, function(failure, result)
     if failure then
-      message.warn(failure.message)
+      local report = on_failure or message.warn
+      report(failure.message)
     elseif on_result then
-      on_result(result)
+      on_result(json.without_nulls(result))
     end
   end, buffer)
 end
@@ -96,11 +131,13 @@ end
 ---@param command string
 ---@param keys table? The argument's keys besides `uri`.
 ---@param on_result fun(result: any)?
-function M.execute(buffer, command, keys, on_result)
+---@param on_failure fun(reason: string)?
+function M.execute(buffer, command, keys, on_result, on_failure)
   -- A prompt can outlive its buffer.
   if vim.api.nvim_buf_is_valid(buffer) then
     local argument = vim.tbl_extend("error", { uri = vim.uri_from_bufnr(buffer) }, keys or {})
-    M.request(buffer, "workspace/executeCommand", { command = command, arguments = { argument } }, on_result)
+    local params = { command = command, arguments = { argument } }
+    M.request(buffer, "workspace/executeCommand", params, on_result, on_failure)
   end
 end
 

@@ -62,7 +62,7 @@ function M.on_status(_, status, context)
   local path = vim.uri_to_fname(status.uri)
   for buffer in pairs(client and client.attached_buffers or {}) do
     if vim.uri_to_fname(vim.uri_from_bufnr(buffer)) == path then
-      latest[buffer] = { client_id = context.client_id, status = status }
+      latest[buffer] = { client_id = context.client_id, status = require("probity.json").without_nulls(status) }
       announce(buffer)
     end
   end
