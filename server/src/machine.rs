@@ -39,7 +39,7 @@ pub fn evidence_folder() -> PathBuf {
     probity_semantics::normalise_path(&cache.join("evidence"))
 }
 
-/// The program to run as Z3: the one that `PROBITY_Z3` names, or else `z3` on the path.
+/// The program to run as Z3: the one that `PROBITY_Z3` names, or else `z3`. Each check looks it up anew.
 pub fn solver() -> PathBuf {
     std::env::var_os("PROBITY_Z3").filter(|name| !name.is_empty()).unwrap_or("z3".into()).into()
 }

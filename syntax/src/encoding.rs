@@ -14,8 +14,16 @@ pub struct Encoding {
     has_mark: bool,
 }
 
-/// Reads and decodes a file, refusing one past the size limit without reading all of it.
+/// Reads and decodes a regular file. Anything else is refused, since a pipe or a device may never end.
 pub fn read(path: &Path) -> io::Result<(String, Encoding)> {
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    read_stream(path)
+}
+
+/// Reads and decodes a file or a pipe, refusing one past the size limit without reading all of it.
+pub fn read_stream(path: &Path) -> io::Result<(String, Encoding)> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > MAX_FILE_BYTES {

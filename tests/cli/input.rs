@@ -131,3 +131,29 @@ fn under_a_cap_on_the_address_space_an_endless_model_ends_as_unknown() {
     let run = crate::finish(std::process::Command::new("sh").args(["-c", &script]).current_dir(folder.0.path()));
     assert!(run.status == 3 && run.out.contains("the memory limit of about 232.3 MB ran out"), "{}", run.transcript());
 }
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_is_read_only_if_the_command_line_names_it_as_a_stream() {
+    let folder = Folder::with(&[
+        ("coin.txt", &crate::COIN.replace("double p", "double p = 0.25")),
+        ("m.props", "P=? [ F s=1 ]"),
+        ("stdin.props", "//! model: /dev/stdin\nP=? [ F s=1 ]"),
+    ]);
+    let run = |script: &str| {
+        let mut shell = std::process::Command::new("bash");
+        crate::finish(shell.current_dir(folder.0.path()).args(["-c", script, env!("CARGO_BIN_EXE_probity")]))
+    };
+    for script in [
+        "cat coin.txt | \"$0\" check /dev/stdin m.props",
+        "cat coin.txt | \"$0\" check m.props --model /dev/stdin",
+        "\"$0\" check <(cat coin.txt) <(cat m.props)",
+    ] {
+        let run = run(script);
+        assert!(run.status == 0 && run.out.contains("0.25"), "{script}: {}", run.transcript());
+    }
+    for script in ["mkfifo pipe.prism; \"$0\" check pipe.prism m.props", "echo | \"$0\" check stdin.props"] {
+        let run = run(script);
+        assert!(run.status == 2 && run.err.contains("it is not a regular file"), "{script}: {}", run.transcript());
+    }
+}

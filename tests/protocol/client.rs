@@ -1,7 +1,7 @@
 //! A small LSP client that talks to the real binary.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -18,6 +18,8 @@ pub struct Client {
     /// The server's notifications and requests that no one has waited for yet.
     pub inbox: Vec<Value>,
     pub capabilities: Value,
+    /// The methods of the server's requests that the test answers itself.
+    pub unanswered: Vec<&'static str>,
     counter: i64,
     folder: tempfile::TempDir,
 }
@@ -43,6 +45,11 @@ impl Client {
 
     /// `params` are those of `initialize`.
     pub fn with(files: &[(&str, &str)], params: Value) -> Client {
+        Client::started(files, params, |_, _| {})
+    }
+
+    /// `prepare` gets the server's command and the project's folder.
+    pub fn started(files: &[(&str, &str)], params: Value, prepare: impl FnOnce(&mut Command, &Path)) -> Client {
         let folder = tempfile::tempdir().unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_probity"));
         command
@@ -50,6 +57,9 @@ impl Client {
             .env("PROBITY_CACHE", folder.path().join("cache"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
+        let project = folder.path().join("my project");
+        std::fs::create_dir(&project).unwrap();
+        prepare(&mut command, &project);
         let mut process = command.spawn().unwrap();
         let (mut output, (sender, messages)) = (BufReader::new(process.stdout.take().unwrap()), channel());
         std::thread::spawn(
@@ -61,6 +71,7 @@ impl Client {
             messages,
             inbox: Vec::new(),
             capabilities: Value::Null,
+            unanswered: Vec::new(),
             counter: 0,
             folder,
         };
@@ -96,7 +107,7 @@ impl Client {
         json!({"textDocument": {"uri": self.uri(name)}, "position": {"line": line, "character": character}})
     }
 
-    fn send(&mut self, mut message: Value) {
+    pub fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
         self.send_body(message.to_string().as_bytes());
     }
@@ -145,7 +156,9 @@ impl Client {
                 .messages
                 .recv_timeout(PATIENCE)
                 .unwrap_or_else(|_| panic!("nothing more came after {:#?}", self.inbox));
-            if let (Some(method), Some(id)) = (message["method"].as_str(), message.get("id")) {
+            if let (Some(method), Some(id)) = (message["method"].as_str(), message.get("id"))
+                && !self.unanswered.contains(&method)
+            {
                 let result = match method {
                     "workspace/applyEdit" => json!({"applied": true}),
                     "window/showDocument" => json!({"success": true}),

@@ -2,11 +2,14 @@
 
 mod checks;
 mod client;
+mod disk;
 mod documents;
 mod evidence;
 mod faults;
 mod pairing;
 mod released;
+mod specification;
+mod trust;
 mod verdicts;
 
 pub const COIN: &str = "dtmc

@@ -66,7 +66,10 @@ impl Direct<'_> {
                 Err(failure) => return Outcome { reason: Some(self.reason(failure)), ..blank },
             }
         }
-        self.rounds(&question, Origin::Program(self.solver), blank)
+        match crate::solver::locate(self.solver) {
+            Ok(solver) => self.rounds(&question, Origin::Program(&solver), blank),
+            Err(problem) => Outcome { reason: Some(Reason::Solver(problem)), ..blank },
+        }
     }
 
     fn rounds(&self, question: &Question, origin: Origin, blank: Outcome) -> Outcome {

@@ -18,9 +18,11 @@ mod outcome;
 mod partial;
 mod quotients;
 mod runner;
+mod solver;
 mod spaces;
 mod trials;
 
 pub use outcome::{Outcome, Reason, Size, Verdict};
 pub use runner::{Goal, Limits, Request, Runner, Statistics, Status};
+pub use solver::validate_solver;
 pub use trials::{Hearing, Winner};

@@ -8,6 +8,7 @@
 mod actions;
 mod automata;
 mod completion;
+mod disk_changes;
 pub mod evidence;
 mod highlighting;
 mod hover;
@@ -28,7 +29,7 @@ mod workspace;
 pub use actions::{Action, OpenConstant};
 pub use completion::{Completion, Completions};
 pub use highlighting::Colour;
-pub use hover::Hover;
+pub use hover::{Hover, without_markdown};
 pub use lenses::{Command, Lens};
 pub use probity_semantics::relative_path;
 pub use search::entries_below;

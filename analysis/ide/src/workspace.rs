@@ -145,8 +145,8 @@ impl Workspace {
 
     /// Starts the checks of the file, and of the open property files that use it.
     pub fn saved(&mut self, file: SourceFile) {
-        let is_changed = self.reread_disk();
-        self.start_automatic(|it| is_changed || it == file);
+        let changed = self.reread_disk().unwrap_or_default();
+        self.start_automatic(|it| it == file || changed.contains(&it));
     }
 
     pub fn close(&mut self, file: SourceFile) {
@@ -170,15 +170,9 @@ impl Workspace {
 
     /// Takes in what has changed on disk, and says whether anything has.
     pub fn refresh(&mut self) -> bool {
-        let is_changed = self.reread_disk();
-        self.start_automatic(|_| is_changed);
-        is_changed
-    }
-
-    fn reread_disk(&mut self) -> bool {
-        let is_changed = self.db.refresh();
-        let is_renamed = self.follow_renamed_models();
-        is_changed || is_renamed
+        let Some(changed) = self.reread_disk() else { return false };
+        self.start_automatic(|it| changed.contains(&it));
+        true
     }
 
     /// Stops the checks that an edit has outdated, and starts the counterexamples of new violations.

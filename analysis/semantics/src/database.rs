@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, LazyLock};
-use std::time::SystemTime;
+use std::sync::Arc;
 
 use parking_lot::Mutex;
-use probity_syntax::{Language, Syntax, encoding};
+use probity_syntax::{Language, Syntax};
 use rustc_hash::FxHashMap;
 use salsa::Setter;
+
+use crate::disk::{Disk, Stamp};
 
 #[salsa::input(debug)]
 pub struct SourceFile {
@@ -19,6 +20,8 @@ pub struct SourceFile {
     pub parsed: Arc<Syntax>,
     /// Why the file cannot be read.
     pub problem: Option<String>,
+    /// With all symbolic links resolved, if the file is on disk.
+    pub real_path: Option<PathBuf>,
 }
 
 impl SourceFile {
@@ -82,22 +85,28 @@ pub struct Database {
 #[derive(Default)]
 struct Inputs {
     files: FxHashMap<PathBuf, (SourceFile, Origin)>,
-    folders: FxHashMap<PathBuf, (Folder, Stamp)>,
-    statuses: FxHashMap<PathBuf, (FolderStatus, Stamp)>,
+    folders: FxHashMap<PathBuf, (Folder, Option<Stamp>)>,
+    statuses: FxHashMap<PathBuf, (FolderStatus, Option<Stamp>)>,
     editor: Option<Editor>,
+    disk: Disk,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
-    Disk(Stamp),
+    Disk(Option<Stamp>),
     Editor,
 }
 
 /// The path of the folder, on no disk, that lists the files open in an editor.
 pub(crate) const OPEN_FILES: &str = "";
 
-/// When something on disk last changed, and its size.
-type Stamp = Option<(SystemTime, u64)>;
+/// What [`Database::refresh`] has found.
+pub struct DiskChanges {
+    /// The files that have another text now, or lead elsewhere, or can be read and could not, or the reverse.
+    pub files: Vec<SourceFile>,
+    /// Whether a folder has other models, property files or subfolders, or has become or ceased to be a repository.
+    pub is_any_folder_changed: bool,
+}
 
 #[salsa::db]
 impl salsa::Database for Database {}
@@ -105,29 +114,31 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {
     fn file(&self, path: &Path, language: Language) -> SourceFile {
-        let mut inputs = self.inputs.lock();
-        let entry = inputs.files.entry(path.to_owned()).or_insert_with(|| {
-            let origin = Origin::Disk(stamp(path));
-            let (syntax, problem) = read(path, Language::of_path(path).unwrap_or(language));
-            (SourceFile::new(self, path.to_owned(), syntax, problem), origin)
+        let Inputs { files, disk, .. } = &mut *self.inputs.lock();
+        let entry = files.entry(path.to_owned()).or_insert_with(|| {
+            let origin = Origin::Disk(disk.stamp(path));
+            let text = disk.read(path);
+            let language = Language::of_path(path).unwrap_or(language);
+            let syntax = Syntax::parse(language, text.as_deref().unwrap_or_default());
+            (SourceFile::new(self, path.to_owned(), syntax, text.err(), disk.real_path(path)), origin)
         });
         entry.0
     }
 
     fn folder(&self, path: &Path) -> Folder {
-        let mut inputs = self.inputs.lock();
-        let entry = inputs.folders.entry(path.to_owned()).or_insert_with(|| {
-            let stamp = stamp(path);
-            (Folder::new(self, list(path)), stamp)
+        let Inputs { folders, disk, .. } = &mut *self.inputs.lock();
+        let entry = folders.entry(path.to_owned()).or_insert_with(|| {
+            let stamp = disk.stamp(path);
+            (Folder::new(self, disk.list(path)), stamp)
         });
         entry.0
     }
 
     fn folder_status(&self, path: &Path) -> FolderStatus {
-        let mut inputs = self.inputs.lock();
-        let entry = inputs.statuses.entry(path.to_owned()).or_insert_with(|| {
-            let stamp = stamp(path);
-            (FolderStatus::new(self, folder_kind(path)), stamp)
+        let Inputs { statuses, disk, .. } = &mut *self.inputs.lock();
+        let entry = statuses.entry(path.to_owned()).or_insert_with(|| {
+            let stamp = disk.stamp(path);
+            (FolderStatus::new(self, disk.folder_kind(path)), stamp)
         });
         entry.0
     }
@@ -138,20 +149,30 @@ impl Db for Database {
 }
 
 impl Database {
+    /// Notes that the user has named this path, so that it is read even if it is standard input or on a network share.
+    pub fn allow(&self, path: &Path) {
+        self.inputs.lock().disk.allow(path);
+    }
+
     /// Gives a file the text that an editor has for it, whatever is on disk.
     pub fn set_syntax(&mut self, path: &Path, syntax: Arc<Syntax>) -> SourceFile {
         let known = self.inputs.lock().files.get(path).map(|entry| entry.0);
-        let file = known.unwrap_or_else(|| SourceFile::new(self, path.to_owned(), syntax.clone(), None));
+        self.inputs.lock().disk.allow_share(path);
+        let file = known.unwrap_or_else(|| {
+            let real_path = self.inputs.lock().disk.real_path(path);
+            SourceFile::new(self, path.to_owned(), syntax.clone(), None, real_path)
+        });
         self.inputs.lock().files.insert(path.to_owned(), (file, Origin::Editor));
-        self.update(file, (syntax, None));
+        self.update(file, syntax, None);
         file
     }
 
     /// Goes back to what is on disk.
     pub fn release(&mut self, file: SourceFile) {
         let path = file.path(self).to_owned();
-        self.inputs.lock().files.insert(path.clone(), (file, Origin::Disk(stamp(&path))));
-        self.update(file, read(&path, file.syntax(self).language()));
+        let stamp = self.inputs.lock().disk.stamp(&path);
+        self.inputs.lock().files.insert(path, (file, Origin::Disk(stamp)));
+        self.reread(file);
     }
 
     /// Names the files that are open in an editor. They count as near to each other, wherever they lie.
@@ -164,6 +185,7 @@ impl Database {
     }
 
     pub fn set_workspace_folders(&mut self, folders: Vec<PathBuf>) {
+        folders.iter().for_each(|folder| self.inputs.lock().disk.allow_share(folder));
         self.editor().set_workspace_folders(self).to(folders);
     }
 
@@ -174,49 +196,80 @@ impl Database {
         }
     }
 
-    /// The folders in which a change could change an answer.
-    pub fn folders_read(&self) -> BTreeSet<PathBuf> {
+    /// The files and folders on disk in which a change could change an answer. Some may not exist.
+    pub fn paths_read(&self) -> BTreeSet<PathBuf> {
         let inputs = self.inputs.lock();
-        let folders =
-            inputs.files.keys().filter_map(|path| path.parent()).chain(inputs.folders.keys().map(PathBuf::as_path));
-        folders.filter(|folder| folder.is_absolute()).map(Path::to_owned).collect()
+        let paths = inputs.files.keys().chain(inputs.folders.keys());
+        paths.filter(|path| path.is_absolute() && inputs.disk.is_allowed(path)).cloned().collect()
     }
 
-    /// Takes in what has changed on disk among all that was read, and says whether anything has.
-    pub fn refresh(&mut self) -> bool {
-        let mut inputs = self.inputs.lock();
-        let is_outdated = |path: &Path, origin: Origin| origin != Origin::Editor && origin != Origin::Disk(stamp(path));
-        let files: Vec<SourceFile> =
-            inputs.files.iter().filter(|(path, entry)| is_outdated(path, entry.1)).map(|(_, entry)| entry.0).collect();
+    /// Takes in what has changed on disk among all that was read.
+    pub fn refresh(&mut self) -> DiskChanges {
+        let mut guard = self.inputs.lock();
+        let inputs = &mut *guard;
+        let disk = &inputs.disk;
+        let mut outdated = Vec::new();
+        let mut open = Vec::new();
+        for (path, (file, origin)) in &mut inputs.files {
+            match origin {
+                Origin::Disk(known) => outdated.extend(disk.restamp(path, known).then_some(*file)),
+                Origin::Editor => open.push(*file),
+            }
+        }
         let mut folders = Vec::new();
         for (path, (folder, known)) in &mut inputs.folders {
-            if std::mem::replace(known, stamp(path)) != *known {
-                folders.push((*folder, list(path)));
+            if disk.restamp(path, known) {
+                folders.push((*folder, disk.list(path)));
             }
         }
         let mut statuses = Vec::new();
         for (path, (status, known)) in &mut inputs.statuses {
-            if std::mem::replace(known, stamp(path)) != *known {
-                statuses.push((*status, folder_kind(path)));
+            if disk.restamp(path, known) {
+                statuses.push((*status, disk.folder_kind(path)));
             }
         }
-        drop(inputs);
+        drop(guard);
         statuses.retain(|(status, kind)| status.kind(self) != kind);
         folders.retain(|(folder, listing)| folder.listing(self) != listing);
-        let is_changed = !files.is_empty() || !folders.is_empty() || !statuses.is_empty();
-        files.into_iter().for_each(|file| self.release(file));
+        let is_any_folder_changed = !folders.is_empty() || !statuses.is_empty();
         folders.into_iter().for_each(|(folder, listing)| _ = folder.set_listing(self).to(listing));
         statuses.into_iter().for_each(|(status, kind)| _ = status.set_kind(self).to(kind));
+        outdated.retain(|&file| self.reread(file));
+        open.retain(|&file| self.resolve_links(file));
+        DiskChanges { files: [outdated, open].concat(), is_any_folder_changed }
+    }
+
+    /// Reads a file from disk again, and says whether that is a change.
+    fn reread(&mut self, file: SourceFile) -> bool {
+        let read = self.inputs.lock().disk.read(file.path(self));
+        let text = read.as_deref().unwrap_or_default();
+        let known = file.parsed(self);
+        let syntax = if known.text() == text { known.clone() } else { Syntax::parse(known.language(), text) };
+        let is_changed = self.update(file, syntax, read.err());
+        self.resolve_links(file) || is_changed
+    }
+
+    /// Finds where a file's path leads now, and says whether that is a change.
+    fn resolve_links(&mut self, file: SourceFile) -> bool {
+        let real_path = self.inputs.lock().disk.real_path(file.path(self));
+        let is_changed = *file.real_path(self) != real_path;
+        if is_changed {
+            file.set_real_path(self).to(real_path);
+        }
         is_changed
     }
 
-    fn update(&mut self, file: SourceFile, (syntax, problem): (Arc<Syntax>, Option<String>)) {
-        if *file.syntax(self) != *syntax {
+    /// Says whether that is a change.
+    fn update(&mut self, file: SourceFile, syntax: Arc<Syntax>, problem: Option<String>) -> bool {
+        let is_text_changed = *file.syntax(self) != *syntax;
+        if is_text_changed {
             file.set_parsed(self).to(syntax);
         }
-        if *file.problem(self) != problem {
+        let is_problem_changed = *file.problem(self) != problem;
+        if is_problem_changed {
             file.set_problem(self).to(problem);
         }
+        is_text_changed || is_problem_changed
     }
 }
 
@@ -232,56 +285,4 @@ pub fn normalise_path(path: &Path) -> PathBuf {
         if component == Component::ParentDir { _ = normal.pop() } else { normal.push(component) }
     }
     normal
-}
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
-}
-
-fn read(path: &Path, language: Language) -> (Arc<Syntax>, Option<String>) {
-    let problem = match encoding::read(path) {
-        Ok((text, _)) => return (Syntax::parse(language, &text), None),
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        Err(_) if path.is_dir() => "it is a folder".to_owned(),
-        Err(error) => error.to_string(),
-    };
-    (Syntax::parse(language, ""), Some(problem))
-}
-
-fn folder_kind(path: &Path) -> FolderKind {
-    static SHARED: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
-        let named = std::env::home_dir().into_iter().chain([std::env::temp_dir()]);
-        named.flat_map(|folder| folder.canonicalize().into_iter().chain([folder])).collect()
-    });
-    // The sticky bit and everyone's right to write mark `/tmp` and its like, whatever `TMPDIR` says.
-    #[cfg(unix)]
-    let is_public = path.metadata().is_ok_and(|it| std::os::unix::fs::MetadataExt::mode(&it) & 0o1002 == 0o1002);
-    #[cfg(not(unix))]
-    let is_public = false;
-    if is_public || path.parent().is_none() || SHARED.iter().any(|shared| shared == path) {
-        FolderKind::Shared
-    } else if [".git", ".hg", ".svn", ".jj"].iter().any(|marker| path.join(marker).symlink_metadata().is_ok()) {
-        FolderKind::Repository
-    } else {
-        FolderKind::Ordinary
-    }
-}
-
-fn list(path: &Path) -> Listing {
-    let mut listing = Listing::default();
-    for entry in path.read_dir().into_iter().flatten().flatten() {
-        let path = entry.path();
-        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
-        if entry.file_name().as_encoded_bytes().starts_with(b".") {
-        } else if is_folder {
-            listing.folders.push(path);
-        } else if let Some(language) = Language::of_path(&path).filter(|_| path.is_file()) {
-            if language == Language::Model { &mut listing.models } else { &mut listing.properties }.push(path);
-        }
-    }
-    listing.models.sort();
-    listing.properties.sort();
-    listing.folders.sort();
-    listing
 }

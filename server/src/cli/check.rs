@@ -21,6 +21,7 @@ pub fn run(
     options: Options,
     mut flags: Settings,
 ) -> Result<Exit, String> {
+    session.allow_model(&flags);
     let (model, files) = sort_files(paths)?;
     let files =
         files_under(&Vec::from_iter(files.into_iter().cloned()), &[Language::Properties, Language::Structures])?;

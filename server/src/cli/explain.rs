@@ -100,7 +100,7 @@ pub fn certify(session: Session, target: Target, output: Option<PathBuf>) -> Res
             terminal::error(&message);
             return Ok(Exit::from(outcome.verdict()).max(Exit::Undecided));
         }
-        (Ok(text), Some(path)) => super::files::replace(&path, text.as_bytes())?,
+        (Ok(text), Some(path)) => super::writing::replace(&path, text.as_bytes())?,
         (Ok(text), None) => terminal::print(text.trim_end()),
     }
     Ok(outcome.verdict().into())
@@ -119,6 +119,7 @@ fn chosen(session: &Session, target: Target) -> Result<&Check, String> {
     let (mut flags, (model, files)) = (target.flags.settings()?, sort_files(&target.files)?);
     let [path] = files[..] else { return Err("give one property file".to_owned()) };
     flags.model = model.map(|model| normalise_path(model)).or(flags.model);
+    session.allow_model(&flags);
     let all = checks(&session.db, session.file(path, Language::Properties)?, flags.clone());
     let check = match (&target.property, all) {
         (None, [only]) => only,

@@ -6,8 +6,9 @@ use probity_semantics::settings::Settings;
 use probity_semantics::{Code, diagnostics};
 use probity_syntax::{Language, encoding, format};
 
-use super::files::{files_under, replace};
+use super::files::files_under;
 use super::session::Session;
+use super::writing::replace;
 use super::{Exit, terminal};
 
 pub fn run(paths: &[PathBuf], only_check: bool) -> Result<Exit, String> {

@@ -16,6 +16,7 @@ use super::session::Session;
 use super::{Exit, terminal};
 
 pub fn run(session: Session, paths: &[PathBuf], explore: bool, flags: Settings) -> Result<Exit, String> {
+    session.allow_model(&flags);
     let db = &session.db;
     let paths = files_under(paths, &Language::ALL)?;
     let mut tally = Tally::default();

@@ -14,6 +14,7 @@ mod points;
 mod session;
 mod terminal;
 mod test;
+mod writing;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

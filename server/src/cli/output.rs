@@ -14,7 +14,7 @@ use probity_semantics::{Check, Code};
 
 use super::session::Session;
 use super::terminal::{self, property_text};
-use super::{files, json};
+use super::{json, writing};
 
 #[derive(Args)]
 pub struct Options {
@@ -143,7 +143,7 @@ impl<'a> Output<'a> {
         let texts: Vec<String> = self.series.iter().map(|(check, _)| property_text(&self.session.db, check)).collect();
         let svg = plot(&Vec::from_iter(texts.iter().zip(&self.series).map(|(text, it)| (text.as_str(), &it.1)))).svg;
         *drawn = Instant::now();
-        files::replace(path, svg.as_bytes())
+        writing::replace(path, svg.as_bytes())
     }
 }
 

@@ -51,9 +51,16 @@ impl Session {
         Session { db: Database::default(), terminal: Terminal::default(), runner, threads, limits }
     }
 
+    /// Lets the model that the command line names be standard input, or lie on a network share.
+    pub fn allow_model(&self, flags: &Settings) {
+        flags.model.iter().for_each(|model| self.db.allow(model));
+    }
+
     /// `language` is taken where the extension tells none.
     pub fn file(&self, path: &Path, language: Language) -> Result<SourceFile, String> {
-        let file = self.db.file(&normalise_path(path), language);
+        let normalised = normalise_path(path);
+        self.db.allow(&normalised);
+        let file = self.db.file(&normalised, language);
         file.problem(&self.db)
             .as_ref()
             .map_or(Ok(file), |problem| Err(format!("cannot read `{}`: {problem}", path.display())))

@@ -24,6 +24,7 @@ struct Tally {
 }
 
 pub fn run(session: Session, paths: &[PathBuf], flags: Settings) -> Result<Exit, String> {
+    session.allow_model(&flags);
     let mut tally = Tally::default();
     let mut all_checks = Vec::new();
     for path in files_under(paths, &[Language::Properties, Language::Structures])? {

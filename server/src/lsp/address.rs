@@ -20,6 +20,26 @@ pub fn uri(path: &Path) -> Option<Uri> {
     path.is_absolute().then(|| uri_text(&path.to_string_lossy(), cfg!(windows)).parse().ok())?
 }
 
+/// Some clients leave a space, a bracket or an accented letter as it is, though no URI may hold one.
+pub fn encoded_if_invalid(uri: &str) -> Option<String> {
+    const INVALID: &AsciiSet = &ESCAPED.remove(b':').remove(b'%');
+    if uri.parse::<Uri>().is_ok() {
+        return None;
+    }
+    let (scheme, rest) = uri.split_once(':')?;
+    let rest = utf8_percent_encode(rest, INVALID).to_string();
+    let mut encoded = format!("{scheme}:");
+    for (at, character) in rest.char_indices() {
+        let starts_escape =
+            || rest.get(at + 1..at + 3).is_some_and(|it| it.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        encoded.push(character);
+        if character == '%' && !starts_escape() {
+            encoded += "25";
+        }
+    }
+    Some(encoded)
+}
+
 fn path_text(uri: &Uri, is_windows: bool) -> Option<String> {
     let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
     let (path, host) = (decoded(uri.path().as_str()), uri.authority().map(|it| decoded(it.host())).unwrap_or_default());

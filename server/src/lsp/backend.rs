@@ -13,7 +13,7 @@ use tower_lsp_server::{Client, LanguageServer};
 use super::event_loop::{self, Event};
 use super::outbox::Outbox;
 use super::state::State;
-use super::{capabilities, commands, configuration, documents, progress, requests};
+use super::{capabilities, commands, configuration, documents, progress, requests, watcher};
 
 pub struct Backend {
     events: Sender<Event>,
@@ -24,8 +24,8 @@ impl Backend {
         Backend { events: event_loop::spawn(Outbox::new(client), threads) }
     }
 
-    pub async fn cancel_progress(&self, _: WorkDoneProgressCancelParams) {
-        self.tell((), progress::cancel);
+    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.tell(params.token, progress::cancel);
     }
 
     pub async fn malformed(&self, error: Error) -> Result<()> {
@@ -56,6 +56,7 @@ impl LanguageServer for Backend {
 
     async fn initialized(&self, _: InitializedParams) {
         self.tell(serde_json::Value::Null, configuration::changed);
+        self.tell((), watcher::ask_client_to_watch);
     }
 
     async fn shutdown(&self) -> Result<()> {

@@ -6,7 +6,7 @@ use tower_lsp_server::ls_types::*;
 
 use super::address;
 use super::state::State;
-use super::{commands, configuration, requests};
+use super::{commands, configuration, parent, requests};
 
 /// The client's capabilities that change what we send.
 #[derive(Default)]
@@ -20,6 +20,9 @@ pub struct Abilities {
     pub nested_symbols: bool,
     pub code_action_literals: bool,
     pub apply_edit: bool,
+    pub versioned_edits: bool,
+    pub semantic_tokens_refresh: bool,
+    pub file_watching: bool,
     pub progress: bool,
     pub status: bool,
     pub show_document: bool,
@@ -42,6 +45,9 @@ pub fn initialize(state: &mut State, params: InitializeParams) -> InitializeResu
         nested_symbols: is_set("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
         code_action_literals: is_set("/textDocument/codeAction/codeActionLiteralSupport"),
         apply_edit: is_set("/workspace/applyEdit"),
+        versioned_edits: is_set("/workspace/workspaceEdit/documentChanges"),
+        semantic_tokens_refresh: is_set("/workspace/semanticTokens/refreshSupport"),
+        file_watching: is_set("/workspace/didChangeWatchedFiles/dynamicRegistration"),
         progress: is_set("/window/workDoneProgress"),
         status: is_set("/experimental/probityStatus"),
         show_document: is_set("/window/showDocument/support"),
@@ -55,7 +61,8 @@ pub fn initialize(state: &mut State, params: InitializeParams) -> InitializeResu
         .workspace_folders
         .map_or_else(|| Vec::from_iter(params.root_uri), |folders| folders.into_iter().map(|it| it.uri).collect());
     state.workspace.set_folders(roots.iter().map(address::path).filter(|root| root.is_absolute()).collect());
-    configuration::apply(state, &params.initialization_options.unwrap_or_default());
+    configuration::initialize(state, params.initialization_options.unwrap_or_default());
+    params.process_id.into_iter().for_each(parent::exit_with);
 
     let synchronisation = TextDocumentSyncOptions {
         open_close: Some(true),

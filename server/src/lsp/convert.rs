@@ -56,12 +56,28 @@ impl<'a> Converter<'a> {
     }
 
     pub fn edits(&self, edits: &[Edit]) -> lsp::WorkspaceEdit {
-        let changes = edits.chunk_by(|a, b| a.location.file == b.location.file).filter_map(|run| {
-            let edit =
-                |edit: &Edit| lsp::TextEdit::new(self.range(edit.location.file, edit.location.span), edit.text.clone());
-            Some((self.uri(run[0].location.file)?, run.iter().map(edit).collect()))
+        let mut by_file: Vec<(SourceFile, Vec<lsp::TextEdit>)> = Vec::new();
+        for Edit { location, text } in edits {
+            let edit = lsp::TextEdit::new(self.range(location.file, location.span), text.clone());
+            match by_file.iter_mut().rfind(|(file, _)| *file == location.file) {
+                Some((_, edits)) => edits.push(edit),
+                None => by_file.push((location.file, vec![edit])),
+            }
+        }
+        if !self.state.abilities.versioned_edits {
+            let changes = by_file.into_iter().filter_map(|(file, edits)| Some((self.uri(file)?, edits)));
+            return lsp::WorkspaceEdit::new(changes.collect());
+        }
+        // With the version, a client refuses an edit to a text that has changed meanwhile.
+        let changes = by_file.into_iter().filter_map(|(file, edits)| {
+            let version = self.state.documents.get(&file).map(|document| document.version);
+            Some(lsp::TextDocumentEdit {
+                text_document: lsp::OptionalVersionedTextDocumentIdentifier { uri: self.uri(file)?, version },
+                edits: edits.into_iter().map(lsp::OneOf::Left).collect(),
+            })
         });
-        lsp::WorkspaceEdit::new(changes.collect())
+        let document_changes = Some(lsp::DocumentChanges::Edits(changes.collect()));
+        lsp::WorkspaceEdit { document_changes, ..lsp::WorkspaceEdit::default() }
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {

@@ -1,7 +1,7 @@
 //! The thread that owns the workspace, and what it does when.
 //!
 //! It sleeps until a message comes or something is due. With no check running and nothing due, it
-//! never wakes by itself.
+//! never wakes by itself, unless it has to poll the disk.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::outbox::Outbox;
 use super::state::State;
-use super::{progress, publish};
+use super::{progress, publish, watcher};
 
 pub enum Event {
     Task(Box<dyn FnOnce(&mut State) + Send>),
@@ -31,7 +31,7 @@ pub struct Agenda {
 
 pub const SOON: Duration = Duration::from_millis(20);
 pub const TYPING_PAUSE: Duration = Duration::from_millis(300);
-const DISK_DELAY: Duration = Duration::from_millis(100);
+pub const DISK_DELAY: Duration = Duration::from_millis(100);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
 /// A key that comes while a model is being built has to wait for it, so a larger file waits for a longer pause.
@@ -55,6 +55,11 @@ impl Agenda {
         let due = Instant::now() + delay;
         self.publish = Some(self.publish.map_or(due, |earlier| earlier.min(due)));
     }
+
+    pub fn reread_disk_within(&mut self, delay: Duration) {
+        let due = Instant::now() + delay;
+        self.reread_disk = Some(self.reread_disk.map_or(due, |earlier| earlier.min(due)));
+    }
 }
 
 fn run(mut state: State, inbox: Receiver<Event>) {
@@ -74,7 +79,7 @@ fn run(mut state: State, inbox: Receiver<Event>) {
                     state.agenda.has_checked = true;
                     state.agenda.publish_within(SOON);
                 }
-                Event::DiskChanged => _ = state.agenda.reread_disk.get_or_insert(Instant::now() + DISK_DELAY),
+                Event::DiskChanged => state.agenda.reread_disk_within(DISK_DELAY),
             });
         }
         guarded(&mut state, do_what_is_due);
@@ -84,8 +89,11 @@ fn run(mut state: State, inbox: Receiver<Event>) {
 fn do_what_is_due(state: &mut State) {
     publish::edited(state);
     let is_due = |time: &mut Option<Instant>| time.take_if(|time| *time <= Instant::now()).is_some();
-    if is_due(&mut state.agenda.reread_disk) && state.workspace.refresh() {
-        state.agenda.publish_within(Duration::ZERO);
+    if is_due(&mut state.agenda.reread_disk) {
+        if state.workspace.refresh() {
+            state.agenda.publish_within(Duration::ZERO);
+        }
+        watcher::renew(state);
     }
     if is_due(&mut state.agenda.typing_pause) && state.workspace.paused() {
         state.agenda.publish_within(Duration::ZERO);
@@ -102,10 +110,7 @@ fn do_what_is_due(state: &mut State) {
             #[cfg(target_os = "linux")]
             crate::allocator::give_back();
         }
-        if state.watcher.watch(state.workspace.db().folders_read()) {
-            // Something may have changed there before the watch began.
-            state.agenda.reread_disk = Some(Instant::now() + DISK_DELAY);
-        }
+        watcher::extend(state);
     }
 }
 

@@ -4,11 +4,16 @@
 //! request for [`MALFORMED`], whose answer is the error that JSON-RPC prescribes.
 
 use std::io::{self, BufRead, Read};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use serde_json::{Value, json};
 use tokio::io::{AsyncRead, AsyncWriteExt};
 use tokio::runtime::Handle;
 use tower_lsp_server::jsonrpc::{Error, Request, Response};
+
+use super::address;
 
 pub const MALFORMED: &str = "probity/malformed";
 
@@ -16,20 +21,43 @@ pub const MALFORMED: &str = "probity/malformed";
 const MOST_BYTES: u64 = 128 << 20;
 const LONGEST_HEADER: u64 = 4096;
 
+/// Which of the messages that end a session have come.
+#[derive(Default)]
+pub struct Lifecycle {
+    has_shutdown: AtomicBool,
+    has_exit: AtomicBool,
+}
+
+impl Lifecycle {
+    pub fn has_exited_without_shutdown(&self) -> bool {
+        self.has_exit.load(SeqCst) && !self.has_shutdown.load(SeqCst)
+    }
+
+    fn note(&self, request: &Request) {
+        match request.method() {
+            "shutdown" if !self.has_exit.load(SeqCst) => self.has_shutdown.store(true, SeqCst),
+            "exit" => self.has_exit.store(true, SeqCst),
+            _ => {}
+        }
+    }
+}
+
 /// Standard input, mended. Must be called inside the runtime.
-pub fn open() -> io::Result<impl AsyncRead + Unpin> {
+pub fn open() -> io::Result<(impl AsyncRead + Unpin, Arc<Lifecycle>)> {
+    let lifecycle = Arc::new(Lifecycle::default());
+    let noted = lifecycle.clone();
     let ((reader, mut writer), runtime) = (tokio::io::duplex(1 << 16), Handle::current());
     std::thread::Builder::new().name("inbox".to_owned()).spawn(move || {
         let mut input = io::stdin().lock();
         while let Ok(Some(body)) = read_body(&mut input) {
-            let body = mended(&body);
+            let body = mended(&body, &noted);
             let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());
             if runtime.block_on(writer.write_all(framed.as_bytes())).is_err() {
                 break;
             }
         }
     })?;
-    Ok(reader)
+    Ok((reader, lifecycle))
 }
 
 /// Skips whatever comes before a length. `None` at the end of the input, and empty for a body that is too long.
@@ -57,13 +85,20 @@ fn read_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     Ok((source.limit() == 0).then_some(body))
 }
 
-fn mended(body: &[u8]) -> String {
+fn mended(body: &[u8], lifecycle: &Lifecycle) -> String {
     let text = without_lone_surrogates(&String::from_utf8_lossy(body));
     if serde_json::from_str::<Response>(&text).is_ok() {
         return text;
     }
     let (id, error) = match serde_json::from_str::<Request>(&text) {
-        Ok(_) if text.trim_start().starts_with('{') => return text,
+        // No request starts so, and `tower-lsp-server` would leave it unanswered.
+        Ok(request) if request.method().starts_with("$/") && request.id().is_some() => {
+            (json!(request.id()), Error::method_not_found())
+        }
+        Ok(request) if text.trim_start().starts_with('{') => {
+            lifecycle.note(&request);
+            return with_valid_uris(request).unwrap_or(text);
+        }
         _ => match serde_json::from_str::<Value>(&text) {
             Ok(message) => {
                 let id = &message["id"];
@@ -74,6 +109,40 @@ fn mended(body: &[u8]) -> String {
         },
     };
     json!({ "jsonrpc": "2.0", "id": id, "method": MALFORMED, "params": error }).to_string()
+}
+
+/// The request with its URIs encoded, if one of them was not.
+fn with_valid_uris(request: Request) -> Option<String> {
+    let (method, id, params) = request.into_parts();
+    let mut params = params?;
+    if !encode_uris(&mut params) {
+        return None;
+    }
+    let mut message = json!({ "jsonrpc": "2.0", "method": method, "params": params });
+    if let Some(id) = id {
+        message["id"] = json!(id);
+    }
+    Some(message.to_string())
+}
+
+/// Says whether that is a change.
+fn encode_uris(value: &mut Value) -> bool {
+    let mut is_changed = false;
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| is_changed |= encode_uris(item)),
+        Value::Object(members) => {
+            for (key, member) in members {
+                let uri = member.as_str().filter(|_| ["uri", "rootUri", "model"].contains(&key.as_str()));
+                if let Some(encoded) = uri.and_then(address::encoded_if_invalid) {
+                    *member = encoded.into();
+                    is_changed = true;
+                }
+                is_changed |= encode_uris(member);
+            }
+        }
+        _ => {}
+    }
+    is_changed
 }
 
 /// Editors can hold half of a surrogate pair, and Rust's strings cannot. Dropping the edit would leave the server with

@@ -15,6 +15,7 @@ mod event_loop;
 mod evidence;
 mod inbox;
 mod outbox;
+mod parent;
 mod progress;
 mod publish;
 mod requests;
@@ -37,9 +38,10 @@ pub fn run(threads: usize) -> Result<Exit, String> {
             .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
             .custom_method(inbox::MALFORMED, Backend::malformed)
             .finish();
+        let (input, lifecycle) = inbox::open()?;
         // A request that waits for the user must not hold up the others.
-        Server::new(inbox::open()?, tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
-        Ok(Exit::Success)
+        Server::new(input, tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
+        Ok(if lifecycle.has_exited_without_shutdown() { Exit::Failed } else { Exit::Success })
     });
     // Standard input may still be open, and the checks that are running end with the process.
     runtime.shutdown_background();

@@ -15,27 +15,35 @@ pub enum Progress {
     BusySince(Instant),
     /// The client has been asked for a token.
     Asked,
+    /// It has refused, and is asked again a while later, or for the next checks.
+    RefusedAt(Instant),
     Shown(ProgressToken),
 }
 
 const DELAY: Duration = Duration::from_millis(200);
+const DELAY_AFTER_REFUSAL: Duration = Duration::from_secs(3);
 
 pub fn update(state: &mut State) {
     match (state.progress.clone(), state.workspace.is_busy() && state.abilities.progress) {
         (Progress::Idle, true) => state.progress = Progress::BusySince(Instant::now()),
+        (Progress::RefusedAt(time), true) if time.elapsed() >= DELAY_AFTER_REFUSAL => {
+            state.progress = Progress::BusySince(Instant::now());
+        }
         (Progress::BusySince(since), true) if since.elapsed() >= DELAY => {
             state.progress = Progress::Asked;
             let (events, token) = (state.events.clone(), ProgressToken::String(format!("probity/{since:?}")));
             state.outbox.request::<WorkDoneProgressCreate>(
                 WorkDoneProgressCreateParams { token: token.clone() },
                 move |answer| {
-                    _ = events.send(Event::Task(Box::new(move |state| {
-                        answer.into_iter().for_each(|()| begin(state, token.clone()))
+                    _ = events.send(Event::Task(Box::new(move |state| match answer {
+                        Some(()) => begin(state, token),
+                        None if state.workspace.is_busy() => state.progress = Progress::RefusedAt(Instant::now()),
+                        None => state.progress = Progress::Idle,
                     })));
                 },
             );
         }
-        (Progress::BusySince(_), false) => state.progress = Progress::Idle,
+        (Progress::BusySince(_) | Progress::RefusedAt(_), false) => state.progress = Progress::Idle,
         (Progress::Shown(token), true) => {
             let (message, percentage) = describe(state);
             send(
@@ -69,7 +77,10 @@ fn begin(state: &mut State, token: ProgressToken) {
     state.agenda.publish_within(SOON);
 }
 
-pub fn cancel(state: &mut State, (): ()) {
+pub fn cancel(state: &mut State, token: ProgressToken) {
+    if state.progress != Progress::Shown(token) {
+        return;
+    }
     state.workspace.open_files().into_iter().for_each(|file| state.workspace.cancel(file, None));
     state.agenda.publish_within(Duration::ZERO);
 }

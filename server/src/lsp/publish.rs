@@ -1,9 +1,11 @@
 //! Tells the client what has changed, and nothing else.
 
-use probity_semantics::SourceFile;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use probity_semantics::{SourceFile, outline_of};
 use serde_json::Value;
 use tower_lsp_server::ls_types::notification::PublishDiagnostics;
-use tower_lsp_server::ls_types::request::{CodeLensRefresh, InlayHintRefreshRequest};
+use tower_lsp_server::ls_types::request::{CodeLensRefresh, InlayHintRefreshRequest, SemanticTokensRefresh};
 use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams};
 
 use super::state::State;
@@ -16,6 +18,8 @@ pub struct Published {
     pub hints: Option<Vec<probity_ide::InlayHint>>,
     pub lenses: Option<Vec<probity_ide::Lens>>,
     status: Value,
+    /// The names of its model, on which its semantic tokens depend.
+    model_names: Option<u64>,
     pub fetched_hints: Vec<probity_ide::InlayHint>,
 }
 
@@ -59,6 +63,25 @@ pub fn everything(state: &mut State) {
     }
     if hints_changed && state.abilities.inlay_hint_refresh {
         state.outbox.request::<InlayHintRefreshRequest>((), drop);
+    }
+    if state.abilities.semantic_tokens_refresh {
+        refresh_semantic_tokens(state);
+    }
+}
+
+/// A client asks for tokens again when a document is edited, but cannot know that they depend on its model too.
+fn refresh_semantic_tokens(state: &mut State) {
+    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+    let mut is_changed = false;
+    for (&file, document) in &mut state.documents {
+        let model = state.workspace.model_of(file).filter(|&model| model != file);
+        let names = model.into_iter().flat_map(|model| &outline_of(state.workspace.db(), model).names);
+        let hashes = names.map(|(name, symbol)| hasher.hash_one((name, std::mem::discriminant(&symbol.kind))));
+        let hash = hashes.fold(0, u64::wrapping_add);
+        is_changed |= document.published.model_names.replace(hash).is_some_and(|before| before != hash);
+    }
+    if is_changed {
+        state.outbox.request::<SemanticTokensRefresh>((), drop);
     }
 }
 

@@ -11,6 +11,7 @@ use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
 
 use super::address;
 use super::capabilities::Abilities;
+use super::configuration::Configuration;
 use super::convert::{self, Converter};
 use super::event_loop::{Agenda, Event};
 use super::evidence::OpenEvidence;
@@ -25,6 +26,7 @@ pub struct State {
     pub documents: FxHashMap<SourceFile, OpenDocument>,
     pub evidence: FxHashMap<PathBuf, OpenEvidence>,
     pub abilities: Abilities,
+    pub configuration: Configuration,
     pub encoding: PositionEncoding,
     pub agenda: Agenda,
     pub progress: Progress,
@@ -47,6 +49,7 @@ pub struct OpenDocument {
 impl State {
     pub fn new(outbox: Outbox, events: Sender<Event>, threads: usize) -> State {
         let options = Options { threads, ..Options::new(machine::memory_budget(threads), machine::evidence_folder()) };
+        let configuration = Configuration::new(&options);
         let news = events.clone();
         let workspace = Workspace::new(options, move || _ = news.send(Event::News));
         workspace.set_solver(machine::solver());
@@ -55,6 +58,7 @@ impl State {
             documents: FxHashMap::default(),
             evidence: FxHashMap::default(),
             abilities: Abilities::default(),
+            configuration,
             encoding: PositionEncoding::Utf16,
             agenda: Agenda::default(),
             progress: Progress::Idle,

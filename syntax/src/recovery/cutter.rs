@@ -2,6 +2,7 @@
 
 use super::explain::explain;
 use super::probe::Probe;
+use super::spelling;
 use crate::convert::{Context, TreeBuilder};
 use crate::tokens::{Token, TokenKind};
 use crate::{Repair, Span, SyntaxError};
@@ -20,6 +21,23 @@ impl<'text> Cutter<'_, 'text> {
 
     pub fn is(&self, index: usize, kind: TokenKind) -> bool {
         self.tokens.get(index).is_some_and(|token| token.kind == kind)
+    }
+
+    /// The keyword that the word here is a misspelling of, if it is near to one.
+    pub fn meant(&self) -> Option<&'static str> {
+        let near = spelling::near(self.text(self.at), spelling::keywords(self.builder.language));
+        near.first().copied().filter(|_| self.is(self.at, TokenKind::Word))
+    }
+
+    /// Whether the word here is a misspelling of `keyword`, with nothing after it that could go on with a name.
+    pub fn is_lone_misspelling(&self, keyword: &str) -> bool {
+        let next = self.tokens.get(self.at + 1);
+        next.is_none_or(|next| next.starts_line && next.kind != TokenKind::Symbol) && self.meant() == Some(keyword)
+    }
+
+    /// Reports the word here as a misspelling of `keyword`.
+    pub fn misspelt(&mut self, keyword: &str) {
+        self.builder.errors.push(spelling::error(self.builder.text, self.tokens[self.at].span, keyword));
     }
 
     /// Says that the block which `keyword` opens should have ended here.

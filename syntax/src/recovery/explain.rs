@@ -1,6 +1,7 @@
 //! Words a syntax error: what was found, what was expected, and how to mend it.
 
 use super::probe::Probe;
+use super::spelling;
 use crate::convert::Context;
 use crate::tokens::{self, Token, TokenKind};
 use crate::{Language, Repair, Span, SyntaxError, lookalikes};
@@ -30,8 +31,15 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
         probe.valid_prefix(&format!("{before}{text}{after}")).unwrap_or(usize::MAX).saturating_sub(before.len());
     let offender = tokens.iter().position(|token| (token.span.end - span.start) as usize > valid);
     let (read, rest) = tokens.split_at(offender.unwrap_or(tokens.len()));
+    let misspelt = offender.filter(|_| probe.explanations_left > 0 && text.len() <= LONGEST_EXPLAINED).and_then(|at| {
+        // A misspelt keyword may pass for a name, and then the parser stops a token or two later.
+        let suspects = &tokens[at.saturating_sub(2)..=at];
+        let keywords = spelling::keywords(probe.language);
+        spelling::misspelt_among(probe, file, span, context, suspects, &keywords)
+    });
     if let Some(error) =
         rest.first().and_then(|&found| well_known(probe.language, file, read, found, rest.get(1).copied()))
+        && misspelt.is_none()
     {
         return error;
     }
@@ -65,7 +73,14 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
         (None, Some((span, found))) => (span, format!("`{found}` cannot stand here")),
         (None, None) => (last, "this statement is unfinished".to_owned()),
     };
-    SyntaxError { span, message, repair: None }
+    // A list of what may stand here that has the keyword says more than the suggestion alone.
+    let is_listed = |repair: &Repair| {
+        repair.span == span && !read.is_empty() && expected.iter().any(|it| it.trim_matches('`') == repair.replacement)
+    };
+    match misspelt {
+        Some(error) if !error.repair.as_ref().is_some_and(is_listed) => error,
+        _ => SyntaxError { span, message, repair: misspelt.and_then(|error| error.repair) },
+    }
 }
 
 /// Where points in place of some commas between digits make the statement valid. Those after a 0 are tried first.

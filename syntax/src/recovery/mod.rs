@@ -9,6 +9,7 @@ mod explain;
 mod model;
 mod probe;
 mod properties;
+mod spelling;
 mod structures;
 
 pub(crate) use properties::hides_an_error;
@@ -62,7 +63,9 @@ impl TreeBuilder<'_> {
         let head: Vec<_> = tokens::lex(text).filter(is_code).take(3).collect();
         let word = |index: usize| head.get(index).map_or("", |token| &text[token.span]);
         let placed = |index: usize| Span::new(span.start + head[index].span.start, span.start + head[index].span.end);
-        let name = match (word(0), word(1)) {
+        let is_before_name = head.get(1).is_some_and(|token| matches!(token.kind, TokenKind::Word | TokenKind::String));
+        let meant = spelling::near(word(0), spelling::DECLARATIONS.split(' ')).first().copied();
+        let name = match (meant.filter(|_| is_before_name).unwrap_or(word(0)), word(1)) {
             // A statement with no keyword is counted as a property.
             ("check", _) if self.language == Language::Structures => None,
             (keyword, _) if self.language == Language::Structures => {

@@ -12,12 +12,34 @@ pub(super) fn parse(builder: &mut TreeBuilder, probe: &mut Probe, tokens: &[Toke
         match cutter.text(cutter.at) {
             "module" if cutter.text(cutter.at + 2) != "=" => cutter.block(Context::Module),
             "rewards" => cutter.block(Context::Rewards),
-            _ => cutter.statement(Context::File),
+            _ => cutter.other_declaration(),
         }
     }
 }
 
 impl Cutter<'_, '_> {
+    /// A misspelt `module`, `rewards` or model type is cut as if it were right, so that it is the only error.
+    fn other_declaration(&mut self) {
+        let next = self.at + 1;
+        let ends_line = self.tokens.get(next).is_none_or(|token| token.starts_line);
+        match self.meant() {
+            Some("module") if !ends_line && self.is_name(next) && self.text(next + 1) != "=" => {
+                self.misspelt("module");
+                self.block(Context::Module);
+            }
+            Some("module") if self.text(next + 1) == "=" => self.statement_until("endmodule", Context::File),
+            Some("rewards") if ends_line || self.is(next, TokenKind::String) => {
+                self.misspelt("rewards");
+                self.block(Context::Rewards);
+            }
+            Some(keyword) if is_model_type(keyword) && ends_line => {
+                self.at += 1;
+                self.add(self.at - 1, Context::File);
+            }
+            _ => self.statement(Context::File),
+        }
+    }
+
     fn block(&mut self, context: Context) {
         let keyword = self.tokens[self.at].span;
         let closer = context.frame().1.trim();
@@ -33,10 +55,13 @@ impl Cutter<'_, '_> {
         } else if context == Context::Module {
             self.builder.error(keyword, "expected a name after `module`");
         }
-        while self.at < self.tokens.len() && !self.ends_block(self.at) {
+        while self.at < self.tokens.len() && !self.ends_block(self.at) && !self.is_lone_misspelling(closer) {
             self.statement(context);
         }
         if self.text(self.at) == closer {
+            self.at += 1;
+        } else if self.is_lone_misspelling(closer) {
+            self.misspelt(closer);
             self.at += 1;
         } else {
             self.unclosed(keyword, closer);
@@ -86,8 +111,7 @@ impl Cutter<'_, '_> {
     }
 
     fn statement(&mut self, context: Context) {
-        let first = self.at;
-        let closer = match (context, self.text(first)) {
+        let closer = match (context, self.text(self.at)) {
             (Context::File, "module") => "endmodule",
             (Context::File, "init") => "endinit",
             (Context::File, "system") => "endsystem",
@@ -97,6 +121,11 @@ impl Cutter<'_, '_> {
             (Context::Module, "invariant") => "endinvariant",
             _ => ";",
         };
+        self.statement_until(closer, context);
+    }
+
+    fn statement_until(&mut self, closer: &str, context: Context) {
+        let first = self.at;
         self.at += 1;
         while self.text(self.at - 1) != closer
             && self.at < self.tokens.len()

@@ -8,6 +8,7 @@ use tree_sitter::Tree;
 
 use super::explain::{explain, unknown_function};
 use super::probe::Probe;
+use super::spelling;
 use crate::convert::{Context, TreeBuilder};
 use crate::tokens::{self, Token, TokenKind};
 use crate::{Language, SyntaxError, lookalikes};
@@ -93,7 +94,11 @@ fn parse_start(builder: &mut TreeBuilder, probe: &mut Probe, run: &[Token]) -> u
         }
         None => {
             let error = match hidden && offender < end {
-                true => run_together(text, run[offender - 1], run[offender]),
+                true => {
+                    let keywords = ["const", "formula", "label"];
+                    spelling::misspelt_among(probe, text, span, Context::File, &run[..1], &keywords)
+                        .unwrap_or_else(|| run_together(text, run[offender - 1], run[offender]))
+                }
                 false => explain(probe, text, span, Context::File),
             };
             builder.errors.push(error);

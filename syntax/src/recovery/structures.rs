@@ -26,6 +26,11 @@ impl Cutter<'_, '_> {
         self.builder.open(kind, keyword.start);
         self.cut(header, Cutter::ends_header);
         while self.at < self.tokens.len() && !self.is_end(self.at) && !self.starts_item(self.at) {
+            if self.is_lone_misspelling(&closer) {
+                self.misspelt(&closer);
+                self.at += 1;
+                return self.builder.close(self.tokens[self.at - 1].span.end);
+            }
             self.cut(inside, Cutter::starts_member);
         }
         if self.is_end(self.at) {

@@ -5,8 +5,8 @@ use probity_model::PlaceId;
 use probity_semantics::{automata_of, automaton_named};
 use probity_syntax::ast;
 
-use super::code;
-use super::names::{block, comment_on};
+use super::markdown::{block, code};
+use super::names::comment_on;
 use crate::Workspace;
 use crate::navigation::Named;
 use crate::report::automata::kind_name;

@@ -2,6 +2,7 @@
 
 mod automata;
 mod english;
+mod markdown;
 mod names;
 mod structures;
 mod subformula;
@@ -14,6 +15,8 @@ use probity_syntax::ast::{self, Typed};
 use probity_syntax::directives::directives;
 use probity_syntax::{Kind, Node, Span};
 
+use self::markdown::code;
+pub use self::markdown::without_markdown;
 use crate::Workspace;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,16 +104,4 @@ impl Workspace {
         }
         (!sections.is_empty()).then_some(Hover { span: span?, markdown: sections.join("\n\n---\n\n") })
     }
-}
-
-/// Users' text, as inline code that it cannot break out of.
-fn code(text: &str) -> String {
-    format!("`{}`", crate::report::one_line(text, 120).replace('`', "'"))
-}
-
-/// Text that Markdown shows as it is.
-fn plain(text: &str) -> String {
-    text.chars()
-        .flat_map(|character| "\\<[*_`#".contains(character).then_some('\\').into_iter().chain([character]))
-        .collect()
 }

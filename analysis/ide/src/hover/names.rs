@@ -9,15 +9,11 @@ use probity_semantics::{
 };
 use probity_syntax::{Field, Kind, Language, Node, Span, Syntax, ast, tokens};
 
-use super::code;
+use super::markdown::{MOST_BYTES, MOST_LINES, block, code, plain};
 use crate::Workspace;
 use crate::navigation::Named;
 use crate::report::{numbers, survey};
 use crate::signature::SIGNATURES;
-
-/// Longer declarations are cut.
-const MOST_LINES: usize = 40;
-const MOST_BYTES: usize = 4000;
 
 impl Workspace {
     pub(super) fn describe_name(&self, file: SourceFile, named: Named) -> Option<String> {
@@ -179,13 +175,6 @@ impl Workspace {
     }
 }
 
-pub(super) fn block(text: &str) -> String {
-    let kept = &text[..text.floor_char_boundary(MOST_BYTES)];
-    let lines: Vec<&str> = kept.lines().take(MOST_LINES).collect();
-    let cut = if kept.len() < text.len() || lines.len() < kept.lines().count() { "\n…" } else { "" };
-    format!("```prism\n{}{cut}\n```", lines.join("\n").replace("```", "'''"))
-}
-
 /// A renamed module as if it were written out.
 fn expansion(syntax: &Syntax, outline: &Outline, module: &Module) -> String {
     let members = syntax.node(module.body).children().filter(|member| member.field() != Field::Name).take(MOST_LINES);
@@ -242,5 +231,5 @@ pub(super) fn comment_on(node: Node) -> Option<String> {
         lines.reverse();
         lines.join(" ")
     };
-    Some(super::plain(&after.unwrap_or_else(above))).filter(|comment| comment.contains(char::is_alphanumeric))
+    Some(plain(&after.unwrap_or_else(above))).filter(|comment| comment.contains(char::is_alphanumeric))
 }

@@ -4,8 +4,8 @@ use probity_model::StructureKind;
 use probity_semantics::{structure_named, structures_of};
 use probity_syntax::ast::{self, Typed};
 
-use super::code;
-use super::names::{block, comment_on};
+use super::markdown::{block, code};
+use super::names::comment_on;
 use crate::Workspace;
 use crate::navigation::Named;
 use crate::report::numbers::counted;

@@ -10,7 +10,7 @@ use probity_model::{Expr, FilterOperator, Job, Query, Type};
 use probity_semantics::{Check, lower_part};
 use probity_syntax::Node;
 
-use super::code;
+use super::markdown::{code, message};
 use crate::evidence::Scribe;
 use crate::report::numbers;
 use crate::workspace::shared_scope;
@@ -45,7 +45,7 @@ impl Workspace {
             .then(|| self.aside(job.clone(), Goal::Play(Vec::new())))
             .flatten();
         let opening = played.and_then(|it| Some(Scribe::new(&self.db, model, &job.program).opening(it.play.as_ref()?)));
-        Some(opening.map_or(format!("The {winner} wins the game; `Play` shows how."), |text| super::plain(&text)))
+        Some(opening.map_or(format!("The {winner} wins the game; `Play` shows how."), |text| message(&text)))
     }
 
     pub(super) fn describe_subformula(&self, check: &Check, node: Node) -> Option<String> {

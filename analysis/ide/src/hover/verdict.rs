@@ -2,6 +2,7 @@
 
 use probity_checks::Verdict;
 
+use super::markdown::{message, verbatim};
 use crate::report::{Report, abstractions, numbers};
 use crate::sweep::Swept;
 use crate::{Standing, State, Workspace};
@@ -13,7 +14,7 @@ impl Workspace {
                 vec!["**Stale**: the model or the property has changed since the last check.".to_owned()]
             }
             State::Waiting => vec!["**Not checked yet**".to_owned()],
-            State::Running(doing) => vec![format!("**Running**: {doing}")],
+            State::Running(doing) => vec![format!("**Running**: {}", message(&doing.to_string()))],
             State::Done(report) => {
                 report.sweep.as_ref().map_or_else(|| describe_report(report), |it| describe_sweep(report, it))
             }
@@ -21,8 +22,9 @@ impl Workspace {
         if let Some(model) = standing.check.pairing.model().filter(|&model| model != standing.check.file) {
             let name = model.path(&self.db).file_name().unwrap_or_default().to_string_lossy();
             let constants = standing.check.settings.constants.fixed();
-            let with = if constants.0.is_empty() { String::new() } else { format!(" with `{constants}`") };
-            paragraphs.push(format!("Model: {}{with}", super::code(&name)));
+            let values = verbatim(&constants.to_string());
+            let with = if constants.0.is_empty() { String::new() } else { format!(" with {values}") };
+            paragraphs.push(format!("Model: {}{with}", verbatim(&name)));
         }
         paragraphs.join("\n\n")
     }
@@ -30,15 +32,17 @@ impl Workspace {
 
 fn describe_sweep(report: &Report, sweep: &Swept) -> Vec<String> {
     const MOST_ROWS: usize = 15;
-    let rows = sweep.series.results().take(MOST_ROWS).map(|(point, result)| format!("- `{point}`: {result}"));
+    let rows = sweep.series.results().take(MOST_ROWS);
+    let rows =
+        rows.map(|(point, result)| format!("- {}: {}", verbatim(&point.to_string()), message(&result.to_string())));
     let more = sweep
         .series
         .progress()
         .0
         .checked_sub(MOST_ROWS + 1)
         .map(|more| format!("- and {} more, in the `Table`", more + 1));
-    let head = format!("**Sweep**: {}", super::plain(&report.summary));
-    let cause = report.violation().or(report.message.clone()).map(|cause| super::plain(&cause));
+    let head = format!("**Sweep**: {}", message(&report.summary));
+    let cause = report.violation().or(report.message.clone()).map(|cause| message(&cause));
     [head].into_iter().chain(cause).chain([rows.chain(more).collect::<Vec<_>>().join("\n")]).collect()
 }
 
@@ -46,10 +50,10 @@ fn describe_report(report: &Report) -> Vec<String> {
     let name = report.verdict.name();
     let title = format!("**{}{}**", name[..1].to_uppercase(), &name[1..]);
     let mut paragraphs = vec![match (report.violation(), &report.message) {
-        (Some(violation), _) if violation.starts_with(name) => format!("{title}{}", &violation[name.len()..]),
-        (_, Some(message)) => format!("{title}: {message}"),
+        (Some(violation), _) if violation.starts_with(name) => format!("{title}{}", message(&violation[name.len()..])),
+        (_, Some(cause)) => format!("{title}: {}", message(cause)),
         _ if report.verdict == Verdict::Violated => title,
-        _ => format!("{title} {}", report.summary.trim_start_matches(['✓', '=', ' '])).trim_end().to_owned(),
+        _ => format!("{title} {}", message(report.summary.trim_start_matches(['✓', '=', ' ']))).trim_end().to_owned(),
     }];
     paragraphs.extend(
         report
@@ -57,11 +61,11 @@ fn describe_report(report: &Report) -> Vec<String> {
             .first()
             .filter(|_| report.message.is_some())
             .and_then(|cause| cause.help.as_ref())
-            .map(|help| format!("Help: {help}")),
+            .map(|help| format!("Help: {}", message(help))),
     );
     let Some((job, outcome)) = &report.run else { return paragraphs };
     let cause = report.diagnostics.first().filter(|_| outcome.trail.is_some() || outcome.solver_problem.is_some());
-    paragraphs.extend(cause.into_iter().flat_map(|cause| &cause.notes).map(|note| format!("Note: {note}")));
+    paragraphs.extend(cause.into_iter().flat_map(|cause| &cause.notes).map(|note| format!("Note: {}", message(note))));
     paragraphs.extend(abstractions::completeness(job, outcome).map(str::to_owned));
     let mut facts = Vec::new();
     match outcome.range().map(|range| (range.single().and_then(|value| value.exact()), range.bounds())) {
@@ -80,7 +84,7 @@ fn describe_report(report: &Report) -> Vec<String> {
         ];
         facts.push(format!("Engine `{}`, in {}", engine.name(), numbers::duration(outcome.time)));
         facts.push(sizes.into_iter().flatten().collect::<Vec<_>>().join(", "));
-        facts.extend(report.reduction());
+        facts.extend(report.reduction().map(|reduction| message(&reduction)));
     }
     paragraphs.extend(
         (!facts.is_empty()).then(|| facts.iter().map(|fact| format!("- {fact}")).collect::<Vec<_>>().join("\n")),

@@ -67,9 +67,12 @@ pub fn pairing_of(db: &dyn Db, file: SourceFile) -> Pairing {
 /// on Windows and macOS. Its unsaved text must count all the same.
 pub(crate) fn model_at(db: &dyn Db, path: &Path) -> SourceFile {
     let open = &db.folder(Path::new(OPEN_FILES)).listing(db).models;
-    let real = (!open.is_empty() && !open.iter().any(|it| it == path)).then(|| path.canonicalize().ok()).flatten();
-    let twin = real.and_then(|real| open.iter().find(|it| it.canonicalize().is_ok_and(|it| it == real)));
-    db.file(twin.map_or(path, PathBuf::as_path), Language::Model)
+    let file = db.file(path, Language::Model);
+    if open.iter().any(|it| it == path) || file.real_path(db).is_none() {
+        return file;
+    }
+    let mut open_files = open.iter().map(|it| db.file(it, Language::Model));
+    open_files.find(|it| it.real_path(db) == file.real_path(db)).unwrap_or(file)
 }
 
 /// The models around a file, likeliest first by their file names and places. None of them is read.

@@ -7,11 +7,16 @@ use crate::lsp::state::State;
 use crate::lsp::{commands, convert};
 
 pub fn code_actions(state: &mut State, params: CodeActionParams) -> Option<CodeActionResponse> {
-    if let Some(offers) = evidence::offers(state, &params.text_document.uri, Some(params.range.start.line)) {
+    // The empty kind stands for all kinds.
+    let is_wanted = |kind: CodeActionKind| {
+        params.context.only.as_ref().is_none_or(|only| only.contains(&kind) || only.contains(&CodeActionKind::EMPTY))
+    };
+    if let Some(mut offers) = evidence::offers(state, &params.text_document.uri, Some(params.range.start.line)) {
+        offers.retain(|_| is_wanted(CodeActionKind::EMPTY));
         return Some(offers.into_iter().map(|(_, command)| CodeActionOrCommand::Command(command)).collect());
     }
     let (uri, file) = (&params.text_document.uri, state.file(&params.text_document.uri)?);
-    if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
+    if !is_wanted(CodeActionKind::QUICKFIX) {
         return None;
     }
     let (span, converter) =

@@ -1,6 +1,7 @@
 //! `textDocument/formatting`
 
 use probity_syntax::{Span, tokens};
+use tower_lsp_server::ls_types::notification::ShowMessage;
 use tower_lsp_server::ls_types::*;
 
 use crate::lsp::state::State;
@@ -13,7 +14,18 @@ pub fn formatting(state: &mut State, params: DocumentFormattingParams) -> Option
         "\t".to_owned()
     };
     let syntax = file.syntax(state.workspace.db());
-    let formatted = probity_syntax::format(syntax, &indent)?;
+    let Some(formatted) = probity_syntax::format(syntax, &indent) else {
+        let cause = match syntax.errors().iter().min_by_key(|error| error.span.start) {
+            Some(error) => {
+                let line = state.converter().range(file, error.span).start.line + 1;
+                format!("it has a syntax error on line {line}: {}", error.message)
+            }
+            None => "it would pass the limit on a file's size".to_owned(),
+        };
+        let message = format!("This file is not formatted, since {cause}");
+        state.outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
+        return None;
+    };
     // One edit for each gap that changes, so that marks and cursors stay with their tokens.
     let converter = state.converter();
     let changed =

@@ -19,6 +19,5 @@ pub fn markup(state: &State, markdown: String) -> MarkupContent {
     if state.abilities.markdown {
         return MarkupContent { kind: MarkupKind::Markdown, value: markdown };
     }
-    let lines: Vec<&str> = markdown.lines().filter(|line| !line.starts_with("```")).collect();
-    MarkupContent { kind: MarkupKind::PlainText, value: lines.join("\n").replace("**", "").replace('`', "") }
+    MarkupContent { kind: MarkupKind::PlainText, value: probity_ide::without_markdown(&markdown) }
 }
