@@ -25,6 +25,19 @@ export default defineConfig(
       "@typescript-eslint/switch-exhaustiveness-check": "error",
     },
   },
+  {
+    files: ["editors/vscode/src/**"],
+    ignores: ["editors/vscode/src/errors.ts"],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...["showErrorMessage", "showWarningMessage", "showInformationMessage"].map((property) => ({
+          property,
+          message: "Use errors.ts, which keeps a file's text from becoming a link.",
+        })),
+      ],
+    },
+  },
   { files: ["**/*.mjs"], languageOptions: { globals: globals("process") } },
   {
     files: ["syntax/grammars/**/*.js"],
@@ -32,5 +45,7 @@ export default defineConfig(
       sourceType: "commonjs",
       globals: globals("alias choice field grammar optional prec repeat repeat1 reserved seq token"),
     },
+    // A lexer has to say which control characters it takes.
+    rules: { "no-control-regex": "off" },
   },
 );

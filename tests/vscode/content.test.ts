@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { isModel, isProperties } from "../../editors/vscode/src/content.mts";
+import { literal, literalLabel } from "../../editors/vscode/src/literal.mts";
 import { isValue } from "../../editors/vscode/src/prompts/values.mts";
 
 function check(predicate: (text: string) => boolean, accepted: string[], refused: string[]): void {
@@ -42,4 +43,11 @@ test("a constant takes only values of its type", () => {
     ["", "0,5", "1/0", "1/2/3", "p", "1e"],
   );
   check((text) => isValue("bool", text), ["true", "false"], ["", "1", "True", "true:false"]);
+});
+
+test("a file's text makes no link and no icon", () => {
+  assert.equal(literal('P<1 [ F (x=1) ]\n"done"'), 'P<1 [ F (x=1) ]\n"done"');
+  assert.equal(literal("[a](command:b) [[c]](file:d)"), "[a] (command:b) [[c]] (file:d)");
+  assert.equal(literal("\x1b]8;;file:a\x07b\x9d"), " ]8;;file:a b ");
+  assert.equal(literalLabel("$(check) [a](command:b)"), "\\$(check) [a] (command:b)");
 });

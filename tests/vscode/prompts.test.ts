@@ -14,9 +14,14 @@ scenario("prompts write directives", { files, open: "coin.props" }, async ({ win
     await window.promptSays(/N must be a whole number/);
   });
 
-  await step("the values are written and checked", async () => {
-    await window.answer("Set N", "4");
+  await step("a value that only the server refuses is asked for again", async () => {
+    await window.answer("Set N", "5:1");
     await window.answer("Set fair", "false");
+    await window.promptSays(/Set N[^]*the range is empty/);
+  });
+
+  await step("the values are written and checked, with the other answer kept", async () => {
+    await window.answer("Set N", "4");
     await window.shows(/^\/\/! const: N=4, fair=false\n+"chance".*= (0\.25|1\/4)\n/);
   });
 

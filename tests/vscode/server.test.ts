@@ -1,43 +1,13 @@
 import assert from "node:assert/strict";
-import { existsSync, globSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { globSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { prepared } from "./support/environment.ts";
-import { becomes, eventually } from "./support/eventually.ts";
+import { eventually } from "./support/eventually.ts";
 import { COIN_PROPERTIES, coin } from "./support/models.ts";
 import { scenario, type Setting } from "./support/scenario.ts";
 
 const files = { "coin.prism": coin(), "coin.props": COIN_PROPERTIES };
 const CHECKED = "coin.prism 1 proved 1 violated 1 computed";
-
-const restricted: Setting = {
-  restricted: true,
-  open: "coin.props",
-  files: {
-    ...files,
-    ".vscode/settings.json": JSON.stringify({ "probity.server.path": "tools/server" }),
-    "tools/server": `#!/bin/sh\ntouch "$0.ran"\nexec '${path.resolve(prepared("PROBITY_BINARY"))}' "$@"\n`,
-  },
-};
-
-scenario("only a trusted workspace names the server", restricted, async ({ window, folder, codeServer, step }) => {
-  const hasRun = () => existsSync(path.join(folder, "tools/server.ran"));
-
-  await step("an untrusted workspace gets the packaged server", async () => {
-    await window.statusIs(CHECKED);
-    assert.match([...codeServer.servers().values()].join("\n"), /^.*\/probity\.probity-.*\/server\/probity lsp$/);
-    assert.equal(hasRun(), false);
-  });
-
-  await step("once trusted, it gets its own", async () => {
-    await window.button("Restricted Mode");
-    await window.page
-      .getByRole("button", { name: /^Trust\b/ })
-      .first()
-      .click();
-    await becomes(hasRun, true);
-    await becomes(() => [...codeServer.servers().values()], [`${path.resolve(prepared("PROBITY_BINARY"))} lsp`]);
-  });
-});
 
 const serverless: Setting = {
   files,

@@ -3,6 +3,7 @@
 import type * as vscode from "vscode";
 import { registerCommands } from "./commands";
 import { detectLanguages } from "./detection";
+import { offerEvidenceActions } from "./evidence/actions";
 import { followEvidence } from "./evidence/documents";
 import { showPictures } from "./evidence/pictures";
 import { showPlots } from "./evidence/plot";
@@ -20,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...showStatusBar(server),
     ...registerTests(server),
     ...followEvidence(server),
+    ...offerEvidenceActions(),
     ...showPictures(server),
     ...showPlots(server),
     ...detectLanguages(),

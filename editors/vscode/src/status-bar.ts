@@ -3,6 +3,7 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { isServed, PROPERTIES } from "./languages";
+import { literal, literalLabel } from "./literal.mjs";
 import type { Property, Status } from "./protocol";
 import type { Server } from "./server/server";
 
@@ -47,7 +48,7 @@ export function showStatusBar(server: Server): vscode.Disposable[] {
     }
     const { text, details, background } = status ? ofStatus(status, document) : ofServer(server);
     item.text = text;
-    item.tooltip = details.join("\n");
+    item.tooltip = literal(details.join("\n"));
     item.accessibilityInformation = { label: details.join(", "), role: "button" };
     item.backgroundColor = background && new vscode.ThemeColor(`statusBarItem.${background}Background`);
     item.show();
@@ -82,7 +83,7 @@ function ofStatus({ model, properties }: Status, document: vscode.TextDocument):
   );
   return {
     text: [
-      ...(file ? [path.posix.basename(file.path)] : []),
+      ...(file ? [literalLabel(path.posix.basename(file.path))] : []),
       ...counts.map(({ icon, count, words }) => `$(${icon}) ${count} ${words}`),
     ].join("  "),
     details: [

@@ -34,6 +34,8 @@ export interface Options {
   settings?: object;
   /** VS Code reads a setting of the scope `machine` only from these. */
   machineSettings?: object;
+  /** Entries to put first on its PATH. */
+  pathEntries?: string[];
 }
 
 export interface CodeServer {
@@ -44,6 +46,8 @@ export interface CodeServer {
   programs: string;
   /** The commands of the Probity servers that it has running, by process id. */
   servers(): Map<number, string>;
+  /** Replaces the settings of the scope `machine`. */
+  setOnMachine(settings: object): void;
   stop(): Promise<void>;
 }
 
@@ -55,14 +59,16 @@ export async function startCodeServer(home: string, options: Options): Promise<C
   mkdirSync(path.join(data, "User"), { recursive: true });
   writeFileSync(path.join(data, "User/settings.json"), JSON.stringify({ ...QUIET_SETTINGS, ...options.settings }));
   mkdirSync(path.join(data, "Machine"));
-  writeFileSync(path.join(data, "Machine/settings.json"), JSON.stringify(options.machineSettings ?? {}));
+  const setOnMachine = (settings: object) =>
+    writeFileSync(path.join(data, "Machine/settings.json"), JSON.stringify(settings));
+  setOnMachine(options.machineSettings ?? {});
   writeFileSync(config, "auth: none\n");
 
   // A Probity that is installed on this machine must not answer for the one under test.
   const inherited =
     process.env.PATH?.split(path.delimiter).filter((folder) => !existsSync(path.join(folder, "probity"))) ?? [];
   const env = {
-    PATH: [programs, ...inherited].join(path.delimiter),
+    PATH: [...(options.pathEntries ?? []), programs, ...inherited].join(path.delimiter),
     HOME: home,
     TMPDIR: home,
     // Keeps VS Code from taking its environment from a login shell.
@@ -85,6 +91,7 @@ export async function startCodeServer(home: string, options: Options): Promise<C
   // It leads a process group, so that all that it starts can be found and ended.
   const child = spawn(process.execPath, [...common, ...serve], {
     env,
+    cwd: path.join(home, "models"),
     detached: true,
     stdio: ["ignore", "pipe", "pipe"],
   });
@@ -108,6 +115,7 @@ export async function startCodeServer(home: string, options: Options): Promise<C
     address,
     extensions,
     programs,
+    setOnMachine,
     servers: () => new Map([...membersOf(group)].filter(([, command]) => command.endsWith(" lsp"))),
     async stop() {
       kill();

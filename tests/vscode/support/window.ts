@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import type { Locator, Page } from "playwright-core";
-import { becomes, eventually } from "./eventually.ts";
+import { becomes, eventually, PATIENCE } from "./eventually.ts";
 
 export class Window {
   readonly page: Page;
@@ -136,6 +136,34 @@ export class Window {
         })),
     );
     return rows.map(({ parts, state }) => plain([...parts, state].join(" ")));
+  }
+
+  /** The Testing view's count of the tests that passed, such as `3/4`. */
+  testSummaryIs(expected: string): Promise<void> {
+    return becomes(async () => plain(await this.page.locator(".result-summary").innerText()).split(" ")[0], expected);
+  }
+
+  /** The links in notifications and prompts. */
+  links(): Promise<string[]> {
+    return this.page.locator(".notification-list-item-message a, .quick-input-message a").allInnerTexts();
+  }
+
+  /** Types key by key, as completion needs. */
+  async type(text: string): Promise<void> {
+    await this.page.keyboard.type(text);
+  }
+
+  /** Asks for completions until this one is selected. A request can be lost to the edit before it. */
+  async suggest(label: string): Promise<void> {
+    await eventually(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.page.keyboard.press("Control+Space");
+      await this.suggestion(label).waitFor({ timeout: PATIENCE / 20 });
+    });
+  }
+
+  suggestion(label: string): Locator {
+    return this.page.locator(".suggest-widget.visible .monaco-list-row.focused", { hasText: label });
   }
 
   async expandTest(label: string): Promise<void> {

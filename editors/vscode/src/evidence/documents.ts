@@ -8,7 +8,7 @@ import type { Server } from "../server/server";
 /** A step of a path, a strategy's row, which may be marked `≠`, a block, a move of the game, or an automaton's claim. */
 const STOP = /^( +b?\d+ [ ≠]| {2}> |## \d+\. )/;
 
-const isEvidence = ({ document }: vscode.TextEditor): boolean => document.languageId === EVIDENCE;
+export const isEvidence = ({ document }: vscode.TextEditor): boolean => document.languageId === EVIDENCE;
 
 export function followEvidence(server: Server): vscode.Disposable[] {
   const select = (uri: vscode.Uri, keys: { line?: number }) =>
@@ -18,10 +18,24 @@ export function followEvidence(server: Server): vscode.Disposable[] {
       const editor = vscode.window.activeTextEditor;
       return editor && isEvidence(editor) ? showingErrors(() => action(editor)) : undefined;
     });
+
+  function followCursor(editor: vscode.TextEditor | undefined): void {
+    if (editor && isEvidence(editor)) void select(editor.document.uri, { line: editor.selection.active.line });
+  }
+
+  // VS Code keeps a document open for a while after its last tab has closed, so the server cannot tell.
+  let visible: vscode.TextDocument[] = [];
+  function deselectHidden(editors: readonly vscode.TextEditor[]): void {
+    const before = visible;
+    visible = editors.filter(isEvidence).map(({ document }) => document);
+    for (const document of before) if (!visible.includes(document)) void select(document.uri, {});
+  }
+
+  deselectHidden(vscode.window.visibleTextEditors);
   return [
-    vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
-      if (isEvidence(textEditor)) void select(textEditor.document.uri, { line: textEditor.selection.active.line });
-    }),
+    vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => followCursor(textEditor)),
+    vscode.window.onDidChangeActiveTextEditor(followCursor),
+    vscode.window.onDidChangeVisibleTextEditors(deselectHidden),
     onEvidence("probity.nextStep", (editor) => step(editor, 1)),
     onEvidence("probity.previousStep", (editor) => step(editor, -1)),
     onEvidence("probity.showCommand", showCommand),

@@ -2,6 +2,7 @@
 
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { literalLabel } from "../literal.mjs";
 import type { Server } from "../server/server";
 
 export async function promptModel(server: Server, uri: vscode.Uri): Promise<void> {
@@ -13,7 +14,11 @@ export async function promptModel(server: Server, uri: vscode.Uri): Promise<void
     const file = vscode.Uri.parse(model);
     const folder = path.dirname(vscode.workspace.asRelativePath(file));
     const notes = [folder === "." ? [] : folder, model === current?.uri ? "in use" : []].flat();
-    return { label: `$(file-code) ${path.posix.basename(file.path)}`, description: notes.join(" · "), model };
+    return {
+      label: `$(file-code) ${literalLabel(path.posix.basename(file.path))}`,
+      description: literalLabel(notes.join(" · ")),
+      model,
+    };
   });
   const choice = await vscode.window.showQuickPick(
     [...nearby, { label: "$(folder-opened) Browse…", model: undefined }],

@@ -1,10 +1,10 @@
-// Finds the server program. The result is absolute, and lies where an untrusted workspace has no say: VS Code hides
-// such a workspace's `probity.server.path` (see `restrictedConfigurations`), and no relative path is resolved in it.
+// Finds the server program. No workspace has a say in it: the setting is the user's own, and neither it nor an entry
+// of PATH may be relative.
 
 import * as fs from "node:fs";
 import * as os from "node:os";
 import * as path from "node:path";
-import * as vscode from "vscode";
+import { programSetting } from "./settings";
 
 export const PATH_SETTING = "probity.server.path";
 
@@ -12,7 +12,7 @@ const SUFFIX = process.platform === "win32" ? ".exe" : "";
 
 /** Throws an error that tells the user what is missing. */
 export function locateServer(extensionPath: string): string {
-  const configured = vscode.workspace.getConfiguration().get<string | null>(PATH_SETTING)?.trim();
+  const configured = programSetting(PATH_SETTING);
   const candidates = configured
     ? meaningsOf(configured)
     : [path.join(extensionPath, "server", "probity"), ...onPath("probity")];
@@ -29,10 +29,7 @@ function meaningsOf(configured: string): string[] {
   if (path.isAbsolute(configured)) return [configured];
   if (/^~[/\\]/.test(configured)) return [path.join(os.homedir(), configured.slice(2))];
   if (path.basename(configured) === configured) return onPath(configured);
-  if (!vscode.workspace.isTrusted) {
-    throw new Error(`The setting ${PATH_SETTING} is a relative path, which needs a trusted workspace.`);
-  }
-  return (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => path.join(uri.fsPath, configured));
+  throw new Error(`The setting ${PATH_SETTING} names "${configured}", a relative path. Give an absolute one.`);
 }
 
 function onPath(name: string): string[] {

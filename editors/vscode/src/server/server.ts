@@ -2,8 +2,13 @@
 // Perl or XML file that wakes the extension costs no process.
 
 import * as vscode from "vscode";
-import { DidChangeConfigurationNotification, type LanguageClient, State } from "vscode-languageclient/node";
-import { messageOf, showingErrors } from "../errors";
+import {
+  DidChangeConfigurationNotification,
+  type LanguageClient,
+  type Middleware,
+  State,
+} from "vscode-languageclient/node";
+import { messageOf, showError, showingErrors } from "../errors";
 import { showEvidence } from "../evidence/documents";
 import { isServed } from "../languages";
 import {
@@ -14,13 +19,17 @@ import {
   type Status,
   STATUS_NOTIFICATION,
 } from "../protocol";
-import { createClient, settings } from "./client";
+import { createClient } from "./client";
 import { locateServer, PATH_SETTING } from "./locate";
+import { serverSettings } from "./settings";
 import { Statuses } from "./statuses";
 
 export type Phase = "unneeded" | "starting" | "running" | "stopped";
 
 type Interceptor = (uri: vscode.Uri) => Promise<void>;
+
+const MOST_DEATHS = 5;
+const DEATHS_REMEMBERED_MS = 3 * 60 * 1000;
 
 export class Server implements vscode.Disposable {
   readonly log = vscode.window.createOutputChannel("Probity", { log: true });
@@ -41,6 +50,8 @@ export class Server implements vscode.Disposable {
   private client: LanguageClient | undefined;
   /** Starts and stops wait here for their turn, so there is never a second process. */
   private transition = Promise.resolve();
+  /** When the server has lately stopped by itself. */
+  private deaths: number[] = [];
 
   constructor(private readonly extensionPath: string) {
     this.subscriptions = [
@@ -48,7 +59,6 @@ export class Server implements vscode.Disposable {
       vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)),
       vscode.workspace.onDidCloseTextDocument(({ uri }) => this.statuses.delete(uri)),
       vscode.workspace.onDidChangeConfiguration((event) => this.reconfigure(event)),
-      vscode.workspace.onDidGrantWorkspaceTrust(() => (this.phase === "stopped" ? this.restart() : undefined)),
     ];
     for (const document of vscode.workspace.textDocuments) this.startFor(document);
   }
@@ -96,7 +106,7 @@ export class Server implements vscode.Disposable {
     try {
       const program = locateServer(this.extensionPath);
       this.log.info(`Starting ${program}`);
-      const client = createClient(program, this.log, {
+      const middleware: Middleware = {
         executeCommand: (command, args) =>
           showingErrors(() => this.intercepted(command, args) ?? this.forward(command, args)),
         window: {
@@ -106,6 +116,9 @@ export class Server implements vscode.Disposable {
             return { success: true };
           },
         },
+      };
+      const client: LanguageClient = createClient(program, this.log, middleware, () => {
+        if (this.client === client && this.phase === "running") this.revive();
       });
       this.client = client;
       client.onNotification(PICTURE_NOTIFICATION, (picture: Picture) => this.pictures.fire(picture));
@@ -125,6 +138,14 @@ export class Server implements vscode.Disposable {
     }
   }
 
+  private revive(): void {
+    const now = Date.now();
+    this.deaths = [...this.deaths.filter((time) => now - time < DEATHS_REMEMBERED_MS), now];
+    if (this.deaths.length < MOST_DEATHS) void this.restart();
+    else
+      void showError('Probity\'s server keeps stopping. See "Probity: Show Log", and try "Probity: Restart Server".');
+  }
+
   private forward(command: string, args: unknown[]): Promise<unknown> | undefined {
     return this.client?.sendRequest("workspace/executeCommand", { command, arguments: args });
   }
@@ -140,7 +161,9 @@ export class Server implements vscode.Disposable {
     if (event.affectsConfiguration(PATH_SETTING)) return this.restart();
     await this.transition;
     if (this.client?.isRunning()) {
-      await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings: settings() });
+      await this.client.sendNotification(DidChangeConfigurationNotification.type, {
+        settings: { probity: serverSettings() },
+      });
     }
   }
 
@@ -152,7 +175,7 @@ export class Server implements vscode.Disposable {
 }
 
 async function offerSettings(problem: string): Promise<void> {
-  if (await vscode.window.showErrorMessage(`Probity cannot start. ${problem}`, "Open Settings")) {
+  if (await showError(`Probity cannot start. ${problem}`, "Open Settings")) {
     await vscode.commands.executeCommand("workbench.action.openSettings", PATH_SETTING);
   }
 }

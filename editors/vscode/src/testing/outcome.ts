@@ -1,6 +1,7 @@
 // What a verdict means for a test. A `// RESULT` comment outranks the verdict, so an expected violation passes.
 
 import type * as vscode from "vscode";
+import { literal } from "../literal.mjs";
 import type { Test } from "./tree";
 
 export function report(run: vscode.TestRun, { item, property }: Test): void {
@@ -9,7 +10,7 @@ export function report(run: vscode.TestRun, { item, property }: Test): void {
   // The reason goes to the run's output. As a test message, VS Code would draw it over the inlay hint.
   const difference = expected === false ? "The result differs from its RESULT comment." : null;
   const lines = [`${item.label}  ${summary ?? ""}`, difference, message].filter(Boolean);
-  run.appendOutput(`${lines.join("\n")}\n`.replaceAll("\n", "\r\n"), undefined, item);
+  run.appendOutput(literal(`${lines.join("\n")}\n`).replaceAll("\n", "\r\n"), undefined, item);
 
   const isUndecided = expected === null && (verdict === "unknown" || verdict === "unsupported");
   if (verdict === null || isUndecided) run.skipped(item);

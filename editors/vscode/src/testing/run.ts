@@ -20,20 +20,22 @@ export async function runTests(
   request: vscode.TestRunRequest,
   token: vscode.CancellationToken,
 ): Promise<void> {
+  // The view may not have listed the workspace's files yet.
+  if (!request.include) await context.controller.resolveHandler?.(undefined);
   const included = request.include ?? [...context.controller.items].map(([, file]) => file);
   const excluded = request.exclude ?? [];
   const isWanted = (item: vscode.TestItem) =>
     included.some(({ id }) => id === item.id || id === item.parent?.id) && !excluded.some(({ id }) => id === item.id);
 
-  const run = context.controller.createTestRun(request);
+  const run = context.results.begin(request);
   for (const file of new Set(included.map((item) => item.parent ?? item))) {
     if (token.isCancellationRequested || run.token.isCancellationRequested) break;
     if (!file.uri || excluded.includes(file)) continue;
     await runFile(context, run, file.uri, isWanted).catch((error: unknown) => {
-      run.errored(file, new vscode.TestMessage(messageOf(error)));
+      context.results.recordFault(run, file, messageOf(error));
     });
   }
-  run.end();
+  context.results.end(run);
 }
 
 async function runFile(
@@ -43,8 +45,7 @@ async function runFile(
   isWanted: (item: vscode.TestItem) => boolean,
 ): Promise<void> {
   const { server, tree, results } = context;
-  await openDetected(uri);
-  const all = tree.update(uri, (await server.execute("probity.status", uri)).properties);
+  const all = await openFile(context, uri);
   const wanted = all.filter(({ item }) => isWanted(item));
   const pending = new Set(wanted.map(({ item }) => item));
 
@@ -64,7 +65,7 @@ async function runFile(
       const test = tests.get(item);
       if (test?.property.state === "running") continue;
       if (test?.property.state === "done") results.record(run, test);
-      else run.skipped(item);
+      else results.recordSkipped(run, item);
       pending.delete(item);
       results.awaited.delete(item);
     }
@@ -74,6 +75,10 @@ async function runFile(
     results.awaited.add(item);
     run.started(item);
   }
+  // The file's other tests may have got results while it was being opened.
+  const latest = server.statuses.get(uri);
+  if (latest) results.follow({ uri, status: latest });
+
   const subscriptions: vscode.Disposable[] = [];
   try {
     await send("probity.run", wanted);
@@ -94,5 +99,17 @@ async function runFile(
   } finally {
     vscode.Disposable.from(...subscriptions).dispose();
     settle(undefined);
+  }
+}
+
+/** Opening a file checks it. Those results are held back, so that they start no run besides the user's. */
+async function openFile({ server, tree, results }: Context, uri: vscode.Uri): Promise<Test[]> {
+  const file = tree.add(uri);
+  results.awaited.add(file);
+  try {
+    await openDetected(uri);
+    return tree.update(uri, (await server.execute("probity.status", uri)).properties);
+  } finally {
+    results.awaited.delete(file);
   }
 }

@@ -2,6 +2,7 @@
 
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { literalLabel } from "../literal.mjs";
 import type { Property } from "../protocol";
 
 export interface Test {
@@ -16,12 +17,18 @@ export class Tree {
     return this.controller.items.get(uri.toString());
   }
 
+  /** Whether an item is still in the view. */
+  has(item: vscode.TestItem): boolean {
+    const { id, parent } = item;
+    return parent ? this.has(parent) && parent.children.get(id) === item : this.controller.items.get(id) === item;
+  }
+
   add(uri: vscode.Uri): vscode.TestItem {
     const known = this.find(uri);
     if (known) return known;
-    const file = this.controller.createTestItem(uri.toString(), path.posix.basename(uri.path), uri);
+    const file = this.controller.createTestItem(uri.toString(), literalLabel(path.posix.basename(uri.path)), uri);
     const folder = path.dirname(vscode.workspace.asRelativePath(uri));
-    if (folder !== ".") file.description = folder;
+    if (folder !== ".") file.description = literalLabel(folder);
     this.controller.items.add(file);
     return file;
   }
@@ -39,12 +46,12 @@ export class Tree {
       const use = (uses.get(label) ?? 0) + 1;
       uses.set(label, use);
       const id = `${file.id} ${label} ${use}`;
-      const item = file.children.get(id) ?? this.controller.createTestItem(id, label, uri);
+      const item = file.children.get(id) ?? this.controller.createTestItem(id, literalLabel(label), uri);
       const { start, end } = property.range;
       item.range = new vscode.Range(start.line, start.character, end.line, end.character);
       item.sortText = String(property.number).padStart(8, "0");
       const isExcused = property.expected === true && property.verdict !== "holds" && property.verdict !== "value";
-      item.description = `${property.summary ?? ""}${isExcused ? ", as expected" : ""}`;
+      item.description = literalLabel(`${property.summary ?? ""}${isExcused ? ", as expected" : ""}`);
       item.busy = property.state === "running";
       return { item, property };
     });
