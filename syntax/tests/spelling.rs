@@ -58,7 +58,7 @@ fn in_a_model() {
 
 #[test]
 fn in_properties_and_structures() {
-    let slips = [("const", "cnst"), ("double", "doubel"), ("label", "lable"), ("Pmax", "pmax")];
+    let slips = [("const", "cnst"), ("double", "doubel"), ("label", "lable"), ("Pmax", "pmax"), ("filter", "filtre")];
     check(Language::Properties, PROPERTIES, &slips);
     check(Language::Structures, STRUCTURES, &[("init", "inti"), ("endgame", "endgam"), ("check", "chekc")]);
 }

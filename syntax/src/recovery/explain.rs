@@ -32,8 +32,8 @@ pub(super) fn explain(probe: &mut Probe, file: &str, span: Span, context: Contex
     let offender = tokens.iter().position(|token| (token.span.end - span.start) as usize > valid);
     let (read, rest) = tokens.split_at(offender.unwrap_or(tokens.len()));
     let misspelt = offender.filter(|_| probe.explanations_left > 0 && text.len() <= LONGEST_EXPLAINED).and_then(|at| {
-        // A misspelt keyword may pass for a name, and then the parser stops a token or two later.
-        let suspects = &tokens[at.saturating_sub(2)..=at];
+        // A misspelt keyword may pass for a name, and then the parser stops a few tokens later.
+        let suspects = &tokens[at.saturating_sub(3)..=at];
         let keywords = spelling::keywords(probe.language);
         spelling::misspelt_among(probe, file, span, context, suspects, &keywords)
     });

@@ -33,8 +33,7 @@ impl Workspace {
 fn describe_sweep(report: &Report, sweep: &Swept) -> Vec<String> {
     const MOST_ROWS: usize = 15;
     let rows = sweep.series.results().take(MOST_ROWS);
-    let rows =
-        rows.map(|(point, result)| format!("- {}: {}", verbatim(&point.to_string()), message(&result.to_string())));
+    let rows = rows.map(|(point, result)| format!("- {}: {}", verbatim(&point.to_string()), message(result)));
     let more = sweep
         .series
         .progress()
