@@ -55,7 +55,7 @@ fn a_run_shows_progress_and_its_lens_cancels_it() {
     client.run_lens("m.props", "Run");
     assert_eq!(client.wait_for_method("$/progress")["value"]["kind"], "begin");
     client.run_lens("m.props", "Cancel");
-    assert_eq!(client.hints("m.props"), ["?"]);
+    assert_eq!(client.hints("m.props"), ["cancelled"]);
     client.wait_for(|message| message["params"]["value"]["kind"] == "end");
 }
 
@@ -125,16 +125,20 @@ mod threads {
     }
 
     #[test]
-    fn no_solver_outlives_its_property_its_file_or_a_cancel() {
+    fn no_automatic_check_outlives_its_property_its_file_or_a_cancel() {
         let leaves: [fn(&mut Client); 3] = [
-            |client| _ = client.edit("m.props", 0, (9, 10), "2"),
+            |client| {
+                client.edit("m.props", 0, (9, 25), "2");
+                client.save("m.props");
+            },
             |client| client.notify("textDocument/didClose", client.document("m.props")),
             |client| client.run_lens("m.props", "Cancel all"),
         ];
         for leave in leaves {
-            let mut client = with_trigger(&ENDLESS, "manual");
+            let params = json!({"capabilities": full_capabilities(), "initializationOptions": {"timeLimit": "1000s"}});
+            let mut client = Client::with(&ENDLESS, params);
+            client.open("m.props");
             let is_solving = |client: &Client| of_each_thread(client, "comm").contains(&"check\n".to_owned());
-            client.run_lens("m.props", "Run");
             assert!(eventually(|| is_solving(&client)));
             leave(&mut client);
             assert!(eventually(|| !is_solving(&client)));

@@ -15,7 +15,7 @@ fn checked(model: &str, property: &str, hint: &str) -> Client {
 }
 
 /// The address and text of the next document that the server asks to show.
-fn shown(client: &mut Client) -> (String, String) {
+pub fn shown(client: &mut Client) -> (String, String) {
     let uri = client.wait_for_method("window/showDocument")["uri"].as_str().unwrap().to_owned();
     let path = uri.parse::<Uri>().unwrap().to_file_path().unwrap().into_owned();
     assert!(!path.starts_with(client.path("")));

@@ -34,6 +34,10 @@ fn the_commands_their_arguments_and_the_notifications_stay() {
     lines.push(format!("probity/picture: {}", keys(&client.wait_for_method("probity/picture"))));
     client.edit("m.props", 2, (13, 14), "2");
     lines.push(format!("probity/plot: {}", keys(&client.wait_for_method("probity/plot"))));
+    client.command("m.props", "probity.picture", json!({"property": 2}));
+    lines.push(format!("probity/picture of evidence: {}", keys(&client.wait_for_method("probity/picture"))));
+    client.edit("m.props", 3, (4, 5), "2");
+    lines.push(format!("probity/pictureChanged: {}", keys(&client.wait_for_method("probity/pictureChanged"))));
     lines.push(format!("tokens: {}", client.capabilities["semanticTokensProvider"]["legend"]));
     expect_file!["../released/protocol.txt"].assert_eq(&(lines.join("\n") + "\n"));
 }

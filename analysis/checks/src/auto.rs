@@ -63,6 +63,8 @@ impl Direct<'_> {
             let joined = joined(best.take().into_iter().chain([so_far.clone()]).collect(), self.request.job.precision);
             (self.report)(best.insert(joined));
         };
+        // From here on the engines reserve for themselves, and together stay within the check's limit.
+        self.budget.pool.release();
         let shared = Direct { report: &report, ..*self };
         std::thread::scope(|scope| {
             let mut entrants = vec![match direct {
@@ -113,7 +115,7 @@ impl Direct<'_> {
     }
 
     fn budget_with(&self, bytes: usize) -> Budget {
-        Budget { bytes, progress: Arc::default(), ..self.budget.clone() }
+        Budget { bytes, pool: self.budget.pool.part(bytes), progress: Arc::default(), ..self.budget.clone() }
     }
 
     fn enter<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, engine: Engine, bytes: usize) -> Entrant<'scope> {
@@ -142,6 +144,7 @@ impl Entrant<'_> {
     fn poll(&mut self) {
         if let Some(thread) = self.thread.take_if(|thread| self.is_done.load(Relaxed) || thread.is_finished()) {
             self.outcome = Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            self.budget.pool.release();
         }
     }
 }

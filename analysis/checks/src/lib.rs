@@ -4,7 +4,7 @@
 //! happened to the text. A check that is stopped or panics ends as a result, with the bounds that it
 //! had proved.
 //!
-//! The `runner` queues the checks, which share their state `spaces` and each end as an `outcome`. A property of a PRISM
+//! The `runner` starts the checks in the order of their `queue`, which share their state `spaces` and each end as an `outcome`. A property of a PRISM
 //! model goes to its engine: `direct`, `quotients`, `abstractions` or `frontiers`, among which `auto` chooses. `partial`
 //! is for partial information, `inquiries` for structures and `trials` for automata. `certificates` makes sure that a certificate can be checked.
 
@@ -16,6 +16,7 @@ mod frontiers;
 mod inquiries;
 mod outcome;
 mod partial;
+mod queue;
 mod quotients;
 mod runner;
 mod solver;

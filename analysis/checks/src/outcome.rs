@@ -123,6 +123,10 @@ impl Outcome {
         Outcome { reason: Some(Reason::Internal(message)), engine: self.engine, ..Outcome::default() }
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        matches!(self.reason, Some(Reason::Stopped(Stop::Cancelled, ..)))
+    }
+
     pub fn verdict(&self) -> Verdict {
         match (&self.reason, self.answer.as_ref().map(|answer| answer.truth)) {
             (None, Some(Some(Truth::True))) => Verdict::Holds,

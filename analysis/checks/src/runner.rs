@@ -2,7 +2,6 @@
 //!
 //! Threads exist only while there is work, so an idle runner costs nothing.
 
-use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,11 +10,12 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 use probity_engine::space::{Questions, Scope};
-use probity_engine::{Budget, Progress, STACK_BYTES, Stop};
+use probity_engine::{Budget, Phase, Pool, Progress, STACK_BYTES, Stop};
 use probity_model::{Expr, Fingerprint, Job};
-use rustc_hash::FxHashMap;
 
+use crate::auto::is_too_large;
 use crate::direct::{Direct, stopped};
+use crate::queue::{Queue, Running, Waiting};
 use crate::spaces::Spaces;
 use crate::{Outcome, Reason};
 
@@ -78,11 +78,12 @@ pub struct Statistics {
 }
 
 struct Shared {
-    board: Mutex<Board>,
+    queue: Mutex<Queue>,
     threads: usize,
     /// How many checks with a time limit run at once, and how many without, so that neither kind starves the other.
     most_running: AtomicUsize,
     ended: Condvar,
+    pool: Arc<Pool>,
     spaces: Spaces,
     solver: Mutex<PathBuf>,
     notify: Box<dyn Fn() + Send + Sync>,
@@ -90,27 +91,7 @@ struct Shared {
     solved_count: AtomicUsize,
 }
 
-#[derive(Default)]
-struct Board {
-    queue: VecDeque<(Fingerprint, Request)>,
-    running: FxHashMap<Fingerprint, Running>,
-    /// With the time of their last use.
-    done: FxHashMap<Fingerprint, (Arc<Outcome>, Limits, u64)>,
-    clock: u64,
-}
-
-struct Running {
-    limits: Limits,
-    budget: Budget,
-    started: Instant,
-    so_far: Option<Arc<Outcome>>,
-}
-
 const MOST_RUNNING: usize = 2;
-const MOST_RESULTS: usize = 20_000;
-/// How many results are kept that nobody wants at the moment: plain ones, and [bulky](Outcome::is_bulky) ones.
-const MOST_SPARE: [usize; 2] = [500, 32];
-
 impl Limits {
     /// These limits, with those that are given in their place.
     pub fn with(self, time: Option<Duration>, bytes: Option<usize>) -> Limits {
@@ -125,19 +106,23 @@ impl Limits {
 impl Runner {
     /// The running checks share `threads`. `notify` is called, on any thread, whenever one ends or has better bounds.
     pub fn new(threads: usize, notify: impl Fn() + Send + Sync + 'static) -> Runner {
-        let (board, ended, spaces, check_count, solved_count) = Default::default();
-        let (solver, notify) = (Mutex::new("z3".into()), Box::new(notify));
-        let most_running = MOST_RUNNING.into();
+        Runner::with_memory(threads, usize::MAX, notify)
+    }
+
+    /// The running checks share `bytes` too. One that the others leave too little starts again once they have ended.
+    pub fn with_memory(threads: usize, bytes: usize, notify: impl Fn() + Send + Sync + 'static) -> Runner {
+        let pool = Pool::new(bytes);
         Runner(Arc::new(Shared {
-            board,
+            queue: Mutex::default(),
             threads,
-            most_running,
-            ended,
-            spaces,
-            solver,
-            notify,
-            check_count,
-            solved_count,
+            most_running: MOST_RUNNING.into(),
+            ended: Condvar::new(),
+            spaces: Spaces::beside(&pool),
+            pool,
+            solver: Mutex::new("z3".into()),
+            notify: Box::new(notify),
+            check_count: 0.into(),
+            solved_count: 0.into(),
         }))
     }
 
@@ -155,57 +140,57 @@ impl Runner {
     pub fn set_solver(&self, program: PathBuf) -> bool {
         let is_changed = std::mem::replace(&mut *self.0.solver.lock(), program.clone()) != program;
         let lacked = |it: &Outcome| it.solver_problem.is_some() || matches!(it.reason, Some(Reason::Solver(_)));
-        self.0.board.lock().done.retain(|_, entry| !(is_changed && lacked(&entry.0)));
+        self.0.queue.lock().done.retain(|_, entry| !(is_changed && lacked(&entry.0)));
         is_changed
     }
 
     /// Starts the check, unless its result is known or under way with limits as generous.
     pub fn submit(&self, request: Request) -> Fingerprint {
         let key = request.goal.key(&request.job);
-        let mut board = self.0.board.lock();
+        let mut queue = self.0.queue.lock();
         let is_final = |(outcome, limits, _): &(Arc<Outcome>, Limits, u64)| match outcome.reason {
             Some(Reason::Stopped(stop, ..)) => stop != Stop::Cancelled && limits.covers(request.limits),
             // It may have been installed since.
             Some(Reason::Solver(_)) => false,
+            // With a time limit, a stiff chain is followed for as long as that allows.
+            Some(Reason::Stiff) => limits.time.is_some() || request.limits.time.is_none(),
             _ => true,
         };
-        let pending = board
-            .queue
-            .iter()
-            .find(|entry| entry.0 == key)
-            .map(|entry| entry.1.limits)
-            .or(board.running.get(&key).map(|it| it.limits));
-        if !board.done.get(&key).is_some_and(is_final) && !pending.is_some_and(|limits| limits.covers(request.limits)) {
-            board.withdraw(|other| other == key);
-            board.done.remove(&key);
-            board.queue.push_back((key, request));
-            self.0.start_next(&mut board);
+        let waiting = queue.waiting_for(key).map(|waiting| waiting.request.limits);
+        let pending = waiting.or(queue.running.get(&key).map(|running| running.limits));
+        if !queue.done.get(&key).is_some_and(is_final) && !pending.is_some_and(|limits| limits.covers(request.limits)) {
+            queue.withdraw(|other| other == key);
+            queue.done.remove(&key);
+            queue.has_new_check |= request.is_watched;
+            queue.waiting.push_back(Waiting { key, request, needs_all_memory: false });
         }
+        queue.spared.remove(&key);
+        self.0.start_next(&mut queue);
         key
     }
 
     pub fn status(&self, key: Fingerprint) -> Option<Status> {
-        let board = &mut *self.0.board.lock();
-        if let Some((outcome, limits, used)) = board.done.get_mut(&key) {
-            board.clock += 1;
-            *used = board.clock;
+        let queue = &mut *self.0.queue.lock();
+        if let Some((outcome, limits, used)) = queue.done.get_mut(&key) {
+            queue.clock += 1;
+            *used = queue.clock;
             return Some(Status::Done(outcome.clone(), *limits));
         }
-        let running = board.running.get(&key).map(|it| Status::Running(it.budget.progress.clone(), it.so_far.clone()));
-        running.or_else(|| board.queue.iter().any(|entry| entry.0 == key).then_some(Status::Queued))
+        let running = queue.running.get(&key).map(|it| Status::Running(it.budget.progress.clone(), it.so_far.clone()));
+        running.or_else(|| queue.waiting_for(key).map(|_| Status::Queued))
     }
 
     /// The outcome, if it is there within `patience`.
     pub fn wait(&self, key: Fingerprint, patience: Duration) -> Option<Arc<Outcome>> {
-        let mut board = self.0.board.lock();
-        self.0.ended.wait_while_for(&mut board, |board| !board.done.contains_key(&key), patience);
-        board.done.get(&key).map(|entry| entry.0.clone())
+        let mut queue = self.0.queue.lock();
+        self.0.ended.wait_while_for(&mut queue, |queue| !queue.done.contains_key(&key), patience);
+        queue.done.get(&key).map(|entry| entry.0.clone())
     }
 
     /// Ends a check at once, with the bounds that it has.
     pub fn cancel(&self, key: Fingerprint) {
-        let mut board = self.0.board.lock();
-        if let Some(running) = board.running.get(&key) {
+        let mut queue = self.0.queue.lock();
+        if let Some(running) = queue.running.get(&key) {
             let so_far = running.so_far.as_deref().cloned().unwrap_or_default();
             let outcome = Outcome {
                 reason: Some(stopped(Stop::Cancelled, &running.budget)),
@@ -213,31 +198,43 @@ impl Runner {
                 ..so_far
             };
             let limits = running.limits;
-            board.finish(key, outcome, limits);
+            queue.finish(key, outcome, limits);
+        } else if let Some(limits) = queue.waiting_for(key).map(|waiting| waiting.request.limits) {
+            let reason = Some(Reason::Stopped(Stop::Cancelled, Phase::Exploring, 0));
+            queue.finish(key, Outcome { reason, ..Outcome::default() }, limits);
         }
-        board.withdraw(|other| other == key);
-        self.0.start_next(&mut board);
+        queue.withdraw(|other| other == key);
+        self.0.start_next(&mut queue);
     }
 
-    /// Drops every pending check that nobody wants any more, and the older of such results.
-    pub fn retain(&self, is_wanted: impl Fn(Fingerprint) -> bool) {
-        let mut board = self.0.board.lock();
-        board.withdraw(|key| !is_wanted(key));
-        let spare = board.done.iter().filter(|(key, _)| !is_wanted(**key));
-        let (mut spare, mut counts) = (Vec::from_iter(spare.map(|(key, it)| (it.2, *key, it.0.is_bulky()))), [0; 2]);
-        spare.sort_unstable_by_key(|it| it.0);
-        for (_, key, is_bulky) in spare.into_iter().rev() {
-            let kind = usize::from(is_bulky);
-            counts[kind] += 1;
-            if counts[kind] > MOST_SPARE[kind] {
-                board.done.remove(&key);
-            }
-        }
-        self.0.start_next(&mut board);
+    /// Names the checks that are wanted, and the further results that are to be kept. Other pending checks are spared for a
+    /// while, since the next edit may bring their meaning back, and of the other results the older are forgotten.
+    pub fn retain(&self, is_wanted: impl Fn(Fingerprint) -> bool, is_kept: impl Fn(Fingerprint) -> bool) {
+        let mut queue = self.0.queue.lock();
+        queue.spare_all_but(&is_wanted);
+        queue.forget_old_results(|key| is_wanted(key) || is_kept(key));
+        self.0.start_next(&mut queue);
     }
 
+    /// Ends the checks that were not wanted at the last [`Runner::retain`].
+    pub fn stop_spared(&self) {
+        let mut queue = self.0.queue.lock();
+        queue.withdraw_spared();
+        self.0.start_next(&mut queue);
+    }
+
+    pub fn has_spared(&self) -> bool {
+        !self.0.queue.lock().spared.is_empty()
+    }
+
+    pub fn forget_state_spaces(&self) {
+        self.0.spaces.clear();
+    }
+
+    /// Whether a check that is wanted is running.
     pub fn is_busy(&self) -> bool {
-        !self.0.board.lock().running.is_empty()
+        let queue = self.0.queue.lock();
+        queue.running.keys().any(|key| !queue.spared.contains_key(key))
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -248,52 +245,26 @@ impl Runner {
 
 impl Drop for Runner {
     fn drop(&mut self) {
-        self.retain(|_| false);
-    }
-}
-
-impl Board {
-    fn withdraw(&mut self, is_withdrawn: impl Fn(Fingerprint) -> bool) {
-        self.queue.retain(|(key, _)| !is_withdrawn(*key));
-        self.running.extract_if(|key, _| is_withdrawn(*key)).for_each(|(_, running)| running.budget.progress.cancel());
-    }
-
-    fn finish(&mut self, key: Fingerprint, outcome: Outcome, limits: Limits) {
-        self.clock += 1;
-        self.done.insert(key, (Arc::new(outcome), limits, self.clock));
-        if self.done.len() > MOST_RESULTS {
-            let mut uses: Vec<u64> = self.done.values().map(|entry| entry.2).collect();
-            let oldest_kept = *uses.select_nth_unstable(MOST_RESULTS / 4).1;
-            self.done.retain(|_, entry| entry.2 >= oldest_kept);
-        }
-    }
-
-    /// The entry of the run that has this budget, unless that run was withdrawn.
-    fn entry_of(&mut self, key: Fingerprint, budget: &Budget) -> Option<&mut Running> {
-        self.running.get_mut(&key).filter(|running| Arc::ptr_eq(&running.budget.progress, &budget.progress))
+        self.0.queue.lock().withdraw(|_| true);
     }
 }
 
 impl Shared {
-    fn start_next(self: &Arc<Self>, board: &mut Board) {
-        loop {
-            let running =
-                |is_timed: bool| board.running.values().filter(|it| it.limits.time.is_some() == is_timed).count();
-            let has_room = [false, true].map(|is_timed| running(is_timed) < self.most_running.load(Relaxed));
-            let next = board.queue.iter().position(|(_, request)| has_room[usize::from(request.limits.time.is_some())]);
-            let Some((key, request)) = next.and_then(|place| board.queue.remove(place)) else { return };
+    fn start_next(self: &Arc<Self>, queue: &mut Queue) {
+        while let Some(Waiting { key, request, .. }) = queue.next(self.most_running.load(Relaxed)) {
             let (limits, started) = (request.limits, Instant::now());
             let budget = Budget {
                 deadline: limits.time.map(|time| started + time),
                 bytes: limits.bytes,
-                threads: (self.threads / (board.running.len() + 1)).max(1),
+                pool: self.pool.part(limits.bytes),
+                threads: (self.threads / (queue.running.len() + 1)).max(1),
                 progress: Arc::default(),
             };
             let (shared, own_budget) = (self.clone(), budget.clone());
             let thread = std::thread::Builder::new().name("check".to_owned()).stack_size(STACK_BYTES);
             match thread.spawn(move || shared.run(key, &request, &own_budget)) {
-                Ok(_) => _ = board.running.insert(key, Running { limits, budget, started, so_far: None }),
-                Err(_) => board.finish(
+                Ok(_) => _ = queue.running.insert(key, Running { limits, budget, started, so_far: None }),
+                Err(_) => queue.finish(
                     key,
                     Outcome { reason: Some(stopped(Stop::Memory, &budget)), ..Outcome::default() },
                     limits,
@@ -305,7 +276,7 @@ impl Shared {
     fn run(self: Arc<Self>, key: Fingerprint, request: &Request, budget: &Budget) {
         self.check_count.fetch_add(usize::from(request.goal == Goal::Verdict), Relaxed);
         let report = |so_far: &Outcome| {
-            if let Some(running) = self.board.lock().entry_of(key, budget) {
+            if let Some(running) = self.queue.lock().entry_of(key, budget) {
                 running.so_far = Some(Arc::new(so_far.clone().checked()));
             }
             (self.notify)();
@@ -325,13 +296,18 @@ impl Shared {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Outcome { reason: Some(Reason::Internal(message.unwrap_or("no message").to_owned())), ..Outcome::default() }
         });
-        let mut board = self.board.lock();
-        if let Some(time) = board.entry_of(key, budget).map(|running| running.started.elapsed()) {
-            board.running.remove(&key);
-            board.finish(key, Outcome { time, ..outcome.checked() }, request.limits);
-            self.start_next(&mut board);
+        budget.pool.release();
+        let mut queue = self.queue.lock();
+        if let Some(time) = queue.entry_of(key, budget).map(|running| running.started.elapsed()) {
+            queue.running.remove(&key);
+            if is_too_large(&outcome) && budget.pool.was_crowded_out() {
+                queue.waiting.push_front(Waiting { key, request: request.clone(), needs_all_memory: true });
+            } else {
+                queue.finish(key, Outcome { time, ..outcome.checked() }, request.limits);
+            }
+            self.start_next(&mut queue);
         }
-        drop(board);
+        drop(queue);
         self.ended.notify_all();
         (self.notify)();
         self.spaces.trim();

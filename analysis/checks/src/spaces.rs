@@ -10,13 +10,14 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use probity_engine::logic::Solutions;
 use probity_engine::space::{Explorer, Scope, StateSpace};
-use probity_engine::{Budget, Failure, Phase, Stop};
+use probity_engine::{Budget, Failure, Phase, Pool, Stop};
 use probity_model::{Fingerprint, Program};
 
 use crate::{Outcome, Size};
 
-#[derive(Default)]
 pub(crate) struct Spaces {
+    /// What the spaces other than the newest may take together.
+    most_bytes: usize,
     /// The most recently used first.
     slots: Mutex<Vec<(Fingerprint, Arc<Slot>)>>,
     pub built_count: AtomicUsize,
@@ -66,6 +67,17 @@ const MOST_KEPT: usize = 16;
 const MOST_BYTES: usize = 512 << 20;
 
 impl Spaces {
+    /// The cache takes no more than a quarter as much as the running checks may.
+    pub fn beside(pool: &Pool) -> Spaces {
+        Spaces { most_bytes: MOST_BYTES.min(pool.capacity() / 4), slots: Mutex::default(), built_count: 0.into() }
+    }
+
+    /// Lets go of all. A check that is using one keeps it.
+    pub fn clear(&self) {
+        let all = std::mem::take(&mut *self.slots.lock());
+        drop(all);
+    }
+
     /// `time` is the check's whole allowance. A space that has failed with as much is not tried again.
     pub fn get(
         &self,
@@ -114,6 +126,8 @@ impl Spaces {
         let time = time.map(|time| if started.elapsed() > time / 2 { time } else { started.elapsed() });
         *state = match failure {
             Failure::Stopped(Stop::Cancelled) => State::Partial(explorer),
+            // It may well fit once the others have ended.
+            Failure::Stopped(Stop::Memory) if budget.pool.was_crowded_out() => State::Empty,
             _ => State::Failed { failure: failure.clone(), states: explorer.state_count(), time, bytes: budget.bytes },
         };
         Err(failure)
@@ -142,7 +156,7 @@ impl Spaces {
                 State::Partial(explorer) => (explorer.bytes(), false),
                 State::Empty | State::Failed { .. } => (0, true),
             };
-            let is_kept = kept == 0 && is_whole || kept < MOST_KEPT && bytes + size <= MOST_BYTES;
+            let is_kept = kept == 0 && is_whole || kept < MOST_KEPT && bytes + size <= self.most_bytes;
             (kept, bytes) = if is_kept { (kept + 1, bytes + size) } else { (kept, bytes) };
             !is_kept
         };

@@ -6,10 +6,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
+use crate::Pool;
+
 #[derive(Clone, Debug)]
 pub struct Budget {
     pub deadline: Option<Instant>,
     pub bytes: usize,
+    /// Where those bytes are reserved. Other computations may leave fewer.
+    pub pool: Arc<Pool>,
     /// How many may work at once. No result depends on it.
     pub threads: usize,
     pub progress: Arc<Progress>,
@@ -62,7 +66,7 @@ pub struct Meter<'a> {
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { deadline: None, bytes: usize::MAX, threads: 1, progress: Arc::default() }
+        Budget { deadline: None, bytes: usize::MAX, pool: Pool::new(usize::MAX), threads: 1, progress: Arc::default() }
     }
 }
 
@@ -73,6 +77,12 @@ impl Budget {
             Some(deadline) if Instant::now() >= deadline => Err(Stop::Time),
             _ => Ok(()),
         }
+    }
+
+    /// Checks that the computation may have this much memory in all.
+    #[inline]
+    pub(crate) fn fits(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes <= self.bytes && self.pool.reserve(bytes) { Ok(()) } else { Err(Stop::Memory) }
     }
 
     /// How many threads this much work is worth starting.
@@ -124,11 +134,7 @@ impl<'a> Meter<'a> {
 
     /// Checks that `bytes` more would fit. `usize::MAX` stands for something that is past a fixed limit of size.
     pub fn fits(&self, bytes: usize) -> Result<(), Stop> {
-        match bytes {
-            usize::MAX => Err(Stop::Size),
-            _ if self.held.saturating_add(bytes) > self.budget.bytes => Err(Stop::Memory),
-            _ => Ok(()),
-        }
+        if bytes == usize::MAX { Err(Stop::Size) } else { self.budget.fits(self.held.saturating_add(bytes)) }
     }
 
     /// Runs `task` with `bytes` more counted as in use.

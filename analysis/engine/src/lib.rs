@@ -15,6 +15,7 @@ pub mod ltl;
 pub mod matrix;
 pub mod moves;
 mod numbers;
+mod pool;
 mod prefetch;
 mod shapes;
 pub mod simplex;
@@ -25,4 +26,5 @@ mod threads;
 
 pub use budget::{Budget, Meter, Phase, Progress, Stop};
 pub use fault::{Cause, Failure, Fault};
+pub use pool::Pool;
 pub use threads::STACK_BYTES;

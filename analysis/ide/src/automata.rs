@@ -1,11 +1,10 @@
 //! Automata that are made on the spot: of a property, to be shown as text, and of a derivation, to be expanded or drawn.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use probity_automata::{Builder, obstacle};
 use probity_engine::space::{Scope, StateSpace};
-use probity_engine::{Budget, Failure};
+use probity_engine::{Budget, Failure, Meter};
 use probity_model::{
     Automaton, ConditionId, Expr, ExprKind, FxIndexSet, Job, Making, Program, ProgramKind, Recipe, Site, Type,
     VariableId,
@@ -15,26 +14,26 @@ use probity_syntax::{Kind, Span, ast};
 use rustc_hash::FxHashMap;
 
 use crate::actions::newline_of;
-use crate::evidence::Showing;
+use crate::evidence::{Finish, Showing};
 use crate::report::automata::Printer;
 use crate::report::expression::whole_expression;
 use crate::report::{one_line, survey};
 use crate::{Action, Command, Workspace};
 
-/// The editor waits for these, and more than this memory holds could not be read.
-const PATIENCE: Duration = Duration::from_millis(500);
-const MOST_BYTES: usize = 8 << 20;
+/// A code action has its edit at once, so it gets a few milliseconds of work and a model of a few thousand states.
+const WORK_FOR_AN_ACTION: u64 = 2_000_000;
+const BYTES_FOR_AN_ACTION: usize = 256 << 10;
+
 const TOO_LARGE: &str = "this automaton is too large to write out";
 
 /// With its initial condition.
-pub(crate) fn made(recipe: &Recipe) -> Result<(Automaton, ConditionId), String> {
-    let budget =
-        Budget { deadline: Some(Instant::now() + PATIENCE), bytes: MOST_BYTES, threads: 1, ..Budget::default() };
+pub(crate) fn made(recipe: &Recipe, meter: &mut Meter) -> Result<(Automaton, ConditionId), String> {
+    let budget = meter.budget();
     let lend = |_, program: &Arc<Program>, task: &mut dyn FnMut(&StateSpace) -> Result<ConditionId, Failure>| {
-        task(&StateSpace::build(program.clone(), &Scope::everything(), &budget)?)
+        task(&StateSpace::build(program.clone(), &Scope::everything(), budget)?)
     };
     let mut builder = Builder::over(&recipe.labels);
-    match builder.make(recipe, &lend, &mut budget.meter()) {
+    match builder.make(recipe, &lend, meter) {
         Ok(initial) => Ok((builder.finish(), initial)),
         Err(Failure::Stopped(_)) => Err(TOO_LARGE.to_owned()),
         Err(_) => Err("this automaton's model has a fault or irrational numbers".to_owned()),
@@ -56,7 +55,16 @@ impl Workspace {
         let derived = automata_of(&self.db, file).iter().map(|declared| (&declared.name, syntax.node(declared.node)));
         let derived = derived.filter(|(_, node)| node.kind() == Kind::Derivation && is_near(node.span()));
         let expansion = derived.take(1).find_map(|(name, node)| {
-            let (automaton, initial) = made(&*recipe_of(&self.db, file, name)?).ok()?;
+            let budget = Budget { bytes: BYTES_FOR_AN_ACTION, ..Budget::default() };
+            let meter = &mut budget.meter().limited_to(WORK_FOR_AN_ACTION);
+            let (automaton, initial) = match made(&*recipe_of(&self.db, file, name)?, meter) {
+                Err(problem) if problem == TOO_LARGE => {
+                    let (title, command) =
+                        (format!("Show the automaton {name} written out"), Command::WriteOut(name.clone()));
+                    return Some(Action { title, edits: Vec::new(), command: Some(command), fixes: None });
+                }
+                made => made.ok()?,
+            };
             let text = Printer::new(&automaton).block(name, initial)?.replace('\n', newline_of(syntax.text()));
             let edits = vec![Edit { location: Location { file, span: node.span() }, text }];
             Some(Action { title: format!("Write out the automaton {name}"), edits, command: None, fixes: None })
@@ -72,25 +80,48 @@ impl Workspace {
         expansion.into_iter().chain(showing).collect()
     }
 
-    /// Writes a property's automaton to a file in the cache.
-    pub fn show_automaton(&self, file: SourceFile, index: usize) -> Result<Showing, String> {
+    /// Writes a derived automaton to a file in the cache. [`Workspace::take_showings`] has it.
+    pub fn show_derived_automaton(&self, file: SourceFile, name: &str) -> Result<(), String> {
+        let recipe =
+            recipe_of(&self.db, file, name).ok_or_else(|| format!("there is no automaton `{name}` without errors"))?;
+        self.write_out(file, recipe, Vec::new(), None)
+    }
+
+    fn write_out(
+        &self,
+        file: SourceFile,
+        recipe: Arc<Recipe>,
+        heading: Vec<String>,
+        check: Option<String>,
+    ) -> Result<(), String> {
+        self.in_background(file, move |budget| {
+            let (automaton, initial) = made(&recipe, &mut budget.meter())?;
+            let block = Printer::new(&automaton).block(&recipe.name, initial).ok_or(TOO_LARGE)?;
+            let text = String::from_iter(heading.into_iter().chain([block]).chain(check).map(|line| line + "\n"));
+            Ok(Box::new(move |workspace: &Workspace| {
+                Ok(Showing::Document(workspace.write_text(file, "paut", &text)?, 0))
+            }) as Finish)
+        })
+    }
+
+    /// The same for a property's automaton.
+    pub fn show_automaton(&self, file: SourceFile, index: usize) -> Result<(), String> {
         let check = self.checks(file).get(index).ok_or("there is no such property")?;
         let (Translation { formula, labels, lacking }, constants) = self.translation(check)?;
-        let (automaton, initial) =
-            made(&Recipe::new("A".to_owned(), Site::Property, Making::Formula(formula), labels))?;
+        let recipe = Recipe::new("A".to_owned(), Site::Property, Making::Formula(formula), labels);
         let mut lines =
             vec![format!("// The automaton of {}", one_line(&file.syntax(&self.db).text()[check.formula], 160))];
         lines.extend((!lacking.is_empty()).then(|| "// It reads labels that the model does not have yet:".to_owned()));
         lines.extend(lacking.iter().map(|declaration| format!("//   {declaration}")));
-        lines.push(Printer::new(&automaton).block("A", initial).ok_or(TOO_LARGE)?);
+        let mut acceptance = None;
         let model = check.pairing.model().filter(|&model| lacking.is_empty() && self.model_of(model) == Some(model));
         if let Some(path) = model.and_then(|it| it.path(&self.db).to_str()).filter(|path| !path.contains(['"', '\n'])) {
             let open = probity_semantics::open_constants(&self.db, model.unwrap_or(file));
             let given = constants.filtered(|name| open.iter().any(|it| it.0 == name));
             let with = if given.0.is_empty() { String::new() } else { format!(" with {given}") };
-            lines.push(format!("\ncheck A accepts \"{}\"{with};", path.replace('\\', "/")));
+            acceptance = Some(format!("\ncheck A accepts \"{}\"{with};", path.replace('\\', "/")));
         }
-        Ok(Showing::Document(self.write_text(file, "paut", &(lines.join("\n") + "\n"))?, 0))
+        self.write_out(file, recipe.into(), lines, acceptance)
     }
 
     fn translation(&self, check: &Check) -> Result<(Translation, Constants), String> {

@@ -1,7 +1,7 @@
 //! Code lenses: what can be run, and the choices that a file is checked with.
 
 use probity_checks::{Reason, Status, Verdict};
-use probity_semantics::{Pairing, SourceFile, automata_of, is_broken, pairing_of, structures_of};
+use probity_semantics::{Check, Pairing, SourceFile, automata_of, is_broken, pairing_of, structures_of};
 use probity_syntax::{Kind, Language, Span};
 
 use crate::evidence::Wish;
@@ -27,6 +27,8 @@ pub enum Command {
     Draw(String),
     /// That of a property, as text.
     Automaton(usize),
+    /// The derived automaton of this name, as text.
+    WriteOut(String),
     /// Those of a property with a range of constants.
     Table(usize),
     Plot(usize),
@@ -50,7 +52,7 @@ impl Workspace {
             .filter_map(|it| Some(format!("{}={}", it.name, it.value?)))
             .collect::<Vec<_>>()
             .join(", ");
-        let given = if is_model { self.model_constants(file).to_string() } else { given };
+        let given = if is_model { self.model_constants_title(file) } else { given };
         heads.extend(
             self.constants_title(file)
                 .or((!given.is_empty()).then_some(given))
@@ -94,6 +96,23 @@ impl Workspace {
             }));
         }
         lenses
+    }
+
+    /// The values that a model is explored with, and those that an open property file sets in their place.
+    fn model_constants_title(&self, model: SourceFile) -> String {
+        let own = self.model_constants(model);
+        let overrides = |check: &Check| {
+            let (given, name) = (&check.settings.constants, check.file.path(&self.db).file_name()?.to_string_lossy());
+            let fixed = given.fixed();
+            let differs = |constant: &&str| own.get(constant).is_some() && own.get(constant) != fixed.get(constant);
+            let names: Vec<&str> = given.names().filter(differs).collect();
+            (!names.is_empty()).then(|| format!("{own} ({name} overrides {})", names.join(", ")))
+        };
+        let checks = self.open_files().into_iter().flat_map(|file| self.checks(file));
+        checks
+            .filter(|check| check.pairing.model() == Some(model))
+            .find_map(overrides)
+            .unwrap_or_else(|| own.to_string())
     }
 
     fn file_lenses(&self, file: SourceFile) -> Vec<(String, Command)> {

@@ -7,6 +7,7 @@
 
 mod actions;
 mod automata;
+mod closing;
 mod completion;
 mod disk_changes;
 pub mod evidence;

@@ -43,6 +43,7 @@ pub(crate) struct Remembered {
 impl Remembered {
     fn of(standing: &Standing) -> Option<Remembered> {
         let was = match &standing.state {
+            State::Done(report) if report.is_cancelled() => "was cancelled".to_owned(),
             State::Done(report) if report.sweep.is_some() => "swept before".to_owned(),
             State::Done(report) if report.verdict == Verdict::Value => {
                 format!("was {}", report.summary.trim_start_matches("= "))
@@ -56,12 +57,17 @@ impl Remembered {
 
     /// Moves along with an edit that replaces `edited` by `length` bytes.
     pub fn follow(&mut self, edited: Span, length: u32) {
-        let moved = |offset: u32| {
-            if offset >= edited.end { offset - edited.end + edited.start + length } else { offset.min(edited.start) }
-        };
-        let end = if self.span.end <= edited.start { self.span.end } else { moved(self.span.end) };
-        self.span = Span::new(moved(self.span.start).min(end), end);
+        self.span = after_edit(self.span, edited, length);
     }
+}
+
+/// Where a span lies after an edit that replaces `edited` by `length` bytes.
+pub(crate) fn after_edit(span: Span, edited: Span, length: u32) -> Span {
+    let moved = |offset: u32| {
+        if offset >= edited.end { offset - edited.end + edited.start + length } else { offset.min(edited.start) }
+    };
+    let end = if span.end <= edited.start { span.end } else { moved(span.end) };
+    Span::new(moved(span.start).min(end), end)
 }
 
 impl Standing<'_> {
@@ -164,7 +170,8 @@ impl Workspace {
     fn report_diagnostics(&self, check: &Check, report: &Report) -> Vec<Diagnostic> {
         let place = Location { file: check.file, span: check.span };
         let mut all = report.diagnostics.clone();
-        if let Some(mut violation) = report.violation().map(|message| Diagnostic::new(Code::Violated, place, message)) {
+        let code = if report.is_expected(check) == Some(true) { Code::ExpectedViolation } else { Code::Violated };
+        if let Some(mut violation) = report.violation().map(|message| Diagnostic::new(code, place, message)) {
             if let Some((job, matching)) = report.run.as_ref().and_then(|(job, it)| Some((job, it.matching.as_ref()?)))
             {
                 let files = [check.file, check.pairing.model().unwrap_or(check.file)];

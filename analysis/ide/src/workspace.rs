@@ -2,9 +2,10 @@
 
 use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
-use probity_checks::{Goal, Limits, Request, Runner, Statistics};
+use probity_checks::{Goal, Limits, Request, Runner, Statistics, Status};
 use probity_engine::space::Scope;
 use probity_model::{Fingerprint, Job};
 use probity_semantics::{Check, Database, Db, Diagnostic, SourceFile, settings::Settings};
@@ -24,6 +25,8 @@ pub struct Workspace {
     pub(crate) aside: Cell<Option<Fingerprint>>,
     pub(crate) archive: RefCell<Archive>,
     pub(crate) sweeps: RefCell<Sweeps>,
+    /// Tells whoever owns the workspace, from any thread, that there is news.
+    pub(crate) notify: Arc<dyn Fn() + Send + Sync>,
     pub options: Options,
 }
 
@@ -35,6 +38,9 @@ pub(crate) struct OpenFile {
     pub survey_key: Cell<Option<Fingerprint>>,
     /// For a property file, the model that was found for it.
     pub kept_model: Option<KeptModel>,
+    pub was_run_by_hand: bool,
+    /// The editor has closed it, and it stays here only until the checks that were run by hand have ended.
+    pub is_closed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,7 +82,10 @@ impl Workspace {
     /// `notify` is called, on any thread, when a check has news. [`Workspace::settle`] takes them in.
     pub fn new(options: Options, notify: impl Fn() + Send + Sync + 'static) -> Workspace {
         let (db, open, aside, archive, sweeps) = Default::default();
-        Workspace { db, runner: Runner::new(options.threads, notify), open, aside, archive, sweeps, options }
+        let notify = Arc::new(notify);
+        let own = notify.clone();
+        let runner = Runner::with_memory(options.threads, options.manual.bytes, move || own());
+        Workspace { db, runner, open, aside, archive, sweeps, notify, options }
     }
 
     /// Names the program to run as Z3, and says whether that is a change.
@@ -109,7 +118,14 @@ impl Workspace {
     pub fn open(&mut self, path: &Path, language: Language, text: &str) -> SourceFile {
         let mut document = Document::new(language, text);
         let file = self.db.set_syntax(path, document.syntax());
-        let open = OpenFile { document, remembered: RefCell::default(), survey_key: Cell::default(), kept_model: None };
+        let open = OpenFile {
+            document,
+            remembered: RefCell::default(),
+            survey_key: Cell::default(),
+            kept_model: None,
+            was_run_by_hand: self.open.get(&file).is_some_and(|closed| closed.was_run_by_hand),
+            is_closed: false,
+        };
         self.open.insert(file, open);
         self.list_open_files();
         self.saved(file);
@@ -117,7 +133,7 @@ impl Workspace {
     }
 
     pub fn document(&self, file: SourceFile) -> Option<&Document> {
-        self.open.get(&file).map(|open| &open.document)
+        self.open.get(&file).filter(|open| !open.is_closed).map(|open| &open.document)
     }
 
     /// Applies edits in order. Each is worked out from the text that the ones before it leave.
@@ -131,6 +147,7 @@ impl Workspace {
             let (span, text) = span(&open.document).map_or_else(|| open.document.difference(text), |span| (span, text));
             open.document.edit(span, text);
             open.remembered.get_mut().iter_mut().for_each(|verdict| verdict.follow(span, text.len() as u32));
+            self.sweeps.get_mut().follow_edit(file, span, text.len() as u32);
         }
         let path: PathBuf = file.path(&self.db).to_owned();
         self.db.set_syntax(&path, open.document.syntax());
@@ -149,16 +166,13 @@ impl Workspace {
         self.start_automatic(|it| it == file || changed.contains(&it));
     }
 
-    pub fn close(&mut self, file: SourceFile) {
-        if self.open.remove(&file).is_some() {
-            self.db.release(file);
-            self.list_open_files();
-            let is_renamed = self.follow_renamed_models();
-            self.start_automatic(|it| is_renamed || it == file);
-        }
+    /// Takes in that a file has gone back to its text on disk.
+    pub(crate) fn files_changed(&mut self, file: SourceFile) {
+        let is_renamed = self.follow_renamed_models();
+        self.start_automatic(|it| is_renamed || it == file);
     }
 
-    fn list_open_files(&mut self) {
+    pub(crate) fn list_open_files(&mut self) {
         let files = self
             .open_files()
             .into_iter()
@@ -175,7 +189,7 @@ impl Workspace {
         true
     }
 
-    /// Stops the checks that an edit has outdated, and starts the counterexamples of new violations.
+    /// Sets aside the checks that an edit has outdated, and starts the counterexamples of new violations.
     pub fn settle(&self) {
         self.advance_sweeps();
         let standings: Vec<_> = self.open.keys().flat_map(|&file| self.standings(file)).collect();
@@ -185,7 +199,14 @@ impl Workspace {
             .chain(standings.into_iter().flat_map(|standing| standing.keys));
         let surveys = self.open.keys().filter_map(|&file| self.survey_key(file));
         let wanted: FxHashSet<Fingerprint> = checks.chain(surveys).chain(self.aside.get()).collect();
-        self.runner.retain(|key| wanted.contains(&key));
+        let kept = self.sweeps.borrow().results_on_show();
+        self.runner.retain(|key| wanted.contains(&key), |key| kept.contains(&key));
+    }
+
+    /// Whether outdated checks are still pending, in case an edit brings their meaning back. [`Workspace::settle`] ends
+    /// them in time.
+    pub fn has_spared_checks(&self) -> bool {
+        self.runner.has_spared()
     }
 
     /// To be called when typing has paused. Says whether that starts checks.
@@ -211,23 +232,37 @@ impl Workspace {
                 is_due(check.file) || check.pairing.model().into_iter().chain(check.definitions.files()).any(&is_due)
             })
             .collect();
-        due.iter().for_each(|check| self.start(check, true));
+        due.iter().filter(|check| !self.is_cancelled(check)).for_each(|check| self.start(check, true));
         for model in self
             .open_files()
             .into_iter()
             .filter(|&file| is_due(file) || due.iter().any(|check| check.pairing.model() == Some(file)))
         {
-            if let Some(request) =
-                self.survey_request(model, self.options.automatic).filter(|it| !it.job.program.has_unbounded_variable())
+            if let Some(request) = self
+                .survey_request(model, self.options.automatic)
+                .filter(|it| !it.job.program.has_unbounded_variable() && !self.was_cancelled(it.goal.key(&it.job)))
             {
                 self.runner.submit(request);
             }
         }
     }
 
+    /// What the user has cancelled starts again only by hand, or once its meaning has changed.
+    fn is_cancelled(&self, check: &Check) -> bool {
+        if is_swept(check) {
+            return self.is_sweep_cancelled(check);
+        }
+        self.job(check).1.is_ok_and(|job| self.was_cancelled(Goal::Verdict.key(&job)))
+    }
+
+    fn was_cancelled(&self, key: Fingerprint) -> bool {
+        matches!(self.runner.status(key), Some(Status::Done(outcome, _)) if outcome.is_cancelled())
+    }
+
     /// Starts a property, all of a file's, or a model's survey, without the small budget of automatic checks.
     pub fn run(&mut self, file: SourceFile, index: Option<usize>) {
         self.reread_disk();
+        self.open.entry(file).and_modify(|open| open.was_run_by_hand = true);
         for check in self.checks(file).iter().filter(|check| index.is_none_or(|index| index == check.index)) {
             self.start(check, false);
         }
@@ -247,6 +282,7 @@ impl Workspace {
         self.withdraw_wishes(file);
         // From the back, or cancelling one would start the next.
         keys.into_iter().rev().for_each(|key| self.runner.cancel(key));
+        self.runner.stop_spared();
     }
 
     fn start(&self, check: &Check, is_automatic: bool) {
@@ -275,7 +311,7 @@ impl Workspace {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.runner.is_busy() || self.sweeps.borrow().is_active()
+        self.runner.is_busy() || self.sweeps.borrow().is_active() || self.has_background_work()
     }
 
     pub fn statistics(&self) -> Statistics {

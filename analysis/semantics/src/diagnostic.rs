@@ -126,6 +126,7 @@ codes! {
     Overlap "overlap" Warning,
     NeverApplies "never-applies" Warning,
     Unreachable "unreachable" Warning,
+    ExpectedViolation "expected-violation" Hint,
     Blamed "blamed" Hint,
     Unused "unused" Hint,
     Unsupported "unsupported" Hint,

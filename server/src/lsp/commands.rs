@@ -67,11 +67,12 @@ pub fn command(title: String, request: &Request, uri: &Uri) -> Command {
         Request::Table(property) => ("table", Some(*property)),
         Request::Plot(property) => ("plot", Some(*property)),
         Request::Draw(_) => ("picture", None),
+        Request::WriteOut(_) => ("automaton", None),
         Request::SetConstants => ("setConstants", None),
         Request::ChooseModel => ("chooseModel", None),
     };
     let mut argument = property.map_or(json!({ "uri": uri }), |index| json!({ "uri": uri, "property": index + 1 }));
-    if let Request::Draw(structure) = request {
+    if let Request::Draw(structure) | Request::WriteOut(structure) = request {
         argument["structure"] = json!(structure);
     }
     Command::new(title, format!("probity.{name}"), Some(vec![argument]))
@@ -119,13 +120,14 @@ pub fn execute(state: &mut State, params: ExecuteCommandParams) -> Result<Option
         "probity.audit" => state.workspace.wish(file, index.ok_or(NO_PROPERTY).map(Some)?, Wish::Audit)?,
         "probity.table" => evidence::show(state, Ok(state.workspace.show_table(file, index.ok_or(NO_PROPERTY)?)?)),
         "probity.plot" => evidence::show(state, Ok(state.workspace.show_plot(file, index.ok_or(NO_PROPERTY)?)?)),
-        "probity.automaton" => {
-            evidence::show(state, Ok(state.workspace.show_automaton(file, index.ok_or(NO_PROPERTY)?)?))
-        }
+        "probity.automaton" => match (index, &argument.structure) {
+            (None, Some(name)) => state.workspace.show_derived_automaton(file, name)?,
+            _ => state.workspace.show_automaton(file, index.ok_or(NO_PROPERTY)?)?,
+        },
         "probity.picture"
             if index.is_none() && file.syntax(state.workspace.db()).language() == Language::Structures =>
         {
-            evidence::show(state, Ok(state.workspace.draw_structure(file, argument.structure.as_deref())?))
+            state.workspace.draw_structure(file, argument.structure.as_deref())?
         }
         "probity.picture" => state.workspace.wish(file, index, Wish::Draw)?,
         "probity.setConstants" => apply(state, state.workspace.set_constants(file, argument.values.as_deref())?)?,

@@ -71,6 +71,7 @@ pub fn close(state: &mut State, params: DidCloseTextDocumentParams) {
         state.file(&params.text_document.uri).and_then(|file| state.documents.remove_entry(&file))
     {
         state.workspace.close(file);
+        state.agenda.has_checked = true;
         state.outbox.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(document.uri, Vec::new(), None));
         state.agenda.publish_within(Duration::ZERO);
     }
@@ -78,9 +79,8 @@ pub fn close(state: &mut State, params: DidCloseTextDocumentParams) {
 
 /// Stops every check, though the client may wait before it ends the process.
 pub fn close_all(state: &mut State, (): ()) {
-    state.workspace.options.trigger = probity_ide::Trigger::Manual;
-    state.documents.drain().for_each(|(file, _)| state.workspace.close(file));
-    state.workspace.settle();
+    state.documents.clear();
+    state.workspace.shut_down();
 }
 
 pub fn change_folders(state: &mut State, params: DidChangeWorkspaceFoldersParams) {

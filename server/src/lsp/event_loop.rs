@@ -25,13 +25,15 @@ pub struct Agenda {
     pub publish: Option<Instant>,
     pub typing_pause: Option<Instant>,
     pub reread_disk: Option<Instant>,
-    /// Whether a check has run since free memory was last given back, which is due once all have ended.
-    has_checked: bool,
+    /// Whether a check has run or a file was closed since free memory was last given back, which is due once all have ended.
+    pub has_checked: bool,
 }
 
 pub const SOON: Duration = Duration::from_millis(20);
 pub const TYPING_PAUSE: Duration = Duration::from_millis(300);
 pub const DISK_DELAY: Duration = Duration::from_millis(100);
+/// How often outdated checks are looked at, so that they end in time.
+const SPARED_INTERVAL: Duration = Duration::from_secs(10);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
 /// A key that comes while a model is being built has to wait for it, so a larger file waits for a longer pause.
@@ -106,6 +108,9 @@ fn do_what_is_due(state: &mut State) {
         state.workspace.settle();
         publish::everything(state);
         progress::update(state);
+        if state.workspace.has_spared_checks() {
+            state.agenda.publish_within(SPARED_INTERVAL);
+        }
         if !state.workspace.is_busy() && std::mem::take(&mut state.agenda.has_checked) {
             #[cfg(target_os = "linux")]
             crate::allocator::give_back();

@@ -19,6 +19,13 @@ impl Notification for PictureReady {
     const METHOD: &'static str = "probity/picture";
 }
 
+enum PictureChanged {}
+
+impl Notification for PictureChanged {
+    type Params = Value;
+    const METHOD: &'static str = "probity/pictureChanged";
+}
+
 enum PlotChanged {}
 
 impl Notification for PlotChanged {
@@ -37,6 +44,9 @@ pub fn path(uri: &Uri) -> Option<PathBuf> {
 /// Shows what has become ready, and warns in the open documents that have become outdated. Says whether one has.
 pub fn publish(state: &mut State) -> bool {
     state.workspace.take_showings().into_iter().for_each(|showing| show(state, showing));
+    for message in state.workspace.take_results_of_closed_files() {
+        state.outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::INFO, message });
+    }
     let mut is_changed = false;
     for (path, (uri, sent)) in &mut state.evidence {
         let warning = state.workspace.evidence_warning(path);
@@ -60,12 +70,18 @@ pub fn publish(state: &mut State) -> bool {
 
 pub fn show(state: &State, showing: Result<Showing, String>) {
     let tell = |typ, message| state.outbox.notify::<ShowMessage>(ShowMessageParams { typ, message });
+    let targets = |places: Vec<Option<probity_semantics::Location>>| {
+        let converter = state.converter();
+        Vec::from_iter(places.into_iter().map(|place| converter.location(place?)))
+    };
     let (path, line) = match showing {
-        Ok(Showing::Picture(picture, places)) if state.abilities.pictures => {
-            let converter = state.converter();
-            let targets: Vec<_> = places.into_iter().map(|place| converter.location(place?)).collect();
+        Ok(Showing::PictureChange { id, places, is_outdated }) if state.abilities.pictures => {
+            let params = json!({ "id": id, "targets": targets(places), "outdated": is_outdated });
+            return state.outbox.notify::<PictureChanged>(params);
+        }
+        Ok(Showing::Picture { id, picture, places }) if state.abilities.pictures => {
             return state.outbox.notify::<PictureReady>(
-                json!({ "title": picture.title, "note": picture.note, "svg": picture.svg, "targets": targets }),
+                json!({ "title": picture.title, "note": picture.note, "svg": picture.svg, "targets": targets(places), "id": id }),
             );
         }
         Ok(Showing::Plot { picture, is_update }) if state.abilities.pictures => {
@@ -76,8 +92,8 @@ pub fn show(state: &State, showing: Result<Showing, String>) {
                 state.outbox.notify::<PictureReady>(params)
             };
         }
-        Ok(Showing::Plot { is_update: true, .. }) => return,
-        Ok(Showing::Picture(picture, _) | Showing::Plot { picture, .. }) => {
+        Ok(Showing::Plot { is_update: true, .. } | Showing::PictureChange { .. }) => return,
+        Ok(Showing::Picture { picture, .. } | Showing::Plot { picture, .. }) => {
             match state.workspace.write_picture(&picture) {
                 Ok(path) => (path, None),
                 Err(message) => return tell(MessageType::WARNING, message),

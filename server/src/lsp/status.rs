@@ -42,6 +42,7 @@ pub fn of(state: &State, file: SourceFile) -> Value {
             "message": report.and_then(|report| report.violation().or(report.message.clone())),
             "expected": report.and_then(|report| report.is_expected(check)),
             "seconds": report.and_then(|report| report.outcome()).map(|outcome| outcome.time.as_secs_f64()),
+            "cancelled": report.is_some_and(|report| report.is_cancelled()),
         })
     };
     json!({

@@ -244,7 +244,7 @@ impl Frontier<'_> {
     fn grow(&self, more: usize) -> Result<(), Stop> {
         let store = self.store.read();
         let others = self.bytes.load(Relaxed) - store.bytes();
-        let growth = Arc::new(store.plan(more, self.budget.bytes.saturating_sub(others))?);
+        let growth = Arc::new(store.plan(more, others, self.budget)?);
         *self.growth.lock() = Some(growth.clone());
         self.is_growing.store(true, Relaxed);
         let result = store.spread(&growth, self.budget);

@@ -143,7 +143,7 @@ impl Store {
     /// Numbers any states, growing as it must.
     pub fn add(&mut self, states: &[u64], lookup: &mut Lookup, budget: &Budget) -> Result<(), Stop> {
         if self.room() < states.len() / self.width {
-            let growth = self.plan(states.len() / self.width, budget.bytes)?;
+            let growth = self.plan(states.len() / self.width, 0, budget)?;
             self.spread(&growth, budget)?;
             self.adopt(growth);
         }
@@ -184,20 +184,18 @@ impl Store {
         }
     }
 
-    /// Begins to make room for `more` states, in at most `bytes`. None may be added until it is adopted or dropped.
-    pub fn plan(&self, more: usize, bytes: usize) -> Result<Growth, Stop> {
+    /// Begins to make room for `more` states, beside `others` bytes. None may be added until it is adopted or dropped.
+    pub fn plan(&self, more: usize, others: usize, budget: &Budget) -> Result<Growth, Stop> {
         let (count, mut size) = (self.len(), self.slots.len());
         let words = ((count + more + (count / 4).min(1 << 18) + 64) * self.width).max(self.states.len());
         while count + more > capacity(size) {
-            size *= if size < 1 << 18 && bytes > 64 << 20 { 4 } else { 2 };
+            size *= if size < 1 << 18 && budget.bytes.saturating_sub(others) > 64 << 20 { 4 } else { 2 };
         }
         let new_slots = if size > self.slots.len() { size } else { 0 };
         if count + more >= Store::MOST_STATES {
             return Err(Stop::Size);
         }
-        if 8 * (words + self.slots.len() + new_slots) > bytes {
-            return Err(Stop::Memory);
-        }
+        budget.fits(others + 8 * (words + self.slots.len() + new_slots))?;
         Ok(Growth { slots: zeros(new_slots), words, next: AtomicUsize::new(0) })
     }
 
@@ -281,7 +279,7 @@ mod tests {
         let (mut store, budget) = (Store::new(1), Budget::default());
         let states: Vec<u64> = (0..700_000).collect();
         states.chunks(50_000).for_each(|run| _ = add(&mut store, run, &budget).unwrap());
-        let growth = store.plan(1_000_000, usize::MAX).unwrap();
+        let growth = store.plan(1_000_000, 0, &Budget::default()).unwrap();
         crate::threads::together(0..3, |_| store.spread(&growth, &budget).unwrap());
         store.adopt(growth);
         assert!(add(&mut store, &states, &budget).unwrap().into_iter().eq((0..700_000).map(StateId)));

@@ -21,7 +21,10 @@ impl Workspace {
         let subject = self.counterexample_subject(check, report)?;
         let Status::Done(outcome, limits) = self.runner.status(subject.key())? else { return None };
         let is_it = |entry: &&(PathBuf, Arc<(Subject, Page)>)| {
-            entry.1.0.file == subject.file && entry.1.0.key() == subject.key() && entry.0.exists()
+            let (path, known) = (&entry.0, &entry.1.0);
+            (known.file, known.model, known.key()) == (subject.file, subject.model, subject.key())
+                && path.exists()
+                && !self.has_old_line_numbers(path, known)
         };
         let known = self.archive.borrow().documents.iter().rfind(is_it).map(|(path, _)| path.clone());
         let path = known.or_else(|| self.shelve(subject.clone(), subject.page(&self.db, &outcome, limits).ok()?).ok());

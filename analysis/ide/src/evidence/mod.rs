@@ -5,11 +5,12 @@
 //! or DOT. The command line shares all these.
 //!
 //! In the editor, `wishes` asks for evidence, `counterexamples` come unasked, and `drawings` links pictures to the files.
-//! The `archive` knows the documents that are on the `shelf`, and `reading` has the features inside one.
+//! What may take long is done in the `background`. The `archive` knows the documents that are on the `shelf`, and `reading` has the features inside one.
 
 mod abstraction;
 mod archive;
 mod automata;
+mod background;
 mod certificate;
 pub(crate) mod chart;
 mod clerk;
@@ -33,6 +34,7 @@ use std::path::PathBuf;
 use probity_semantics::Location;
 
 pub(crate) use self::archive::Archive;
+pub(crate) use self::background::Finish;
 pub use self::clerk::Clerk;
 pub use self::diagram::Diagram;
 pub use self::page::{Line, Link, Page, Scribe};
@@ -60,10 +62,10 @@ pub enum Wish {
 pub enum Showing {
     /// With the line to start at.
     Document(PathBuf, usize),
-    Picture(Picture, Vec<Option<Location>>),
+    /// With the place that each of its targets leads to. One with an id follows the edits.
+    Picture { id: Option<u64>, picture: Picture, places: Vec<Option<Location>> },
+    /// An edit has moved the places of a picture, or changed the meaning of what it shows.
+    PictureChange { id: u64, places: Vec<Option<Location>>, is_outdated: bool },
     /// A sweep's. An update replaces the plot before, and is not to be shown if that is gone.
-    Plot {
-        picture: Picture,
-        is_update: bool,
-    },
+    Plot { picture: Picture, is_update: bool },
 }

@@ -21,8 +21,8 @@ pub struct Picture {
 
 /// The layout's time grows fast, and more could not be read anyway. DOT has the whole graph.
 const MOST_NODES: usize = 200;
-const MOST_EDGES: usize = 320;
-const MOST_LENGTH: usize = 700;
+const MOST_EDGES: usize = 480;
+const MOST_LENGTH: usize = 900;
 const FONT_SIZE: f64 = 12.0;
 const CHARACTER_WIDTH: f64 = 7.3;
 
@@ -89,6 +89,11 @@ pub fn draw(title: &str, diagram: &Diagram) -> Picture {
         .last()
         .unwrap_or(0);
     let (mut layout, mut targets) = (VisualGraph::new(Orientation::TopToBottom), Vec::new());
+    // The library looks for cycles by walking every path, which takes exponential time. So its checks are off, and each
+    // edge goes from the earlier node to the later, in the order of the earlier: then it finds no path to walk.
+    layout.dag.set_validate(false);
+    let mut edges: Vec<&Edge> = edges_among(count).collect();
+    edges.sort_by_key(|edge| edge.from.min(edge.to));
     let mut target = |site: Option<Site>| {
         targets.extend(site);
         site.map(|_| format!(" data-target=\"{}\"", targets.len() - 1)).unwrap_or_default()
@@ -109,10 +114,11 @@ pub fn draw(title: &str, diagram: &Diagram) -> Picture {
         element.properties = Some(format!(" class=\"{class}\"{} rx=\"{radius}\"", target(node.site)));
         handles.push(layout.add_node(element));
     }
-    for edge in edges_among(count) {
+    for edge in edges {
         let properties = Some(format!("{}{}", if edge.is_may { " class=\"May\"" } else { "" }, target(edge.site)));
         let arrow = Arrow { look: look.clone(), properties, ..Arrow::simple(&edge.label) };
-        layout.add_edge(arrow, handles[edge.from], handles[edge.to]);
+        let arrow = if edge.to < edge.from { arrow.reverse() } else { arrow };
+        layout.add_edge(arrow, handles[edge.from.min(edge.to)], handles[edge.from.max(edge.to)]);
     }
     let mut canvas = Canvas { shapes: String::new(), texts: String::new(), corner: Point::new(0.0, 0.0) };
     if count > 0 {

@@ -22,9 +22,12 @@ impl Workspace {
     pub fn evidence_warning(&self, path: &Path) -> Option<&'static str> {
         match self.shelved(path) {
             None => Some("This evidence is from an earlier run, and may be outdated. Ask for it again."),
-            Some(document) => self
-                .is_outdated(&document.0)
-                .then_some("This evidence is outdated: the model or the property has changed since."),
+            Some(document) if self.is_outdated(&document.0) => {
+                Some("This evidence is outdated: the model or the property has changed since.")
+            }
+            Some(document) => self.has_old_line_numbers(path, &document.0).then_some(
+                "Lines have moved since this evidence was written. Go to definition still finds them; ask for it again to renumber.",
+            ),
         }
     }
 
@@ -107,7 +110,7 @@ impl Workspace {
         is_offered.then(|| self.set_own_directive(check, "schedulers", "partial-information".to_owned()))
     }
 
-    /// Takes up an offer that is no edit. A picture is there at once, and all else comes by [`Workspace::take_showings`].
+    /// Takes up an offer that is no edit. A plot is there at once, and all else comes by [`Workspace::take_showings`].
     pub fn follow(&self, path: &Path, line: usize, link: usize) -> Result<Option<Showing>, String> {
         let document = self
             .shelved(path)
@@ -120,11 +123,11 @@ impl Workspace {
             .and_then(|line| Some((line, line.links.get(link)?)))
             .ok_or("this line offers nothing")?;
         match link {
-            Link::Picture => return Ok(Some(self.drawing(subject, &page.title, &subject.diagram(page)))),
+            Link::Picture => self.draw_evidence(subject, &page.title, subject.diagram(page))?,
             Link::Restrict => {}
             Link::Plot => {
                 let picture = page.trail.as_ref().map(|trail| plot(&page.title, &subject.job, trail));
-                return Ok(picture.map(|picture| Showing::Picture(picture, Vec::new())));
+                return Ok(picture.map(|picture| Showing::Picture { id: None, picture, places: Vec::new() }));
             }
             Link::Play(picks) => {
                 self.await_subject(Subject { goal: Goal::Play(picks.clone()), ..subject.clone() }, Wish::Play)

@@ -8,14 +8,22 @@ use probity_model::Fingerprint;
 pub(super) const MOST_FILES: usize = 200;
 const MOST_BYTES: u64 = 100 << 20;
 
-/// A file is named after its content, so one that is open in an editor never changes.
-pub(super) fn write(folder: &Path, stem: &str, extension: &str, text: &str) -> Result<PathBuf, String> {
+/// A file is named after its content, so one that is open in an editor never changes. It is named after the files
+/// that it leads to as well, since two copies of a model have the same evidence.
+pub(super) fn write(
+    folder: &Path,
+    stem: &str,
+    extension: &str,
+    text: &str,
+    origins: &[&Path],
+) -> Result<PathBuf, String> {
     let stem: String = stem
         .chars()
         .map(|it| if it.is_ascii_alphanumeric() { it.to_ascii_lowercase() } else { '-' })
         .take(80)
         .collect();
-    let path = folder.join(format!("{stem}-{}.{extension}", &Fingerprint::of(&(text, folder)).to_string()[..8]));
+    let path =
+        folder.join(format!("{stem}-{}.{extension}", &Fingerprint::of(&(text, folder, origins)).to_string()[..8]));
     let written = create(folder).and_then(|()| {
         prune(folder, &path, text.len() as u64);
         let is_as_long = path.metadata().is_ok_and(|old| old.len() == text.len() as u64);
@@ -78,10 +86,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("notes.txt"), "mine").unwrap();
         std::fs::File::create(folder.path().join("huge.svg")).unwrap().set_len(MOST_BYTES).unwrap();
-        write(folder.path(), "first", "svg", "text").unwrap();
+        write(folder.path(), "first", "svg", "text", &[]).unwrap();
         assert!(!folder.path().join("huge.svg").exists());
         for number in 0..MOST_FILES + 20 {
-            assert!(write(folder.path(), "m", "svg", &number.to_string()).unwrap().exists());
+            assert!(write(folder.path(), "m", "svg", &number.to_string(), &[]).unwrap().exists());
         }
         assert_eq!(folder.path().read_dir().unwrap().count(), MOST_FILES + 1);
         assert!(folder.path().join("notes.txt").exists());

@@ -63,46 +63,51 @@ impl Workspace {
         let mut keys: Vec<Fingerprint> =
             violated.inspect(|subject| _ = unknown(subject)).map(|subject| subject.key()).collect();
         let mut archive = self.archive.borrow_mut();
-        archive.awaited.retain(|(subject, _)| !self.is_outdated(subject));
-        keys.extend(archive.awaited.iter().map(|(subject, _)| subject.key()));
+        // What an edit has outdated is awaited for as long as the runner spares it.
+        archive.awaited.retain(|(subject, _)| self.is_pending(subject) || !self.is_outdated(subject));
+        let current = archive.awaited.iter().filter(|(subject, _)| !self.is_outdated(subject));
+        keys.extend(current.map(|(subject, _)| subject.key()));
         keys
     }
 
     /// Gives up on what was asked for from this file.
     pub(crate) fn withdraw_wishes(&self, file: SourceFile) {
         self.archive.borrow_mut().awaited.retain(|(subject, _)| subject.file != file);
+        self.cancel_background_work(file);
+    }
+
+    fn is_pending(&self, subject: &Subject) -> bool {
+        matches!(self.runner.status(subject.key()), Some(Status::Queued | Status::Running(..)))
     }
 
     pub fn take_showings(&self) -> Vec<Result<Showing, String>> {
-        let is_pending =
-            |subject: &Subject| matches!(self.runner.status(subject.key()), Some(Status::Queued | Status::Running(..)));
         let ready: Vec<_> =
-            self.archive.borrow_mut().awaited.extract_if(.., |(subject, _)| !is_pending(subject)).collect();
+            self.archive.borrow_mut().awaited.extract_if(.., |(subject, _)| !self.is_pending(subject)).collect();
         let show = |(subject, wish): (Subject, Wish)| {
             let Some(Status::Done(outcome, limits)) = self.runner.status(subject.key()) else {
                 return Err("the evidence was cancelled".to_owned());
             };
             if wish == Wish::Certify {
-                return Ok(Showing::Document(subject.save_certificate(&self.db, &outcome, limits)?, 0));
+                return Ok(Some(Showing::Document(subject.save_certificate(&self.db, &outcome, limits)?, 0)));
             }
             if let (Wish::Draw, Some(survey)) = (wish, &outcome.survey) {
-                return Ok(self.drawing(
-                    &subject,
-                    "The state space",
-                    &Diagram::of_graph(&subject.job.program, &survey.graph),
-                ));
+                let diagram = Diagram::of_graph(&subject.job.program, &survey.graph);
+                return self.draw_evidence(&subject, "The state space", diagram).map(|()| None);
             }
             let page = subject.page(&self.db, &outcome, limits)?;
+            if wish == Wish::Draw {
+                return self.draw_evidence(&subject, &page.title, subject.diagram(&page)).map(|()| None);
+            }
             let start =
                 page.lines.iter().position(|line| matches!(line.links.first(), Some((_, Link::Play(_))))).unwrap_or(0);
             let start = if wish == Wish::Play && start == 0 { page.lines.len() - 1 } else { start };
-            Ok(if wish == Wish::Draw {
-                self.drawing(&subject, &page.title, &subject.diagram(&page))
-            } else {
-                Showing::Document(self.shelve(subject, page)?, start)
-            })
+            Ok(Some(Showing::Document(self.shelve(subject, page)?, start)))
         };
-        ready.into_iter().map(show).chain(self.redrawn_plot().map(Ok)).collect()
+        let current = ready.into_iter().filter(|(subject, _)| !self.is_outdated(subject));
+        let mut showings: Vec<_> = current.map(show).filter_map(Result::transpose).collect();
+        showings.extend(self.finished_background_work());
+        showings.extend(self.changed_drawings().into_iter().chain(self.redrawn_plot()).map(Ok));
+        showings
     }
 
     /// The titles of the lenses that a verdict has evidence for.

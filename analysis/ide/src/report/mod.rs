@@ -94,6 +94,12 @@ impl Report {
         Report { verdict, constants, summary, message, diagnostics, run: Some((job.clone(), outcome)), sweep: None }
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.sweep
+            .as_ref()
+            .map_or_else(|| self.outcome().is_some_and(Outcome::is_cancelled), |sweep| sweep.is_cancelled)
+    }
+
     pub fn outcome(&self) -> Option<&Outcome> {
         self.run.as_ref().map(|(_, outcome)| &**outcome)
     }
@@ -187,6 +193,7 @@ fn summary(job: &Job, outcome: &Outcome) -> String {
         Verdict::Value => {
             return shown_value(job, outcome).map_or("computed".to_owned(), |value| numbers::equated(&value));
         }
+        Verdict::Unknown if outcome.is_cancelled() => "cancelled",
         Verdict::Unknown => "?",
         Verdict::Inconsistent => return "!".to_owned(),
         verdict => return verdict.name().to_owned(),

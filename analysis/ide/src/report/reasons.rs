@@ -9,6 +9,9 @@ use super::{abstractions, numbers};
 
 pub(crate) fn unsettled(reason: &Reason, job: &Job, limits: Limits, place: Location) -> Diagnostic {
     let (code, message, help) = match reason {
+        Reason::Stopped(Stop::Cancelled, Phase::Exploring, 0) => {
+            (Code::Unknown, "cancelled before any state was found".to_owned(), None)
+        }
         Reason::Stopped(stop, phase, states) => {
             let doing = match phase {
                 Phase::Exploring => format!("after finding {}", numbers::counted(*states, "state")),

@@ -33,6 +33,8 @@ pub struct Swept {
     pub point: Constants,
     /// Whether all results are as their comments expect, if that is known.
     pub is_expected: Option<bool>,
+    /// Whether the user has ended it before its last point.
+    pub is_cancelled: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -8,20 +8,24 @@ use std::time::{Duration, Instant};
 use probity_checks::{Goal, Limits, Request, Status, Verdict};
 use probity_model::{Fingerprint, Job};
 use probity_semantics::{Check, Code, Constants, Diagnostic, Location, Refusal, SourceFile, lower, source_fingerprint};
+use probity_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use super::{Series, Swept, is_swept, plot, table};
 use crate::evidence::Showing;
 use crate::report::numbers::{counted, grouped};
 use crate::report::{Report, one_line};
+use crate::verdicts::after_edit;
 use crate::workspace::shared_scope;
 use crate::{State, Workspace};
 
 #[derive(Default)]
 pub(crate) struct Sweeps {
     all: FxHashMap<Fingerprint, Running>,
+    /// Those that an edit has outdated, the latest last. Another edit may bring their meaning back.
+    outdated: Vec<(Fingerprint, Running)>,
     /// The property whose plot is on show, and the sweep and the number of points that it was last drawn with.
-    plotted: Option<((SourceFile, usize), (Fingerprint, usize))>,
+    plotted: Option<((SourceFile, Span), (Fingerprint, usize))>,
 }
 
 struct Running {
@@ -43,6 +47,7 @@ struct Running {
     is_expected: Option<bool>,
     /// Whether a point has a comment, and no result to compare it with.
     has_open_expectation: bool,
+    is_cancelled: bool,
 }
 
 struct Pending {
@@ -53,12 +58,41 @@ struct Pending {
 }
 
 const MOST_PENDING: usize = 32;
+
+const MOST_OUTDATED: usize = 32;
 /// No more points are built after this, so that a key does not have to wait.
 const SLICE: Duration = Duration::from_millis(15);
 
 impl Sweeps {
     pub fn is_active(&self) -> bool {
         self.all.values().any(Running::is_active)
+    }
+
+    /// The results that the sweeps need if they are to be shown again.
+    pub fn results_on_show(&self) -> Vec<Fingerprint> {
+        self.outdated.iter().filter_map(|(_, sweep)| sweep.telling_key).collect()
+    }
+
+    /// Keeps the plot with its property, through an edit that replaces `edited` by `length` bytes.
+    pub fn follow_edit(&mut self, file: SourceFile, edited: Span, length: u32) {
+        if let Some(((_, span), _)) = self.plotted.as_mut().filter(|((plotted, _), _)| *plotted == file) {
+            *span = after_edit(*span, edited, length);
+        }
+    }
+
+    /// Makes `all` the sweeps of `current`.
+    fn sort(&mut self, current: &[(Fingerprint, &Check)]) {
+        let is_current = |key: &Fingerprint| current.iter().any(|(other, _)| other == key);
+        for (key, sweep) in self.outdated.extract_if(.., |(key, _)| is_current(key)) {
+            self.all.entry(key).or_insert(sweep);
+        }
+        self.outdated.extend(self.all.extract_if(|key, _| !is_current(key)));
+        self.outdated.drain(..self.outdated.len().saturating_sub(MOST_OUTDATED));
+    }
+
+    /// Also right after the edit that has made it current again.
+    fn get(&self, key: Fingerprint) -> Option<&Running> {
+        self.all.get(&key).or_else(|| self.outdated.iter().find(|(other, _)| *other == key).map(|(_, sweep)| sweep))
     }
 }
 
@@ -75,7 +109,9 @@ impl Workspace {
         else {
             return;
         };
-        let (key, all) = (source_fingerprint(&self.db, check), &mut self.sweeps.borrow_mut().all);
+        let (key, sweeps) = (source_fingerprint(&self.db, check), &mut *self.sweeps.borrow_mut());
+        let all = &mut sweeps.all;
+        all.extend(sweeps.outdated.extract_if(.., |(other, _)| *other == key));
         let is_under_way = |it: &Running| it.is_active() || it.series.progress().0 == points.len();
         if is_automatic && all.get(&key).is_some_and(is_under_way) {
             return;
@@ -100,33 +136,38 @@ impl Workspace {
             rows,
             is_expected,
             has_open_expectation: false,
+            is_cancelled: false,
         });
         self.advance(check, running.into_mut(), Instant::now());
     }
 
-    /// Takes in the points that have ended, and starts further ones. Forgets the sweeps that an edit has outdated.
+    /// Takes in the points that have ended, and starts further ones. Sets aside the sweeps that an edit has outdated.
     pub fn advance_sweeps(&self) {
-        let (all, started) = (&mut self.sweeps.borrow_mut().all, Instant::now());
+        let (sweeps, started) = (&mut *self.sweeps.borrow_mut(), Instant::now());
         let checks = self.open_files().into_iter().flat_map(|file| self.checks(file)).filter(|check| is_swept(check));
         let current: Vec<(Fingerprint, &Check)> =
             checks.map(|check| (source_fingerprint(&self.db, check), check)).collect();
-        all.retain(|key, _| current.iter().any(|it| it.0 == *key));
+        sweeps.sort(&current);
         for (key, check) in current {
-            all.get_mut(&key).into_iter().for_each(|running| self.advance(check, running, started));
+            sweeps.all.get_mut(&key).into_iter().for_each(|running| self.advance(check, running, started));
         }
     }
 
     fn advance(&self, check: &Check, running: &mut Running, started: Instant) {
-        if running.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+        let is_late = running.deadline.is_some_and(|deadline| Instant::now() > deadline);
+        if is_late {
             running.waiting.clear();
             running.pending.retain(|it| !matches!(self.runner.status(it.key), Some(Status::Queued)));
         }
         for Pending { place, constants, job, key } in std::mem::take(&mut running.pending) {
             match self.runner.status(key) {
+                Some(Status::Done(outcome, _)) if outcome.is_cancelled() => {}
                 Some(Status::Done(outcome, limits)) => {
                     self.record(check, running, place, Report::new(&self.db, check, constants, &job, outcome, limits))
                 }
                 Some(_) => running.pending.push(Pending { place, constants, job, key }),
+                // It was ended while an edit had outdated the sweep.
+                None if !running.is_cancelled && !is_late => running.waiting.push((place, constants)),
                 None => {}
             }
         }
@@ -191,13 +232,28 @@ impl Workspace {
             });
         }
         let sweeps = self.sweeps.borrow();
-        let Some(running) = sweeps.all.get(&key) else { return (State::Waiting, vec![key]) };
+        let Some(running) = sweeps.get(key) else { return (State::Waiting, vec![key]) };
         let ((done, all), keys) = (
             running.series.progress(),
             running.pending.iter().map(|it| it.key).chain(running.telling_key).chain([key]).collect(),
         );
         let Some((weight, constants)) = running.telling.clone().filter(|_| !running.is_active()) else {
             let doing = format!("{} of {}", grouped(done), counted(all, "point"));
+            if running.is_cancelled && !running.is_active() {
+                let cause = Diagnostic::new(Code::Unknown, place, "cancelled before any point was checked");
+                let refusal = Refusal { diagnostics: vec![cause], undefined: Vec::new() };
+                let sweep = Swept {
+                    series: running.series.clone(),
+                    point: Constants::default(),
+                    is_expected: None,
+                    is_cancelled: true,
+                };
+                let report = Report::refused(check.settings.constants.fixed(), &refusal);
+                return (
+                    State::Done(Box::new(Report { summary: "cancelled".to_owned(), sweep: Some(sweep), ..report })),
+                    keys,
+                );
+            }
             return (if running.is_active() { State::Running(doing) } else { State::Waiting }, keys);
         };
         let mut report = match lower(&self.db, check, &constants) {
@@ -221,14 +277,25 @@ impl Workspace {
                 (Verdict::Unknown, Some(message), vec![diagnostic], None);
         }
         let is_expected = running.is_expected.filter(|&it| !it || done == all && !running.has_open_expectation);
-        let sweep = Some(Swept { series: running.series.clone(), point, is_expected });
-        (State::Done(Box::new(Report { summary: running.series.summary(), sweep, ..report })), keys)
+        let is_cancelled = running.is_cancelled && done < all;
+        let summary = format!("{}{}", if is_cancelled { "cancelled: " } else { "" }, running.series.summary());
+        let sweep = Some(Swept { series: running.series.clone(), point, is_expected, is_cancelled });
+        (State::Done(Box::new(Report { summary, sweep, ..report })), keys)
     }
 
     pub(crate) fn cancel_sweep(&self, check: &Check) {
         if let Some(running) = self.sweeps.borrow_mut().all.get_mut(&source_fingerprint(&self.db, check)) {
+            running.is_cancelled |= running.is_active();
             running.waiting.clear();
         }
+    }
+
+    pub(crate) fn is_sweep_cancelled(&self, check: &Check) -> bool {
+        self.sweeps.borrow().get(source_fingerprint(&self.db, check)).is_some_and(|sweep| sweep.is_cancelled)
+    }
+
+    pub(crate) fn forget_sweeps(&mut self) {
+        *self.sweeps.get_mut() = Sweeps::default();
     }
 
     fn sweep_of<T>(
@@ -240,7 +307,7 @@ impl Workspace {
         let check = self.checks(file).get(index).filter(|check| is_swept(check));
         let check = check.ok_or("this property has no range of constants, such as `//! const: N=2:10`")?;
         let (key, sweeps) = (source_fingerprint(&self.db, check), self.sweeps.borrow());
-        Ok((key, task(check, sweeps.all.get(&key).ok_or("this sweep has no current results; run it first")?)))
+        Ok((key, task(check, sweeps.get(key).ok_or("this sweep has no current results; run it first")?)))
     }
 
     /// The results so far, as CSV.
@@ -258,13 +325,17 @@ impl Workspace {
             let property = one_line(&file.syntax(&self.db).text()[check.span], 160);
             (plot(&[(&property, &running.series)]), running.series.progress().0)
         })?;
-        self.sweeps.borrow_mut().plotted = Some(((file, index), (key, count)));
+        self.sweeps.borrow_mut().plotted = Some(((file, self.checks(file)[index].span), (key, count)));
         Ok(Showing::Plot { picture, is_update: false })
     }
 
     /// The plot on show, if it has changed. One that an edit has outdated is emptied.
     pub(crate) fn redrawn_plot(&self) -> Option<Showing> {
-        let ((file, index), drawn) = self.sweeps.borrow().plotted?;
+        let ((file, span), drawn) = self.sweeps.borrow().plotted?;
+        let overlaps = |check: &Check| check.span.start < span.end && span.start < check.span.end;
+        let is_drawn = |check: &Check| is_swept(check) && source_fingerprint(&self.db, check) == drawn.0;
+        let checks = self.checks(file);
+        let index = checks.iter().position(is_drawn).or_else(|| checks.iter().position(overlaps)).unwrap_or(usize::MAX);
         let picture = match self.sweep_of(file, index, |_, running| running.series.progress().0) {
             Ok(now) if now == drawn => return None,
             Ok(_) => {
@@ -273,7 +344,7 @@ impl Workspace {
             }
             Err(_) if drawn.1 == usize::MAX => return None,
             Err(_) => {
-                self.sweeps.borrow_mut().plotted = Some(((file, index), (drawn.0, usize::MAX)));
+                self.sweeps.borrow_mut().plotted = Some(((file, span), (drawn.0, usize::MAX)));
                 let note = Some(
                     "The model or the property has changed. The plot comes back once the sweep runs again.".to_owned(),
                 );

@@ -26,9 +26,11 @@ fn the_lens_leads_to_the_blocks_their_picture_and_the_plot_with_no_second_check(
     assert_eq!(lenses(&fixture), ["Run", "Abstraction", "Picture"]);
     let (checks, path) = (fixture.workspace.statistics().checks, document(&mut fixture, Wish::Abstraction));
     assert!(std::fs::read_to_string(&path).unwrap().contains("s=1, sent-acked>=3"));
-    let titles = [0, 1].map(|link| match fixture.workspace.follow(&path, 0, link) {
-        Ok(Some(Showing::Picture(picture, _))) => picture.title,
-        _ => panic!("no picture"),
+    let titles = [0, 1].map(|link| {
+        match fixture.workspace.follow(&path, 0, link).unwrap().map_or_else(|| fixture.showing(), Ok) {
+            Ok(Showing::Picture { picture, .. }) => picture.title,
+            _ => panic!("no picture"),
+        }
     });
     assert!(titles[0].starts_with("Abstraction for") && titles[1].starts_with("Bounds by round"));
     assert_eq!(fixture.workspace.statistics().checks, checks);

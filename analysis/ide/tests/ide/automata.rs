@@ -261,9 +261,8 @@ fn a_state_has_a_component_and_a_scope() {
     assert_eq!(fixture.text(file), TOSS.replace("stay", "rest"));
     let symbols = fixture.workspace.document_symbols(file);
     assert_eq!((&*symbols[0].name, symbols[0].children.len(), &*symbols[3].detail), ("Mixed", 4, "= !Mixed"));
-    let Ok(Showing::Picture(picture, places)) = fixture.workspace.draw_structure(file, Some("Lopsided")) else {
-        panic!()
-    };
+    fixture.workspace.draw_structure(file, Some("Lopsided")).unwrap();
+    let Ok(Showing::Picture { picture, places, .. }) = fixture.showing() else { panic!() };
     assert!(
         picture.svg.contains("not_rest") && picture.svg.contains("unbounded") && places.iter().all(Option::is_some)
     );
@@ -348,7 +347,11 @@ fn a_derived_automaton_is_written_out_with_its_meaning() {
 #[test]
 fn a_property_is_shown_as_an_automaton_that_checks() {
     let (mut fixture, ..) = open("");
-    let shown = |fixture: &Fixture, index| match fixture.workspace.show_automaton(fixture.properties, index)? {
+    let shown = |fixture: &mut Fixture, index| match fixture
+        .workspace
+        .show_automaton(fixture.properties, index)
+        .and_then(|()| fixture.showing())?
+    {
         Showing::Document(path, _) => Ok::<_, String>(std::fs::read_to_string(path).unwrap()),
         _ => panic!("a picture"),
     };
@@ -363,8 +366,9 @@ fn a_property_is_shown_as_an_automaton_that_checks() {
           next: true -> is_a1;
         endautomaton
     "#]]
-    .assert_eq(&shown(&fixture, 1).unwrap());
-    assert!(shown(&fixture, 2).is_err());
-    let file = fixture.open("shown.paut", &shown(&fixture, 0).unwrap());
+    .assert_eq(&shown(&mut fixture, 1).unwrap());
+    assert!(shown(&mut fixture, 2).is_err());
+    let text = shown(&mut fixture, 0).unwrap();
+    let file = fixture.open("shown.paut", &text);
     assert_eq!((hints(&fixture, file), fixture.diagnostics(file)), (vec!["✓".to_owned()], String::new()));
 }

@@ -129,6 +129,19 @@ impl Fixture {
         }
     }
 
+    /// Waits for the one thing that was asked for.
+    pub fn showing(&mut self) -> Result<Showing, String> {
+        // A picture is laid out once its evidence is there.
+        for _ in 0..2 {
+            self.wait();
+            let is_change = |it: &Result<Showing, String>| matches!(it, Ok(Showing::PictureChange { .. }));
+            if let Some(showing) = self.workspace.take_showings().into_iter().find(|it| !is_change(it)) {
+                return showing;
+            }
+        }
+        panic!("nothing is shown")
+    }
+
     pub fn diagnostics(&self, file: SourceFile) -> String {
         let (text, all) = (self.text(file), self.workspace.diagnostics(file));
         all.iter()

@@ -153,16 +153,17 @@ fn evidence_leads_to_both_sides_and_is_outdated_by_either() {
 
 #[test]
 fn lenses_offer_pictures_in_which_players_and_modalities_differ() {
-    let (fixture, file, _) = at("$0game");
+    let (mut fixture, file, _) = at("$0game");
     let titles: Vec<String> = fixture.workspace.lenses(file).into_iter().map(|lens| lens.title).collect();
     expect!["Run all, Picture, Picture, Run, Relation, Run, Strategies, Run, Strategies, Run, Mismatch"]
         .assert_eq(&titles.join(", "));
-    let count = |name, class: &str| match fixture.workspace.draw_structure(file, Some(name)) {
-        Ok(Showing::Picture(picture, places)) if places.iter().all(Option::is_some) => {
-            picture.svg.matches(&format!("class=\"{class}\"")).count()
-        }
-        _ => panic!("no picture with all its places"),
-    };
+    let mut count =
+        |name, class: &str| match fixture.workspace.draw_structure(file, Some(name)).and_then(|()| fixture.showing()) {
+            Ok(Showing::Picture { picture, places, .. }) if places.iter().all(Option::is_some) => {
+                picture.svg.matches(&format!("class=\"{class}\"")).count()
+            }
+            _ => panic!("no picture with all its places"),
+        };
     assert_eq!(["Start", "Plain", "Second", "Chance", "May"].map(|class| count("Toss", class)), [1, 2, 4, 1, 0]);
     assert_eq!(["Second", "Chance", "May"].map(|class| count("Fair", class)), [0, 1, 1]);
 }

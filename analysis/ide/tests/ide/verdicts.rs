@@ -5,7 +5,7 @@ use std::time::Duration;
 use expect_test::expect;
 use probity_checks::{Goal, Limits, Reason, Request, Runner, Statistics, Verdict};
 use probity_ide::Trigger;
-use probity_model::Job;
+use probity_model::{Engine, Job};
 
 use crate::fixture::{COIN, Fixture};
 use crate::soundness::job;
@@ -127,9 +127,35 @@ fn a_check_that_an_edit_outdates_is_stopped_and_one_can_be_cancelled() {
     fixture.workspace.cancel(fixture.properties, Some(0));
     assert!(
         !fixture.workspace.is_busy()
-            && fixture.hints() == ["?"]
+            && fixture.hints() == ["cancelled"]
             && fixture.diagnostics(fixture.properties).contains("cancelled")
     );
+}
+
+#[test]
+fn a_chain_that_is_too_stiff_is_tried_again_with_the_time_limit_that_the_help_names() {
+    let model = "ctmc module m x : [0..5000]; b : bool; [] x<5000 -> 1:(x'=x+1); [] true -> 100000:(b'=!b); endmodule";
+    let mut fixture = Fixture::with_trigger(model, "P=? [ F<=5000 x=5000 ]", Trigger::Manual);
+    for (directive, reason) in [("", "too stiff"), ("//! time-limit: 100ms\n", "time limit of 100 ms")] {
+        fixture.replace(fixture.properties, "P=?", &format!("{directive}P=?"));
+        fixture.workspace.run(fixture.properties, None);
+        fixture.wait();
+        assert!(fixture.diagnostics(fixture.properties).contains(reason), "{reason}");
+    }
+}
+
+#[test]
+fn checks_that_do_not_fit_in_memory_together_take_turns() {
+    let limits = Limits { time: None, bytes: 48 << 20 };
+    let runner = Runner::with_memory(2, limits.bytes, || {});
+    let keys = [300_000, 300_001].map(|last| {
+        let model = format!("dtmc module m x : [0..{last}]; [] x<{last} -> 0.5:(x'=x+1) + 0.5:true; endmodule");
+        let job = Job { engine: Engine::Direct, ..job(&model, &format!("P=? [ F x={last} ]")) };
+        runner.submit(Request { job, goal: Goal::Verdict, limits, shared: None, is_watched: true })
+    });
+    for key in keys {
+        assert_eq!(runner.wait(key, Duration::from_secs(120)).unwrap().verdict(), Verdict::Value);
+    }
 }
 
 #[test]
