@@ -54,9 +54,9 @@ scenario("properties are tests", { files, open: "coin.props" }, async ({ window,
     await window.expandTest("ring.props");
     await includes(/^endless .*\(Running\)$/m);
     await window.command("Test: Cancel Test Run");
-    await includes(/^endless .*\(Skipped\)$/m);
+    await includes(/^endless cancelled.*\(Skipped\)$/m);
     await window.open("ring.props");
-    await window.statusIs("ring.prism 1 unknown");
+    await window.statusIs("ring.prism 1 cancelled");
   });
 
   await step("a deleted file leaves the view", async () => {

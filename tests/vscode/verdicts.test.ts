@@ -61,7 +61,7 @@ scenario(
 
     await step("the title button cancels it", async () => {
       await window.button("Cancel Checks");
-      await window.statusIs("ring.prism 1 unknown");
+      await window.statusIs("ring.prism 1 cancelled");
     });
   },
 );

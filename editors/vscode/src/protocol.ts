@@ -4,6 +4,7 @@ import type { Location, Range } from "vscode-languageclient";
 
 export const STATUS_NOTIFICATION = "probity/status";
 export const PICTURE_NOTIFICATION = "probity/picture";
+export const PICTURE_CHANGE_NOTIFICATION = "probity/pictureChanged";
 export const PLOT_NOTIFICATION = "probity/plot";
 
 /** The server's commands: what each takes besides the document's `uri`, and what it gives. */
@@ -27,12 +28,20 @@ export interface Commands {
 }
 
 export interface Picture {
+  /** What `probity/pictureChanged` calls it. */
+  id?: number;
   title: string;
   note: string | null;
   svg: string;
   targets: (Location | null)[];
   /** Marks the plot of a sweep, which `probity/plot` keeps up to date. */
   sweep?: true;
+}
+
+export interface PictureChange {
+  id: number;
+  targets: Picture["targets"];
+  outdated: boolean;
 }
 
 export interface Status {
@@ -60,6 +69,8 @@ export interface Property {
   message: string | null;
   expected: boolean | null;
   seconds: number | null;
+  /** The user stopped its check. The verdict is then `unknown`. */
+  cancelled?: boolean;
 }
 
 export type Verdict = "holds" | "violated" | "value" | "unknown" | "inconsistent" | "unsupported" | "error";

@@ -19,7 +19,8 @@ const KINDS: { icon: string; words: string; includes: (property: Property) => bo
   { icon: "close", words: "violated", includes: ({ verdict }) => verdict === "violated" },
   { icon: "warning", words: "inconsistent", includes: ({ verdict }) => verdict === "inconsistent" },
   { icon: "symbol-number", words: "computed", includes: ({ verdict }) => verdict === "value" },
-  { icon: "question", words: "unknown", includes: ({ verdict }) => verdict === "unknown" },
+  { icon: "question", words: "unknown", includes: ({ verdict, cancelled }) => verdict === "unknown" && !cancelled },
+  { icon: "debug-stop", words: "cancelled", includes: ({ cancelled }) => cancelled === true },
   { icon: "circle-slash", words: "unsupported", includes: ({ verdict }) => verdict === "unsupported" },
   { icon: "error", words: "in error", includes: ({ verdict }) => verdict === "error" },
   {

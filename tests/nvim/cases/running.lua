@@ -53,7 +53,8 @@ return {
   [":Probity cancel stops the check"] = function()
     start_endless_check()
     vim.cmd("Probity cancel")
-    editor.expect_beside(ENDLESS, "Run$")
+    editor.expect_beside(ENDLESS, "^cancelled.*Run$")
+    editor.eventually(require("probity").statusline, "long.prism · 1 cancelled")
   end,
 
   ["a refresh during another is not lost"] = function()

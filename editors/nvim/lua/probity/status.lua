@@ -25,6 +25,7 @@ local M = {}
 ---@field message string?
 ---@field expected boolean?
 ---@field seconds number?
+---@field cancelled boolean? The user stopped its check. The verdict is then `unknown`.
 
 ---@type table<integer, { client_id: integer, status: probity.Status }?>
 local latest = {}

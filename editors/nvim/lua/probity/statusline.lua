@@ -2,13 +2,14 @@
 
 local M = {}
 
---- What a property can be counted as, in the order shown: its verdict, or else its state.
+--- What a property can be counted as, in the order shown: cancelled, or else its verdict, or else its state.
 local TALLIES = {
   { key = "holds", format = "%d ✓" },
   { key = "violated", format = "%d ✗" },
   { key = "inconsistent", format = "%d inconsistent" },
   { key = "value", format = "%d computed" },
   { key = "unknown", format = "%d unknown" },
+  { key = "cancelled", format = "%d cancelled" },
   { key = "unsupported", format = "%d unsupported" },
   { key = "error", format = "%d in error" },
   { key = "running", format = "%d running" },
@@ -25,7 +26,7 @@ function M.summarise(status)
   end
   local counts = {} ---@type table<string, integer?>
   for _, property in ipairs(status.properties) do
-    local key = property.verdict or property.state
+    local key = property.cancelled and "cancelled" or property.verdict or property.state
     counts[key] = (counts[key] or 0) + 1
   end
   for _, tally in ipairs(TALLIES) do

@@ -19,6 +19,16 @@ body {
 p {
   margin-top: 0;
 }
+[role="alert"]:not(:empty) {
+  margin-top: 1em;
+  padding: 0.5em;
+  border: 1px solid var(--vscode-inputValidation-warningBorder);
+  background: var(--vscode-inputValidation-warningBackground);
+}
+[role="alert"]:not(:empty) ~ main svg {
+  opacity: 0.4;
+  pointer-events: none;
+}
 main {
   flex: 1;
   overflow: auto;
@@ -41,6 +51,7 @@ export function page({ title, note, svg }: Picture, script: string): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'nonce-${nonce}'">
 <style>${STYLE}</style>
+<div role="alert"></div>
 <h3>${escaped(title)}</h3>
 <p>${escaped(note ?? "")}</p>
 <main>${svg}</main>

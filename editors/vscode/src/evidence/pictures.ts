@@ -1,4 +1,5 @@
 // The panel that shows a picture in the theme's colours, and leads from a state or an edge to the source.
+// Those places follow edits, until one changes what the picture means.
 
 import * as vscode from "vscode";
 import { showingErrors } from "../errors";
@@ -19,16 +20,36 @@ document.querySelector("rect.Start")?.scrollIntoView({ block: "nearest", inline:
 addEventListener("click", (event) => {
   const target = event.target.closest("[data-target]");
   if (target) host.postMessage(Number(target.dataset.target));
-});`;
+});
+// A hidden panel loses its content and hears nothing, so the page asks for the warning whenever it loads.
+addEventListener("message", ({ data }) => (document.querySelector("[role=alert]").textContent = data));
+host.postMessage("loaded");`;
+
+const EDITED = "This picture is outdated: its source has changed. Ask for it again.";
+const STOPPED = "This picture may be outdated: the server has stopped since. Ask for it again.";
 
 export function showPictures(server: Server): vscode.Disposable[] {
   let panel: vscode.WebviewPanel | undefined;
   let targets: Picture["targets"] = [];
+  let id: Picture["id"];
+  let warning = "";
+
+  function update(newTargets: Picture["targets"], newWarning: string): void {
+    targets = newTargets;
+    warning = newWarning;
+    if (!panel) return;
+    panel.title = warning ? "Picture (outdated)" : "Picture";
+    void panel.webview.postMessage(warning);
+  }
 
   function open(): vscode.WebviewPanel {
     const opened = openPanel("probity.picture", "Picture");
     opened.onDidDispose(() => (panel = undefined));
-    opened.webview.onDidReceiveMessage((index: number) => {
+    opened.webview.onDidReceiveMessage((index: number | "loaded") => {
+      if (index === "loaded") {
+        update(targets, warning);
+        return;
+      }
       const target = targets[index];
       if (!target) return;
       const { start, end } = target.range;
@@ -39,12 +60,24 @@ export function showPictures(server: Server): vscode.Disposable[] {
     return opened;
   }
 
-  const listener = server.onDidDraw((picture) => {
-    if (picture.sweep) return;
-    targets = picture.targets;
-    panel ??= open();
-    panel.webview.html = page(picture, SCRIPT);
-    panel.reveal();
-  });
-  return [listener, new vscode.Disposable(() => void panel?.dispose())];
+  return [
+    server.onDidDraw((picture) => {
+      if (picture.sweep) return;
+      id = picture.id;
+      panel ??= open();
+      panel.webview.html = page(picture, SCRIPT);
+      update(picture.targets, "");
+      panel.reveal();
+    }),
+    server.onDidChangePicture((change) => {
+      if (change.id === id) update(change.targets, change.outdated ? EDITED : "");
+    }),
+    // The next server knows nothing of this picture, and numbers its own anew.
+    server.onDidChangePhase((phase) => {
+      if (phase === "running") return;
+      id = undefined;
+      update([], STOPPED);
+    }),
+    new vscode.Disposable(() => void panel?.dispose()),
+  ];
 }

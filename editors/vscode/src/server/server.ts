@@ -14,7 +14,9 @@ import { isServed } from "../languages";
 import {
   type Commands,
   type Picture,
+  PICTURE_CHANGE_NOTIFICATION,
   PICTURE_NOTIFICATION,
+  type PictureChange,
   PLOT_NOTIFICATION,
   type Status,
   STATUS_NOTIFICATION,
@@ -41,6 +43,9 @@ export class Server implements vscode.Disposable {
 
   private readonly pictures = new vscode.EventEmitter<Picture>();
   readonly onDidDraw = this.pictures.event;
+
+  private readonly pictureChanges = new vscode.EventEmitter<PictureChange>();
+  readonly onDidChangePicture = this.pictureChanges.event;
 
   private readonly plots = new vscode.EventEmitter<Picture>();
   readonly onDidChangePlot = this.plots.event;
@@ -122,6 +127,7 @@ export class Server implements vscode.Disposable {
       });
       this.client = client;
       client.onNotification(PICTURE_NOTIFICATION, (picture: Picture) => this.pictures.fire(picture));
+      client.onNotification(PICTURE_CHANGE_NOTIFICATION, (change: PictureChange) => this.pictureChanges.fire(change));
       client.onNotification(PLOT_NOTIFICATION, (plot: Picture) => this.plots.fire(plot));
       client.onNotification(STATUS_NOTIFICATION, (status: Status) => {
         if (this.phase === "running") this.statuses.set(status);

@@ -5,7 +5,7 @@ import { literal } from "../literal.mjs";
 import type { Test } from "./tree";
 
 export function report(run: vscode.TestRun, { item, property }: Test): void {
-  const { verdict, expected, summary, message } = property;
+  const { verdict, expected, summary, message, cancelled } = property;
 
   // The reason goes to the run's output. As a test message, VS Code would draw it over the inlay hint.
   const difference = expected === false ? "The result differs from its RESULT comment." : null;
@@ -13,7 +13,7 @@ export function report(run: vscode.TestRun, { item, property }: Test): void {
   run.appendOutput(literal(`${lines.join("\n")}\n`).replaceAll("\n", "\r\n"), undefined, item);
 
   const isUndecided = expected === null && (verdict === "unknown" || verdict === "unsupported");
-  if (verdict === null || isUndecided) run.skipped(item);
+  if (verdict === null || cancelled || isUndecided) run.skipped(item);
   else if (expected ?? (verdict === "holds" || verdict === "value")) run.passed(item);
   else if (verdict === "error") run.errored(item, []);
   else run.failed(item, []);

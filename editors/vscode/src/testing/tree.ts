@@ -50,7 +50,11 @@ export class Tree {
       const { start, end } = property.range;
       item.range = new vscode.Range(start.line, start.character, end.line, end.character);
       item.sortText = String(property.number).padStart(8, "0");
-      const isExcused = property.expected === true && property.verdict !== "holds" && property.verdict !== "value";
+      const isExcused =
+        property.expected === true &&
+        !property.cancelled &&
+        property.verdict !== "holds" &&
+        property.verdict !== "value";
       item.description = literalLabel(`${property.summary ?? ""}${isExcused ? ", as expected" : ""}`);
       item.busy = property.state === "running";
       return { item, property };
