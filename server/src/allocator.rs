@@ -25,6 +25,16 @@ pub fn give_back() {
     }
 }
 
+/// Has all threads share one heap. The GNU library would reserve 64 MB of addresses for each, which `ulimit -v` counts.
+#[allow(dead_code, reason = "the benchmarks share this file, and set no limit")]
+pub fn share_one_heap() {
+    // SAFETY: it takes no pointer, and only bears on heaps that are made later.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
 fn is_large(layout: Layout) -> bool {
     layout.size() >= HUGE_PAGE / 2 && layout.align() <= 4096
 }

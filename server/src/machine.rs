@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use sysinfo::{MemoryRefreshKind, System};
 
-/// What its stack and its heap reserve, used or not.
+/// What its stack reserves, used or not, and as much again for the threads that checks start beside it.
 const ADDRESSES_OF_A_THREAD: u64 = 128 << 20;
 
 /// Half of the memory of the machine, or of its container or `ulimit -v` if those allow less.
@@ -20,8 +20,8 @@ pub fn memory_budget(threads: usize) -> usize {
     usize::try_from(total.min(free.unwrap_or(total)) / 2).unwrap_or(usize::MAX / 2)
 }
 
-/// Only Linux tells it.
-fn address_space() -> Option<u64> {
+/// What `ulimit -v` allows, if that is set. Only Linux tells it.
+pub fn address_space() -> Option<u64> {
     let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
     limits.lines().find_map(|line| line.strip_prefix("Max address space"))?.split_whitespace().next()?.parse().ok()
 }

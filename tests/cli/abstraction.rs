@@ -232,6 +232,11 @@ fn a_solver_that_misbehaves_gives_a_message_or_sound_bounds() {
         the time limit ran out while Z3 was working on one question
     "#]]
     .assert_eq(&runs.map(message).concat());
+    if cfg!(target_os = "linux") {
+        let greedy = "read line; echo sat; exec dd if=/dev/zero of=/dev/null bs=200M 3>&1";
+        let message = message(with_solver(greedy, &["--memory-limit", "50MB"]));
+        assert!(message.starts_with("the memory limit of 50 MB ran out"), "{message}");
+    }
     let unsure = with_solver("while read line; do echo unknown; done", &["--time-limit", "5s"]).json().remove(0);
     assert!(unsure["lower"].as_f64().unwrap() <= 0.25 && unsure["upper"].as_f64().unwrap() >= 0.25, "{unsure}");
 }

@@ -111,6 +111,7 @@ fn constants_and_the_model_are_written_into_the_file_and_checked() {
 /// These read the server's threads from `/proc`.
 #[cfg(target_os = "linux")]
 mod threads {
+    use std::process::{Command, Stdio};
     use std::time::Duration;
 
     use super::*;
@@ -142,6 +143,34 @@ mod threads {
             assert!(eventually(|| is_solving(&client)));
             leave(&mut client);
             assert!(eventually(|| !is_solving(&client)));
+        }
+    }
+
+    #[test]
+    fn two_checks_that_outgrow_a_limit_on_addresses_end_as_unknown() {
+        let grid = |side: u32| {
+            format!(
+                "dtmc module m x : [0..{side}]; y : [0..{side}];
+                [] x<{side} & y<{side} -> 0.5:(x'=x+1) + 0.5:(y'=y+1); endmodule"
+            )
+        };
+        let (models, property) = ([grid(9000), grid(9001)], "//! engine: direct\nP=? [ F x=9000 ]");
+        let files = [("a.prism", &*models[0]), ("a.props", property), ("b.prism", &models[1]), ("b.props", property)];
+        let params = json!({"capabilities": {}, "initializationOptions": {"trigger": "manual"}});
+        let mut client = Client::started(&files, params, |command, _| {
+            let mut limited = Command::new("sh");
+            limited.args(["-c", "ulimit -v 1100000; exec \"$0\" lsp --threads 2"]).arg(command.get_program());
+            limited.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+            limited.stdin(Stdio::piped()).stdout(Stdio::piped());
+            *command = limited;
+        });
+        for name in ["a.props", "b.props"] {
+            client.open(name);
+            client.run_lens(name, "Run");
+        }
+        for name in ["a.props", "b.props"] {
+            let result = crate::examples::results(&mut client, name).remove(0);
+            assert!(result["message"].as_str().unwrap().starts_with("the memory limit"), "{result}");
         }
     }
 

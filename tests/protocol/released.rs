@@ -24,12 +24,15 @@ fn the_commands_their_arguments_and_the_notifications_stay() {
         let line = format!("lens {}: {}", lens["command"]["command"], keys(&lens["command"]["arguments"][0]));
         lines.extend((!lines.contains(&line)).then_some(line));
     }
-    let status = client.wait_for_method("probity/status");
+    let mut status = client.wait_for_method("probity/status");
+    // A line of the record never changes, so a key that came later has one of its own.
+    let cancelled = status["properties"][0].as_object_mut().unwrap().shift_remove("cancelled").unwrap();
     lines.push(format!("probity/status: {}", keys(&status)));
     lines.extend(
         ["model", "constants/0", "properties/0"]
             .map(|part| format!("probity/status/{part}: {}", keys(status.pointer(&format!("/{part}")).unwrap()))),
     );
+    lines.push(format!("probity/status/properties/0/cancelled: {cancelled}"));
     client.command("m.props", "probity.plot", json!({"property": 1}));
     lines.push(format!("probity/picture: {}", keys(&client.wait_for_method("probity/picture"))));
     client.edit("m.props", 2, (13, 14), "2");

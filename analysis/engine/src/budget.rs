@@ -82,7 +82,14 @@ impl Budget {
     /// Checks that the computation may have this much memory in all.
     #[inline]
     pub(crate) fn fits(&self, bytes: usize) -> Result<(), Stop> {
+        let bytes = bytes.saturating_add(self.pool.child_bytes.load(Relaxed));
         if bytes <= self.bytes && self.pool.reserve(bytes) { Ok(()) } else { Err(Stop::Memory) }
+    }
+
+    /// Counts the memory that a child process has now, and checks that there is room for it.
+    pub fn count_child_process(&self, bytes: usize) -> Result<(), Stop> {
+        let before = self.pool.child_bytes.swap(bytes, Relaxed);
+        if bytes > before { self.fits(self.pool.reserved().saturating_sub(before)) } else { Ok(()) }
     }
 
     /// How many threads this much work is worth starting.

@@ -11,6 +11,8 @@ pub struct Pool {
     capacity: usize,
     /// Its own reservation, and those of the pools inside it.
     reserved: AtomicUsize,
+    /// What a child process of the computation takes. [`crate::Budget`] adds it to each reservation.
+    pub(crate) child_bytes: AtomicUsize,
     parent: Option<Arc<Pool>>,
     was_crowded_out: AtomicBool,
 }
@@ -20,16 +22,24 @@ const LEAST_GROWTH: usize = 64 << 10;
 
 impl Pool {
     pub fn new(capacity: usize) -> Arc<Pool> {
-        Arc::new(Pool { capacity, reserved: 0.into(), parent: None, was_crowded_out: false.into() })
+        Pool::inside(None, capacity)
+    }
+
+    fn inside(parent: Option<Arc<Pool>>, capacity: usize) -> Arc<Pool> {
+        Arc::new(Pool { capacity, reserved: 0.into(), child_bytes: 0.into(), parent, was_crowded_out: false.into() })
     }
 
     /// A pool that draws on this one.
     pub fn part(self: &Arc<Pool>, capacity: usize) -> Arc<Pool> {
-        Arc::new(Pool { capacity, reserved: 0.into(), parent: Some(self.clone()), was_crowded_out: false.into() })
+        Pool::inside(Some(self.clone()), capacity)
     }
 
     pub fn capacity(&self) -> usize {
         self.capacity
+    }
+
+    pub(crate) fn reserved(&self) -> usize {
+        self.reserved.load(Relaxed)
     }
 
     /// Makes the reservation at least `bytes`, and says whether the pools around had room for that.

@@ -48,7 +48,9 @@ pub struct OpenDocument {
 
 impl State {
     pub fn new(outbox: Outbox, events: Sender<Event>, threads: usize) -> State {
-        let options = Options { threads, ..Options::new(machine::memory_budget(threads), machine::evidence_folder()) };
+        // Several checks run at once, each with a thread of its own.
+        let bytes = machine::memory_budget(threads + 2);
+        let options = Options { threads, ..Options::new(bytes, machine::evidence_folder()) };
         let configuration = Configuration::new(&options);
         let news = events.clone();
         let workspace = Workspace::new(options, move || _ = news.send(Event::News));

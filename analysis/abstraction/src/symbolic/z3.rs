@@ -15,6 +15,8 @@ use crate::refinement::Obstacle;
 
 pub(super) struct Z3 {
     child: Child,
+    /// The one that its memory counts against.
+    budget: Budget,
     questions: Sender<String>,
     answers: Receiver<String>,
 }
@@ -25,6 +27,8 @@ const PATIENCE: Duration = Duration::from_secs(15);
 /// A solver that has been silent for this long is named as the cause when the time runs out.
 const SUSPICIOUS: Duration = Duration::from_millis(700);
 const LONGEST_ANSWER: u64 = 200;
+/// What Z3 may take whatever the memory limit is, since it needs about half of this to start.
+const FREE_BYTES: usize = 64 << 20;
 
 impl Z3 {
     pub fn start(program: &Path, declarations: &str, budget: &Budget) -> Result<Z3, Obstacle> {
@@ -54,7 +58,7 @@ impl Z3 {
         };
         // Without the thread, the first question finds the channel closed.
         _ = std::thread::Builder::new().name("z3".to_owned()).spawn(converse);
-        let mut this = Z3 { child, questions, answers };
+        let mut this = Z3 { child, budget: budget.clone(), questions, answers };
         let opening = format!("(set-option :timeout {}){declarations}(check-sat)\n", TIME_FOR_A_QUESTION.as_millis());
         match this.ask(opening, budget)? {
             Some(false) => {
@@ -83,10 +87,20 @@ impl Z3 {
                 Err(_) if asked.elapsed() > SUSPICIOUS && budget.check() == Err(Stop::Time) => {
                     break "the time limit ran out while Z3 was working on one question".to_owned();
                 }
-                Err(_) => budget.check()?,
+                Err(_) => {
+                    budget.check()?;
+                    self.budget.count_child_process(self.resident_bytes().unwrap_or(0).saturating_sub(FREE_BYTES))?;
+                }
             }
         };
         Err(Obstacle::Solver(problem))
+    }
+
+    /// Only Linux tells it.
+    fn resident_bytes(&self) -> Option<usize> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
+        let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
+        kilobytes.parse::<usize>().ok()?.checked_mul(1024)
     }
 }
 
@@ -95,6 +109,7 @@ impl Drop for Z3 {
         family::end(&self.child);
         _ = self.child.kill();
         _ = self.child.wait();
+        _ = self.budget.count_child_process(0);
     }
 }
 
