@@ -19,8 +19,8 @@ pub(crate) struct Queue {
     pub clock: u64,
     /// The pending checks that nobody wants at the moment, and since when. The next edit may bring their meaning back.
     pub spared: FxHashMap<Fingerprint, Instant>,
-    /// Whether a check that someone watches has been queued since the checks that are wanted were last named.
-    pub has_new_check: bool,
+    /// The checks that someone watches, and that have been queued since the checks that are wanted were last named.
+    pub new_checks: Vec<Fingerprint>,
 }
 
 pub(crate) struct Waiting {
@@ -57,12 +57,12 @@ impl Queue {
         self.withdraw(|key| spared.contains_key(&key));
     }
 
-    /// Spares the pending checks that are not wanted. They end once a new check shows that the user has moved on.
+    /// Spares the pending checks that are not wanted. They end once a new check that is wanted shows that the user has moved on.
     pub fn spare_all_but(&mut self, is_wanted: impl Fn(Fingerprint) -> bool) {
         let pending = self.waiting.iter().map(|waiting| waiting.key).chain(self.running.keys().copied());
         let since = |key| (key, self.spared.get(&key).copied().unwrap_or_else(Instant::now));
         self.spared = pending.filter(|&key| !is_wanted(key)).map(since).collect();
-        if std::mem::take(&mut self.has_new_check) {
+        if std::mem::take(&mut self.new_checks).into_iter().any(&is_wanted) {
             self.withdraw_spared();
         }
         let expired: Vec<Fingerprint> =

@@ -161,7 +161,7 @@ impl Runner {
         if !queue.done.get(&key).is_some_and(is_final) && !pending.is_some_and(|limits| limits.covers(request.limits)) {
             queue.withdraw(|other| other == key);
             queue.done.remove(&key);
-            queue.has_new_check |= request.is_watched;
+            queue.new_checks.extend(request.is_watched.then_some(key));
             queue.waiting.push_back(Waiting { key, request, needs_all_memory: false });
         }
         queue.spared.remove(&key);
