@@ -249,10 +249,8 @@ impl Workspace {
                     is_cancelled: true,
                 };
                 let report = Report::refused(check.settings.constants.fixed(), &refusal);
-                return (
-                    State::Done(Box::new(Report { summary: "cancelled".to_owned(), sweep: Some(sweep), ..report })),
-                    keys,
-                );
+                let summary = format!("cancelled: {} not checked", counted(all, "point"));
+                return (State::Done(Box::new(Report { summary, sweep: Some(sweep), ..report })), keys);
             }
             return (if running.is_active() { State::Running(doing) } else { State::Waiting }, keys);
         };
