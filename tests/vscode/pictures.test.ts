@@ -16,6 +16,12 @@ scenario("an open picture follows edits", setting, async ({ window, step }) => {
       },
       new RegExp(`Ln ${line},`),
     );
+    // VS Code may hear late that the click gave the picture the focus, and then takes it from the model again.
+    await becomes(async () => {
+      await window.page.locator(".tab", { hasText: "coin.prism" }).click();
+      await window.page.waitForTimeout(1500);
+      return window.editor.locator(".monaco-editor.focused").count();
+    }, 1);
   }
 
   await step("a state leads to its command", async () => {
