@@ -20,7 +20,7 @@ scenario("an open picture follows edits", setting, async ({ window, step }) => {
     await becomes(async () => {
       await window.page.locator(".tab", { hasText: "coin.prism" }).click();
       await window.page.waitForTimeout(1500);
-      return window.editor.locator(".monaco-editor.focused").count();
+      return window.page.locator(".editor-group-container.active .monaco-editor.focused").count();
     }, 1);
   }
 
